@@ -1,0 +1,1 @@
+"""coldshift runs a refrigeration plant's compressors at their best point."""

@@ -1,0 +1,1 @@
+"""Internal. Thin commands: the only place that wires the parts together."""

@@ -1,0 +1,1 @@
+"""Internal. The control core: pure functions, with no I/O and no clock."""

@@ -1,0 +1,37 @@
+"""A machine's power against its cooling."""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
+
+
+def interpolate(x: float, xs: Sequence[float], ys: Sequence[float]) -> float:
+    """Piecewise linear, and level beyond the ends."""
+    if x >= xs[-1]:
+        return ys[-1]
+    if x <= xs[0]:
+        return ys[0]
+    i = bisect_right(xs, x)
+    return ys[i - 1] + (ys[i] - ys[i - 1]) * (x - xs[i - 1]) / (xs[i] - xs[i - 1])
+
+
+class Curve:
+    """Straight lines between (cooling kW, electric kW) points. It may bend either way."""
+
+    __slots__ = ("best_kw", "best_kw_per_kw", "coolings_kw", "least_kw", "most_kw", "powers_kw")
+
+    def __init__(self, points: Iterable[tuple[float, float]]) -> None:
+        pairs = [(float(cooling), float(power)) for cooling, power in points]
+        self.coolings_kw = tuple(cooling for cooling, _ in pairs)
+        self.powers_kw = tuple(power for _, power in pairs)
+        self.least_kw = self.coolings_kw[0]
+        self.most_kw = self.coolings_kw[-1]
+        # The best point is always a corner. Of equals, the one that cools most.
+        cooling, power = min(
+            (pair for pair in pairs if pair[0] > 0), key=lambda pair: (pair[1] / pair[0], -pair[0])
+        )
+        self.best_kw = cooling
+        self.best_kw_per_kw = power / cooling
+
+    def power_kw(self, cooling_kw: float) -> float:
+        """The power of the running machine."""
+        return interpolate(cooling_kw, self.coolings_kw, self.powers_kw)

@@ -1,0 +1,1 @@
+"""Internal. The live loop around the control core."""

@@ -1,0 +1,1 @@
+"""Internal. Offline work on a load history."""

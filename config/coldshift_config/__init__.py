@@ -1,0 +1,1 @@
+"""Internal. The plant file: its schema, its units and example plants."""

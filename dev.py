@@ -1,0 +1,95 @@
+"""Sets up .venv from the lock files, then runs a command in it. Needs only Python 3.11 or newer.
+
+python3 dev.py demo          any coldshift command
+python3 dev.py test [ARGS]   the tests
+python3 dev.py lint          ruff, mypy and import-linter
+python3 dev.py lock          write the lock files again, after a change to pyproject.toml
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
+RUN_LOCK = ROOT / "requirements.lock"
+DEV_LOCK = ROOT / "requirements-dev.lock"
+
+
+def call(*command: object) -> None:
+    """Runs one step with its output on stderr, and ends with its exit code if it fails."""
+    done = subprocess.run([str(word) for word in command], cwd=ROOT, stdout=sys.stderr, check=False)
+    if done.returncode:
+        sys.exit(done.returncode)
+
+
+def ensure_uv() -> None:
+    if not any(BIN.glob("uv*")):
+        call(sys.executable, "-m", "venv", VENV)
+        call(BIN / "python", "-m", "pip", "install", "--quiet", "uv>=0.8")
+
+
+def install(lock: Path) -> None:
+    """Installs the lock's packages and the project, unless that was done for these very files."""
+    wanted = hashlib.sha256(lock.read_bytes() + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
+    stamp = VENV / f"{lock.name}.installed"
+    if stamp.exists() and stamp.read_text() == wanted:
+        return
+    print("Setting up .venv ...", file=sys.stderr)
+    ensure_uv()
+    uv_install = (BIN / "uv", "pip", "install", "--quiet", "--python", BIN / "python")
+    call(*uv_install, "--require-hashes", "--requirement", lock)
+    call(*uv_install, "--no-deps", "--editable", ROOT)
+    stamp.write_text(wanted)
+
+
+def write_locks() -> None:
+    ensure_uv()
+    resolve = (
+        *(BIN / "uv", "pip", "compile", "pyproject.toml", "--quiet", "--universal"),
+        *("--python-version=3.11", "--generate-hashes", "--no-annotate"),
+        "--custom-compile-command=python3 dev.py lock",
+    )
+    call(*resolve, "--group=dev", "--output-file", DEV_LOCK.name)
+    call(*resolve, "--constraint", DEV_LOCK.name, "--output-file", RUN_LOCK.name)
+
+
+def lint() -> None:
+    install(DEV_LOCK)
+    call(BIN / "ruff", "check")
+    call(BIN / "ruff", "format", "--check")
+    call(BIN / "mypy")
+    call(BIN / "lint-imports")
+
+
+def become(program: str, arguments: list[str]) -> None:
+    """Replaces this process, so that signals and the exit code belong to the program."""
+    command = [str(BIN / program), *arguments]
+    if os.name == "nt":
+        sys.exit(subprocess.call(command))
+    os.execv(command[0], command)  # noqa: S606
+
+
+def main(arguments: list[str]) -> None:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("coldshift needs Python 3.11 or newer.")
+    if not arguments:
+        sys.exit(__doc__)
+    if arguments[0] == "lock":
+        write_locks()
+    elif arguments[0] == "lint":
+        lint()
+    elif arguments[0] == "test":
+        install(DEV_LOCK)
+        os.chdir(ROOT)
+        become("pytest", arguments[1:] or ["--numprocesses=auto", "--maxprocesses=4"])
+    else:
+        install(RUN_LOCK)
+        become("coldshift", arguments)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,1 @@
+"""Internal. Reads and writes a plant's points."""

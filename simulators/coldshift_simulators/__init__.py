@@ -1,0 +1,1 @@
+"""Internal. A plant with physics of its own, served on the user's point map."""
