@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 from pydantic import Field
 
+from coldshift_config.endpoint import Endpoint, parse_endpoint
 from coldshift_config.fields import Seconds, Table
 from coldshift_config.units import Kind, Unit, parse_unit
 
@@ -17,6 +18,10 @@ class Device(Table):
     unit_id: int = Field(1, ge=0, le=255)
     timeout_s: Seconds = Field(2.0, alias="timeout", gt=0)
     max_gap: int = Field(0, ge=0, le=120)  # unmapped addresses that a block read may span
+
+    @property
+    def endpoint(self) -> Endpoint:
+        return parse_endpoint(self.url)
 
 
 class Point(Table):
