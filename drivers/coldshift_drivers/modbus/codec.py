@@ -1,0 +1,93 @@
+"""Between a point's value and its words on the wire. A coil or discrete is one word, 0 or 1."""
+
+import math
+import struct
+from collections.abc import Sequence
+
+from coldshift_config.points import MappedPoint
+from coldshift_drivers.readings import Reading, WriteError
+
+_FORMATS = {"int16": ">h", "uint16": ">H", "int32": ">i", "uint32": ">I", "float32": ">f"}
+# What devices send in place of a measurement when a sensor is broken or not fitted.
+_SENTINELS = {"int16": -0x8000, "uint16": 0xFFFF, "int32": -0x8000_0000, "uint32": 0xFFFF_FFFF}
+
+
+class Codec:
+    """One point's conversions, worked out once. Keep one for a point that is used every cycle."""
+
+    def __init__(self, point: MappedPoint) -> None:
+        spec = point.spec
+        self._point = point
+        self._unit = point.unit
+        self._number = struct.Struct(_FORMATS[spec.type])
+        self._words = struct.Struct(f">{spec.width}H")
+        self._direction = -1 if spec.word_order == "little" else 1
+        measured = not (point.role.flag or point.role.output)
+        self._sentinel = _SENTINELS.get(spec.type) if measured else None
+
+    def decode(self, words: Sequence[int]) -> Reading:
+        spec = self._point.spec
+        raw = tuple(words)
+        packed = self._pack(raw)
+        if spec.bit is not None:
+            return Reading(bool(int.from_bytes(packed) >> spec.bit & 1), raw)
+        (number,) = self._number.unpack(packed)
+        if number == self._sentinel:
+            return Reading(None, raw, f"holds 0x{packed.hex().upper()}, which marks no value")
+        if not math.isfinite(number):
+            return Reading(None, raw, f"holds {number}, which is not a value")
+        if not self._point.role.flag:
+            return Reading(self._unit.to_inside(number * spec.scale + spec.offset), raw)
+        if spec.on is None and spec.off is None:
+            return Reading(number != 0, raw)
+        on, off = self._code(True), self._code(False)
+        if number in (on, off):
+            return Reading(number == on, raw)
+        return Reading(None, raw, f"holds {number}, which is neither on ({on}) nor off ({off})")
+
+    def encode(self, value: float | bool, present: Sequence[int]) -> list[int]:
+        spec = self._point.spec
+        if not self._point.role.flag:
+            number = (self._unit.from_inside(value) - spec.offset) / spec.scale
+            return self._unpack(self._fit(number, value))
+        if value not in (True, False):
+            raise WriteError(f"{self._point.id}: {value} is neither on nor off.")
+        if spec.bit is None:
+            return self._unpack(self._fit(self._code(bool(value)), value))
+        neighbours = int.from_bytes(self._pack(present)) & ~(1 << spec.bit)
+        return self._unpack((neighbours | int(value) << spec.bit).to_bytes(self._words.size))
+
+    def _code(self, state: bool) -> int:
+        stated = self._point.spec.on if state else self._point.spec.off
+        return int(state) if stated is None else stated
+
+    def _fit(self, number: float, value: float) -> bytes:
+        if not math.isfinite(number):
+            raise WriteError(f"{self._point.id}: {value} is not a value that a device can take.")
+        kind = self._point.spec.type
+        try:
+            return self._number.pack(number if kind == "float32" else round(number))
+        except (struct.error, OverflowError):
+            raise WriteError(
+                f"{self._point.id}: {value:g} would be sent as {number:g}, which does not fit "
+                f"{kind}. Check the point's type, scale and offset."
+            ) from None
+
+    def _pack(self, words: Sequence[int]) -> bytes:
+        return self._words.pack(*words[:: self._direction])
+
+    def _unpack(self, packed: bytes) -> list[int]:
+        return list(self._words.unpack(packed)[:: self._direction])
+
+
+def decode(point: MappedPoint, words: Sequence[int]) -> Reading:
+    """The value that the point's words hold, in the units used inside."""
+    return Codec(point).decode(words)
+
+
+def encode(point: MappedPoint, value: float | bool, present: Sequence[int]) -> list[int]:
+    """The words for a value, rounded. Raises WriteError if it does not fit: it never wraps.
+
+    Only a bit looks at `present`, the words now held, so that its neighbours are kept.
+    """
+    return Codec(point).encode(value, present)

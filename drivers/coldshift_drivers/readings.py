@@ -1,0 +1,32 @@
+"""What every driver offers, whatever its protocol."""
+
+from collections.abc import Mapping
+from typing import NamedTuple, Protocol
+
+from coldshift_config.points import PointId
+
+
+class Reading(NamedTuple):
+    """A point's value in the units used inside. None is bad quality, and `problem` says why."""
+
+    value: float | bool | None
+    raw: object = None  # as the device sent it: for Modbus, a tuple of words
+    problem: str = ""
+
+
+class WriteError(Exception):
+    """A value is not known to have reached its device. It is never sent again unasked."""
+
+
+class PointIO(Protocol):
+    async def read(self) -> Mapping[PointId, Reading]:
+        """Every mapped point, outputs too. A link or device fault is bad quality, not an error."""
+
+    async def write(self, point: PointId, value: float | bool) -> None:
+        """Sends the value unless the device already holds it. Raises WriteError."""
+
+    def link_problems(self) -> Mapping[str, str]:
+        """Every device by name, with why it cannot be reached, or "" when it is well."""
+
+    async def close(self) -> None:
+        """Drops every connection."""
