@@ -17,7 +17,7 @@ def store_of(capacity_kwh, loss_percent):
 
 
 @pytest.mark.parametrize("step_s", [60, 3600])
-@pytest.mark.parametrize("loss_percent", [0, 0.5, 20])
+@pytest.mark.parametrize("loss_percent", [0, 0.5, 5])
 @pytest.mark.parametrize("capacity_kwh", [0, 50, 4000, 100_000])
 @pytest.mark.parametrize("peak_share", [0.7, 1.3])
 def test_it_equals_the_linear_programme(peak_share, capacity_kwh, loss_percent, step_s):

@@ -30,13 +30,13 @@ def bound_kw(
         raise InputError("The bound needs a load in every step. Fill or leave out the gaps.")
     loads_kw = np.maximum(loads_kw, 0.0)
     machines = sorted((curve.best_kw_per_kw, curve.most_kw) for curve in curves)
-    if store is None:
+    step_h = step_s / 3600
+    if store is None or store.loss_per_h * step_h >= 1:
         coolings_kw = np.cumsum([0.0, *(most_kw for _, most_kw in machines)])
         powers_kw = np.cumsum([0.0, *(price * most_kw for price, most_kw in machines)])
         return float(np.interp(loads_kw, coolings_kw, powers_kw).mean())
 
-    step_h = step_s / 3600
-    kept = max(1 - store.loss_per_h * step_h, 1e-12)
+    kept = 1 - store.loss_per_h * step_h
     offers = _Offers(store.capacity_kwh / step_h)
     total_kw = 0.0
     for load_kw in map(float, loads_kw):

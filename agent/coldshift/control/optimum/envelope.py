@@ -35,12 +35,13 @@ class Envelope:
     slopes: Floats
     floors_kw: Floats  # the least load at which the piece's line would still hold
     trimmers: Indices
+    tops_kw: Floats  # the trimmer's cooling at its next corner up
     held_kw: Floats  # each machine's cooling in each piece; 0 for the trimmer
 
     @classmethod
     def idle(cls, machines: int) -> "Envelope":
-        zero = np.zeros(1)
-        return cls(zero, zero, zero, zero - np.inf, np.array([NOBODY]), np.zeros((1, machines)))
+        zero, held_kw = np.zeros(1), np.zeros((1, machines))
+        return cls(zero, zero, zero, zero - np.inf, np.array([NOBODY]), zero, held_kw)
 
     def __len__(self) -> int:
         return len(self.ends_kw)
@@ -53,6 +54,7 @@ class Envelope:
             self.slopes[pieces],
             self.floors_kw[pieces],
             self.trimmers[pieces],
+            self.tops_kw[pieces],
             self.held_kw[pieces],
         )
 
@@ -75,16 +77,14 @@ def with_machine(old: Envelope, index: int, curve: Curve, *, must_run: bool) -> 
     starts_kw = np.append(START_KW, ends_kw[:-1])
     middles_kw = (starts_kw + ends_kw) / 2
 
-    # Ways stand in order of the newcomer's cooling. NaN marks those in which it trims.
-    ways = [] if must_run else [_at_corner(old, middles_kw, (0.0, 0.0))]
-    ways.append(_at_corner(old, middles_kw, points[0]))
+    # Ways stand in order of the newcomer's cooling, and each has its least and its most.
+    ways = [_at_corner(old, middles_kw, corner) for corner in corners[: 1 if must_run else 2]]
+    ranges_kw = [(cooling_kw, cooling_kw) for cooling_kw in corners_kw[: len(ways)]]
     for low, high in pairwise(points):
         ways += [_trimming(old, middles_kw, low, high), _at_corner(old, middles_kw, high)]
-    ways_kw = np.repeat(curve.coolings_kw, 2)[:-1]
-    if not must_run:
-        ways_kw = np.append(0.0, ways_kw)
-    trims = np.zeros(len(ways), dtype=bool)
-    trims[1 if must_run else 2 :: 2] = True
+        ranges_kw += [(low[0], high[0]), (high[0], high[0])]
+    lows_kw, highs_kw = np.array(ranges_kw).T
+    trims = lows_kw < highs_kw
 
     options = _Options(*map(np.array, zip(*ways, strict=True)))
     surplus = (old.trimmers == NOBODY)[options.pieces] & ~trims[:, None]
@@ -96,16 +96,15 @@ def with_machine(old: Envelope, index: int, curve: Curve, *, must_run: bool) -> 
     trimming = trims[way]
     held_kw = old.held_kw[piece]
     relieved = np.flatnonzero(trimming & (old.trimmers[piece] != NOBODY))
-    held_kw[relieved, old.trimmers[piece[relieved]]] = old.ends_kw[piece[relieved]] - held_kw[
-        relieved
-    ].sum(axis=1)
-    held_kw[:, index] = np.where(trimming, 0.0, ways_kw[way])
+    held_kw[relieved, old.trimmers[piece[relieved]]] = old.tops_kw[piece[relieved]]
+    held_kw[:, index] = np.where(trimming, 0.0, lows_kw[way])
     return Envelope(
         ends_kw,
         options.offsets_kw[way, span],
         options.slopes[way, span],
-        np.where(trimming, old.ends_kw[piece], old.floors_kw[piece]) + ways_kw[way],
+        np.where(trimming, old.ends_kw[piece], old.floors_kw[piece]) + lows_kw[way],
         np.where(trimming, index, old.trimmers[piece]),
+        np.where(trimming, highs_kw[way], old.tops_kw[piece]),
         held_kw,
     )
 
@@ -123,8 +122,8 @@ def _trimming(
 ) -> _Options:
     slope = (high[1] - low[1]) / (high[0] - low[0])
     offsets_kw = old.offsets_kw + (old.slopes - slope) * old.ends_kw + low[1] - slope * low[0]
-    # A piece that ends with a surplus left is no corner: the newcomer could make less.
-    offsets_kw[old.held_kw.sum(axis=1) > old.ends_kw + len(old.held_kw.T) * SAME_LOAD_KW] = np.inf
+    # A piece that another line cuts short does not end with every machine at a corner.
+    offsets_kw[old.held_kw.sum(axis=1) + old.tops_kw > old.ends_kw + 100 * SAME_LOAD_KW] = np.inf
     firsts = old.ends_kw.searchsorted(loads_kw - high[0])
     stops = old.ends_kw.searchsorted(loads_kw - low[0])
     reached = firsts < stops

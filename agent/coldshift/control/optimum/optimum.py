@@ -100,4 +100,4 @@ class Optimum:
 
 
 def _size_bytes(envelope: Envelope) -> int:
-    return 1000 + envelope.held_kw.nbytes + 5 * envelope.ends_kw.nbytes
+    return 1000 + envelope.held_kw.nbytes + 6 * envelope.ends_kw.nbytes
