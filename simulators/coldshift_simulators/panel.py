@@ -1,0 +1,115 @@
+"""One compressor with its panel: motor, slide, anti-recycle timers and trip."""
+
+import math
+from bisect import bisect_left
+
+from coldshift_config.plant import Compressor
+
+_ROUNDING_S = 1e-6
+
+
+class Panel:
+    """Follows `run` and `setpoint_pct`, from whichever master has the plant, as far as is safe."""
+
+    def __init__(self, machine: Compressor, start_delay_s: float | None = None) -> None:
+        self.name = machine.name
+        self.machine = machine
+        self.start_delay_s = (
+            min(20.0, machine.slide_travel_s / 3) if start_delay_s is None else start_delay_s
+        )
+        self._coolings_kw = [cooling_kw for cooling_kw, _ in machine.curve]
+        self.least_kw, self.most_kw = self._coolings_kw[0], self._coolings_kw[-1]
+
+        self.run = False
+        self.setpoint_pct = 0.0
+
+        self.running = False
+        self.tripped = False
+        self.local = False
+        self.slide_pct = 0.0
+        self.rated_cooling_kw = 0.0  # on the curve, which holds at the suction setpoint
+        self.rated_power_kw = 0.0
+        self.start_times_s: list[float] = []
+        self.stop_times_s: list[float] = []
+        self.held_s = 0.0  # how long anti-recycle has held back a wanted start
+        self._due_s: float | None = None
+
+    @property
+    def available(self) -> bool:
+        return not (self.tripped or self.local)
+
+    @property
+    def starts(self) -> int:
+        return len(self.start_times_s)
+
+    def may_start(self, now_s: float) -> bool:
+        rest_s = now_s - self.stop_times_s[-1] if self.stop_times_s else math.inf
+        if rest_s < self.machine.min_off_s - _ROUNDING_S:
+            return False
+        limit = self.machine.max_starts_per_hour
+        return (
+            self.starts < limit
+            or now_s + self.start_delay_s - self.start_times_s[-limit] >= 3600 - _ROUNDING_S
+        )
+
+    def has_run_its_minimum(self, now_s: float) -> bool:
+        return not self.start_times_s or now_s - self.start_times_s[-1] >= self.machine.min_run_s
+
+    def slide_for(self, cooling_kw: float) -> float:
+        if cooling_kw >= self.most_kw:
+            return 100.0
+        if cooling_kw <= self.least_kw:
+            return 0.0
+        return 100 * (cooling_kw - self.least_kw) / (self.most_kw - self.least_kw)
+
+    def settle(self, cooling_kw: float) -> None:
+        """Puts the machine to work as if it had been started long ago."""
+        self.run = self.running = True
+        self.setpoint_pct = self.slide_for(cooling_kw)
+        self._place_slide(self.setpoint_pct)
+
+    def trip(self, now_s: float) -> None:
+        self.tripped = True
+        self._stop(now_s)
+
+    def step(self, now_s: float, step_s: float) -> None:
+        if self.local or self.tripped:
+            self._due_s = None
+        elif not self.run:
+            self._stop(now_s)
+        elif not self.running:
+            self._work_on_start(now_s, step_s)
+        elif self.slide_pct != self.setpoint_pct:
+            travel_s = self.machine.slide_travel_s
+            reach_pct = 100 * step_s / travel_s if travel_s else 100.0
+            lowest_pct, highest_pct = self.slide_pct - reach_pct, self.slide_pct + reach_pct
+            self._place_slide(min(max(self.setpoint_pct, lowest_pct), highest_pct))
+
+    def _work_on_start(self, now_s: float, step_s: float) -> None:
+        if self._due_s is None:
+            if not self.may_start(now_s):
+                self.held_s += step_s
+                return
+            self._due_s = now_s + self.start_delay_s
+        if now_s + step_s >= self._due_s - _ROUNDING_S:
+            self.start_times_s.append(self._due_s)
+            self._due_s = None
+            self.running = True
+            self._place_slide(0.0)
+
+    def _stop(self, now_s: float) -> None:
+        self._due_s = None
+        if self.running:
+            self.running = False
+            self.stop_times_s.append(now_s)
+            self.slide_pct = self.rated_cooling_kw = self.rated_power_kw = 0.0
+
+    def _place_slide(self, slide_pct: float) -> None:
+        cooling_kw = self.least_kw + (self.most_kw - self.least_kw) * slide_pct / 100
+        curve = self.machine.curve
+        upper = bisect_left(self._coolings_kw, cooling_kw, 1, len(curve) - 1)
+        (left_kw, left_power_kw), (right_kw, right_power_kw) = curve[upper - 1], curve[upper]
+        part = (cooling_kw - left_kw) / (right_kw - left_kw)
+        self.slide_pct = slide_pct
+        self.rated_cooling_kw = cooling_kw
+        self.rated_power_kw = left_power_kw + (right_power_kw - left_power_kw) * part

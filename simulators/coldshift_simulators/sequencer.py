@@ -1,0 +1,123 @@
+"""The plant's own sequencer: fixed order, suction dead band, the last machine trims.
+
+It is the baseline for savings, so it is a good one. It uses the cheapest order, stops a machine
+as soon as the others can carry the load, and swaps a stand-in for the cheaper machine.
+"""
+
+from collections.abc import Iterable
+
+from coldshift_simulators.panel import Panel
+from coldshift_simulators.sizing import Sizes
+
+
+class LocalSequencer:
+    def __init__(self, panels: Iterable[Panel], sizes: Sizes, integral_s: float) -> None:
+        self._order = sorted(panels, key=_kw_per_kw)
+        self._sizes = sizes
+        self._integral_s = integral_s
+        self._integral_kw = 0.0
+        self._last_kpa = sizes.setpoint_kpa
+        self._wish: Panel | None = None
+        self._wished_at_s = 0.0
+
+    def settle(self, cooling_kw: float) -> None:
+        """Stages the machines as if they had long been carrying this load."""
+        left_kw = self._integral_kw = cooling_kw
+        for panel in self._order:
+            if left_kw > 0:
+                panel.settle(left_kw)
+                left_kw -= panel.most_kw
+
+    def take_over(self, suction_kpa: float) -> None:
+        """Carries on from what the machines are doing now."""
+        cooling_kw = sum(panel.rated_cooling_kw for panel in self._order if panel.available)
+        error_kpa = suction_kpa - self._sizes.setpoint_kpa
+        self._integral_kw = cooling_kw - self._sizes.sequencer_gain_kw_per_kpa * error_kpa
+        self._last_kpa = suction_kpa
+        self._wish = None
+        for panel in self._order:
+            panel.run = panel.running
+
+    def step(self, now_s: float, step_s: float, suction_kpa: float) -> None:
+        working: list[Panel] = []
+        least_kw = most_kw = 0.0
+        starting = False
+        for panel in self._order:
+            if panel.tripped or panel.local:
+                panel.run = panel.running
+            elif panel.run and panel.running:
+                working.append(panel)
+                least_kw += panel.least_kw
+                most_kw += panel.most_kw
+            elif panel.run:
+                starting = True
+
+        error_kpa = suction_kpa - self._sizes.setpoint_kpa
+        push_kw = self._sizes.sequencer_gain_kw_per_kpa * error_kpa
+        demand_kw = self._integral_kw + push_kw
+        if demand_kw < most_kw if error_kpa > 0 else demand_kw > least_kw:
+            self._integral_kw += push_kw * step_s / self._integral_s
+
+        spare_kw = demand_kw - least_kw
+        for panel in working:
+            panel.setpoint_pct = panel.slide_for(panel.least_kw + spare_kw)
+            spare_kw -= panel.most_kw - panel.least_kw
+
+        if suction_kpa < self._sizes.stop_below_kpa and suction_kpa <= self._last_kpa:
+            self._stop_an_unloaded_machine(working)
+        self._last_kpa = suction_kpa
+        wish = None if starting else self._to_switch(now_s, working, most_kw - demand_kw, error_kpa)
+        self._switch_after_delay(now_s, wish)
+
+    def _stop_an_unloaded_machine(self, working: list[Panel]) -> None:
+        """Ahead of the cut-out, and so ahead of `min_run`."""
+        for panel in reversed(working):
+            if panel.slide_pct == 0:
+                panel.run = False
+                return
+
+    def _to_switch(
+        self, now_s: float, working: list[Panel], headroom_kw: float, error_kpa: float
+    ) -> Panel | None:
+        """The machine that ought to start or stop, if any."""
+        if error_kpa > self._sizes.dead_band_kpa and headroom_kw <= 0:
+            return self._next_to_start(now_s, before=None)
+        if not working:
+            return None
+        last = working[-1]
+        if len(working) > 1:
+            needless = headroom_kw >= last.most_kw
+        else:
+            needless = last.slide_pct == 0 and error_kpa < -self._sizes.dead_band_kpa
+        if needless:
+            return last if last.run else None
+        cheaper = self._next_to_start(now_s, before=last)
+        if (
+            cheaper
+            and cheaper.most_kw + headroom_kw >= last.most_kw
+            and _kw_per_kw(cheaper) < _kw_per_kw(last)
+            and last.has_run_its_minimum(now_s)
+        ):
+            return cheaper
+        return None
+
+    def _next_to_start(self, now_s: float, before: Panel | None) -> Panel | None:
+        for panel in self._order:
+            if panel is before:
+                break
+            if not panel.run and not panel.running and panel.available and panel.may_start(now_s):
+                return panel
+        return None
+
+    def _switch_after_delay(self, now_s: float, wish: Panel | None) -> None:
+        if wish is not self._wish:
+            self._wish, self._wished_at_s = wish, now_s
+        if wish is None or now_s - self._wished_at_s < self._sizes.staging_delay_s:
+            return
+        if not wish.running or wish.has_run_its_minimum(now_s):
+            wish.run = not wish.running
+            self._wish = None
+
+
+def _kw_per_kw(panel: Panel) -> float:
+    return panel.machine.curve[-1][1] / panel.most_kw
