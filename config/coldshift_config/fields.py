@@ -1,9 +1,10 @@
 """The building blocks of the schema."""
 
+import unicodedata
 from functools import partial
 from typing import Annotated
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from coldshift_config.units import Kind, parse_quantity
 
@@ -11,14 +12,24 @@ from coldshift_config.units import Kind, parse_quantity
 class Table(BaseModel):
     """One table of the plant file. A field's name carries its unit; its alias is the file's key."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
 
 
-def quantity(kind: Kind) -> BeforeValidator:
-    return BeforeValidator(partial(parse_quantity, kind=kind))
+def quantity(kind: Kind, suggest: str | None = None) -> BeforeValidator:
+    return BeforeValidator(partial(parse_quantity, kind=kind, suggest=suggest))
 
 
+def plain_name(text: str) -> str:
+    if not text.strip():
+        raise ValueError("is empty. Write a name.")
+    if any(unicodedata.category(letter) in ("Cc", "Cf", "Zl", "Zp") for letter in text):
+        raise ValueError("holds a control or invisible character. Type the name again.")
+    return unicodedata.normalize("NFC", text.strip())
+
+
+Name = Annotated[str, AfterValidator(plain_name)]
 Seconds = Annotated[float, quantity(Kind.DURATION), Field(ge=0)]
+LongSeconds = Annotated[float, quantity(Kind.DURATION, suggest="min"), Field(ge=0)]
 Kilowatts = Annotated[float, quantity(Kind.POWER)]
 KilowattHours = Annotated[float, quantity(Kind.ENERGY)]
 Celsius = Annotated[float, quantity(Kind.TEMPERATURE)]

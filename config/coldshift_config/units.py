@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import Enum
 from functools import cache
@@ -10,37 +11,50 @@ import pint
 
 # Pint's own registry reads "ton" as a mass and has no gauge pressures, so this one starts empty.
 _DEFINITIONS = """
-s = [time] = sec = second
-ms = s / 1000
-min = 60 s = minute
-h = 60 min = hr = hour
-d = 24 h = day
+s = [time] = sec = secs = second = seconds
+ms = s / 1000 = msec = millisecond = milliseconds
+min = 60 s = mins = minute = minutes
+h = 60 min = hr = hrs = hour = hours
+d = 24 h = day = days
 kJ = [energy]
 MJ = 1000 kJ
 GJ = 1000 MJ
-Btu = 1.05505585262 kJ = BTU
+Btu = 1.05505585262 kJ
+kcal = 4.1868 kJ
 kBtu = 1000 Btu
 MMBtu = 1000 kBtu
-kW = kJ / s
+kW = kJ / s = kWth = kWr = kWe = kilowatt = kilowatts
 W = kW / 1000
-MW = 1000 kW
-TR = 12000 Btu / h = RT = ton
+MW = 1000 kW = MWth = megawatt = megawatts
+Btuh = Btu / h
+MBH = kBtu / h
+TR = 12000 Btu / h = RT = ton = tons
 Wh = W * h
-kWh = kW * h
+kWh = kW * h = kWhr
 MWh = MW * h
-ton_hour = TR * h = TRh
+TRh = TR * h = RTh = tonh = tonhr = tonhrs = tonhour = tonhours
 K = [temperature]
-degC = K; offset: 273.15
-degF = 5 / 9 * K; offset: 233.15 + 200 / 9
-kPa = [pressure]
+degC = K; offset: 273.15 = C = celsius
+degF = 5 / 9 * K; offset: 233.15 + 200 / 9 = F = fahrenheit
+kPa = [pressure] = kPaa
+MPa = 1000 kPa = MPaa
 bar = 100 kPa = bara
 psia = 6.894757293168 kPa
 kPag = kPa; offset: 101.325
+MPag = 1000 * kPa; offset: 101.325
 barg = 100 * kPa; offset: 101.325
 psig = 6.894757293168 * kPa; offset: 101.325
 whole = [share]
 percent = whole / 100
 """
+_NAME_OF_SPELLING = {
+    spelling.lower(): names[0]
+    for names in (line.split(" = ") for line in _DEFINITIONS.strip().splitlines())
+    for spelling in (names[0], *names[2:])
+}
+_LOOKALIKES = str.maketrans(
+    {"−": "-", "–": "-", "º": "°", "˚": "°", "℃": "°C", "℉": "°F", "·": " "}
+)
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
 
 
@@ -81,23 +95,56 @@ def _registry() -> pint.UnitRegistry:
 @cache
 def parse_unit(text: str, kind: Kind) -> Unit:
     """Raises ValueError, with the remedy, unless the text is a unit of this kind."""
-    spelt = re.sub(r"ton[- ]h(?:ou)?r?s?", "ton_hour", text.strip())
-    spelt = spelt.replace("°", "deg").replace("%", "percent")
-    refusal = ValueError(f'has the unit "{text}". Use one of: {", ".join(kind.usual)}.')
-    if not re.fullmatch(r"[A-Za-z_]+(\s*/\s*[A-Za-z]+)?", spelt):
+    text = text.strip()
+    if kind is Kind.PRESSURE and text.lower() == "psi":
+        raise ValueError('could be gauge or absolute. Write "psig" or "psia".')
+    if kind in (Kind.POWER, Kind.ENERGY) and re.match(r"m[WwJj]", text):
+        raise ValueError('could be milli or mega. Write a capital M, as in "MW" or "MWh".')
+    refusal = ValueError(f"has a unit that does not fit. Use one of: {', '.join(kind.usual)}.")
+    names = [_NAME_OF_SPELLING.get(part, "") for part in _spelling(text).split("/")]
+    if len(names) > 2 or not all(names):
         raise refusal
     try:
-        zero, one = (_registry().Quantity(x, spelt).m_as(kind.inside) for x in (0.0, 1.0))
+        zero, one = (_registry().Quantity(x, "/".join(names)).m_as(kind.inside) for x in (0.0, 1.0))
     except pint.PintError:
         raise refusal from None
-    return Unit(text.strip(), one - zero, zero)
+    return Unit(text, one - zero, zero)
 
 
-def parse_quantity(text: object, kind: Kind) -> float:
-    """Reads a number with its unit, such as "15 min". Raises ValueError with the remedy."""
-    match = _QUANTITY.fullmatch(str(text))
+def _spelling(text: str) -> str:
+    """Drops what varies from writer to writer: "Deg. F", "bar(g)", "ton-hours", "% per h"."""
+    text = text.translate(_LOOKALIKES).lower().replace("%", "percent")
+    text = re.sub(r"\sper\s", "/", text)
+    text = re.sub(r"^(°|deg(rees?)?)", "", text)
+    return re.sub(r"[-\s_.*()]", "", text)
+
+
+def parse_quantity(text: object, kind: Kind, suggest: str | None = None) -> float:
+    """Reads a number with its unit, such as "15 min". Raises ValueError with the remedy.
+
+    `suggest` is the unit that the remedy offers, where the key has a usual one.
+    """
+    units = (suggest,) if suggest else kind.usual[:2]
+    match = _QUANTITY.fullmatch(str(text).translate(_LOOKALIKES))
     if not match or not math.isfinite(float(match[1])):
-        raise ValueError(f'is not a number with a unit. Write it like "10 {kind.usual[0]}".')
-    if not match[2]:
-        raise ValueError(f'has no unit. Write "{match[1]} {kind.usual[0]}".')
-    return parse_unit(match[2], kind).to_inside(float(match[1]))
+        raise ValueError(f'is not a number with a unit. Write it like "10 {units[0]}".')
+    number, unit = match.groups()
+    if not unit:
+        raise ValueError(
+            "has no unit. Write " + " or ".join(f'"{number} {u}"' for u in units) + "."
+        )
+    if re.match(r"[,.'’]?\d", unit):
+        raise ValueError(
+            "has a number that can be read in two ways. "
+            "Write decimals with a point (1.5) and thousands with no separator (4000)."
+        )
+    return parse_unit(unit, kind).to_inside(float(number))
+
+
+def in_unit_of(text: str, inside: float) -> str | None:
+    """A value in the unit of a quantity that the user wrote, or None if that has no known unit."""
+    if match := _QUANTITY.fullmatch(text.translate(_LOOKALIKES)):
+        for kind in Kind:
+            with suppress(ValueError):
+                return f"{parse_unit(match[2], kind).from_inside(inside):g} {match[2]}"
+    return None

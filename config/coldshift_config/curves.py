@@ -1,0 +1,71 @@
+"""A machine's curve, as the plant file states it."""
+
+import sys
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Annotated
+
+from pydantic import BeforeValidator
+
+from coldshift_config.units import Kind, parse_quantity
+
+Pairs = tuple[tuple[float, float], ...]
+
+
+def parse_curve(raw: object) -> Pairs:
+    """Raises ValueError with every fault, one to a line."""
+    if (
+        not isinstance(raw, list | tuple)
+        or len(raw) < 2
+        or not all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in raw)
+    ):
+        raise ValueError(
+            "needs two or more points of [cooling, power]. Write it like [[220, 124], [3000, 262]]."
+        )
+    values_kw: list[float] = []
+    faults: list[str] = []
+    for number, pair in enumerate(raw, start=1):
+        for what, value in zip(("cooling", "power"), pair, strict=True):
+            try:
+                values_kw.append(_kilowatts(value))
+            except ValueError as error:
+                faults.append(f"point {number}: the {what} {error}")
+    if not faults:
+        pairs = tuple(zip(values_kw[::2], values_kw[1::2], strict=True))
+        faults = list(_shape_faults(pairs))
+    if faults:
+        raise ValueError("\n".join(faults))
+    return pairs
+
+
+def _kilowatts(value: object) -> float:
+    if isinstance(value, str):
+        value = parse_quantity(value, Kind.POWER)
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, int | float)
+        or not abs(value) <= sys.float_info.max
+    ):
+        raise ValueError('is not a number. Write kW like 3000, or a quantity like "850 TR".')
+    if value < 0:
+        raise ValueError("is negative. Write cooling and power as positive numbers.")
+    return float(value)
+
+
+def _shape_faults(pairs: Pairs) -> Iterator[str]:
+    for number, (before, after) in enumerate(pairwise(pairs), start=2):
+        if after[0] <= before[0]:
+            yield (
+                f"runs backwards at point {number}: cooling goes from {before[0]:g} to "
+                f"{after[0]:g} kW. List the points from least cooling to most."
+            )
+        elif after[1] < before[1]:
+            yield (
+                f"runs backwards at point {number}: power falls from {before[1]:g} to "
+                f"{after[1]:g} kW. Write the whole electric power at each point, not kW per ton."
+            )
+    if any(cooling > 0 and power == 0 for cooling, power in pairs):
+        yield "cools with no power. Write the motor's electric power at each point."
+
+
+CurvePoints = Annotated[Pairs, BeforeValidator(parse_curve)]

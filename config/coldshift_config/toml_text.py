@@ -1,0 +1,79 @@
+"""From a file, as editors save it, to TOML tables."""
+
+import codecs
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from coldshift_config.errors import InputError
+from coldshift_config.problems import printable
+
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = (
+    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+    ((codecs.BOM_UTF8,), "utf-8"),
+)
+_SYNTAX_REMEDIES = (
+    (r"[“”„‘’]", 'Use straight quotes (").'),
+    (r"=\s*0\d", "Write numbers without leading zeros."),
+    (r"=\s*-?\d+,\d", "Write decimals with a point, and thousands with no separator."),
+    (r"=\s*(-?[\d.]+\s*[%°A-Za-z]|[A-Za-z])", 'Put text and quantities in quotes, like "15 min".'),
+)
+
+
+def read_text(path: Path) -> str:
+    try:
+        data = path.read_bytes()
+    except FileNotFoundError:
+        raise InputError(
+            f"{path}: no such file. Check the path, or make one with `coldshift init`."
+        ) from None
+    except OSError as error:
+        if path.is_dir():
+            raise InputError(f"{path}: this is a folder. Name the plant file in it.") from None
+        raise InputError(f"{path}: cannot be read: {error.strerror}. Check its access.") from None
+    for encoding in _encodings(data):
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    raise InputError(f"{path}: this is not readable text. Save it as plain text in UTF-8.")
+
+
+def _encodings(data: bytes) -> tuple[str, ...]:
+    for marks, encoding in _MARKS:
+        if data.startswith(marks):
+            return (encoding,)
+    if b"\0" in data[:2]:
+        return ("utf-16-be" if data[0] == 0 else "utf-16-le",)
+    # A wrong guess of code page can garble a name, but no number or unit: those would be refused.
+    return ("utf-8", "cp1252")
+
+
+def parse_toml(text: str, source: str) -> dict[str, Any]:
+    text = re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+    text = re.sub("[\u00a0\u2007\u2009\u202f]", " ", text)
+    try:
+        return tomllib.loads(text)
+    except ValueError as error:
+        raise InputError(f"{source}: {_syntax_problem(text, str(error))}") from None
+
+
+def _syntax_problem(text: str, message: str) -> str:
+    lines = text.split("\n")
+    match = re.fullmatch(r"(.*) \(at line (\d+), column (\d+)\)", message)
+    if match:
+        what, number, column = match[1], int(match[2]), int(match[3])
+    else:
+        what, number, column = message.split(" (at")[0], len(text.rstrip().split("\n")), 0
+    line = lines[number - 1]
+    # The remedy must fit the value that failed, not a sound one before it on the line.
+    value = line[max(line.rfind("=", 0, column), 0) :].split("#")[0]
+    remedy = "Check the quotes, brackets and commas here and just above."
+    if re.search("twice|overwrite|Duplicate", what):
+        remedy = "State each key and each table once."
+    elif match:
+        remedy = next((r for pattern, r in _SYNTAX_REMEDIES if re.search(pattern, value)), remedy)
+    return printable(f"line {number}: `{line.strip()[:100]}` is not valid TOML ({what}). {remedy}")

@@ -1,0 +1,81 @@
+import re
+from pathlib import Path
+
+import pytest
+
+from coldshift_config import plant as schema
+from coldshift_config.advice import require_points, warnings
+from coldshift_config.errors import InputError
+from coldshift_config.examples import example_text
+from coldshift_config.loader import parse_plant
+from coldshift_config.points import MACHINE_ROLES, PLANT_ROLES, Device, Point
+from tests.plants import TABLE_I, make_plant
+
+ONE = {"C1": TABLE_I["C1"]}
+MANUAL = Path(__file__).parents[2] / "docs" / "plant-file.md"
+
+
+def test_the_starter_is_the_papers_plant_and_ready_to_run():
+    plant = parse_plant(example_text("starter"))
+    assert {m.name: [list(pair) for pair in m.curve] for m in plant.compressors} == TABLE_I
+    assert warnings(plant) == require_points(plant, "plant.toml", writing=True) == []
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"machine": {"curve": [[100, 124], [3000, 262]]}}, "124 kW of power for 100 kW"),
+        ({"machine": {"min_off": None}}, "defaults stand in for min_off."),
+        ({"machine": {"ramp": "10 s"}}, "shorter than slide_travel"),
+        ({"machine": {"points": {"slide_setpoint": {"scale": 10}}}}, "steps of 10 %"),
+        ({"machine": {"points": {"running": {"discrete": None, "coil": 10}}}}, "C1.run and C1.r"),
+        ({"store": {"capacity": "1500 kWh"}}, "fills it in 30 min"),
+        ({"store": {"cold": "1.8 degC"}}, "0.2 K apart"),
+    ],
+)
+def test_a_doubt_gives_one_warning(changes, words):
+    [warning] = warnings(make_plant(ONE, **changes))
+    assert words in warning
+
+
+def test_a_live_run_lists_all_that_it_lacks():
+    plant = make_plant(
+        ONE,
+        suction=None,
+        device=None,
+        points={"precool": None, "heartbeat": None},
+        machine={"min_run": None, "points": {"run": None, "power": None}},
+    )
+    with pytest.raises(InputError) as refusal:
+        require_points(plant, "site.toml", writing=True)
+    lines = str(refusal.value).splitlines()
+    needs = ["device", "[suction]", "heartbeat", "precool", "needs run.", "needs min_run stated"]
+    for line, words in zip(lines, needs, strict=True):
+        assert line.startswith("site.toml: ")
+        assert words in line
+
+
+def test_a_shadow_run_needs_only_what_it_reads():
+    outputs = {"run": None, "slide_setpoint": None}
+    plant = make_plant(
+        points={"heartbeat": None, "precool": None}, machine={"min_run": None, "points": outputs}
+    )
+    assert require_points(plant, "plant.toml", writing=False) == []
+    with pytest.raises(InputError, match="temperature is missing"):
+        require_points(make_plant(points={"temperature": None}), "plant.toml", writing=False)
+
+
+def test_a_live_fixed_order_only_warns_about_the_rest():
+    rest = ["enable", "in_control", "suction_pressure", "temperature", "precool"]
+    plant = make_plant(store=None, suction=None, points=dict.fromkeys(rest))
+    found = require_points(plant, "plant.toml", writing=True)
+    for line, words in zip(found, [*rest[:3], "[suction]"], strict=True):
+        assert words in line
+
+
+def test_the_manual_has_every_key_and_a_valid_example():
+    text = MANUAL.read_text(encoding="utf-8")
+    tables = [schema.Site, schema.Control, schema.Store, schema.Suction, schema.Compressor]
+    keys = {f.alias or n for t in (*tables, Device, Point) for n, f in t.model_fields.items()}
+    assert {key for key in (*keys, *PLANT_ROLES, *MACHINE_ROLES) if f"`{key}`" not in text} == set()
+    assert parse_plant(re.search(r"```toml\n(.*?)```", text, re.DOTALL)[1]).compressors
