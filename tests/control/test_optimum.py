@@ -127,3 +127,15 @@ def test_a_small_cache_changes_no_answer(monkeypatch):
     monkeypatch.setattr(optimum, "CACHE_BYTES", 5000)
     tight = Optimum(PAPER)
     assert [tight.split(*query) for query in reversed(queries)] == expected[::-1]
+
+
+@pytest.mark.parametrize("model", [[(990, 199), (1000, 200)], [(200, 90), (1000, 200)]])
+def test_thinning_costs_under_a_thousandth_at_any_load(model):
+    """With one model in 18 sizes, every set of full machines can be listed."""
+    sizes = np.random.default_rng(0).uniform(0.4, 1.6, 18)
+    sums_kw = np.zeros(1)
+    for size in sizes:
+        sums_kw = np.append(sums_kw, sums_kw + 1000 * size)
+    best = Optimum([Curve(np.array(model) * size) for size in sizes])
+    kw_per_kw = best.power_kw(sums_kw[1:] - 1e-6) / sums_kw[1:]
+    assert 0.2 - 1e-9 < kw_per_kw.min() <= kw_per_kw.max() < 0.2 * 1.001

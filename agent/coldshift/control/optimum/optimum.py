@@ -19,7 +19,7 @@ from coldshift.control.optimum.thinning import thinned
 
 EXACT_MACHINES = 12
 EXACT_PIECES = 20_000  # only a contrived plant of 12 machines needs more
-THINNED_PIECES = 1000
+THINNED_PIECES = 4000
 CACHE_BYTES = 32_000_000
 
 
@@ -29,7 +29,7 @@ class Optimum:
     def __init__(self, curves: Sequence[Curve]) -> None:
         self._curves = tuple(curves)
         self._all = (1 << len(curves)) - 1
-        self._most_pieces = EXACT_PIECES if len(curves) <= EXACT_MACHINES else THINNED_PIECES
+        self._wanted_pieces = EXACT_PIECES if len(curves) <= EXACT_MACHINES else THINNED_PIECES
         self._cache: OrderedDict[tuple[int, int], Envelope] = OrderedDict()
         self._cached_bytes = 0
         self._free = self._envelope(0, self._all)
@@ -87,7 +87,7 @@ class Optimum:
         index = may_run.bit_length() - 1
         lower = (1 << index) - 1
         envelope = with_machine(
-            thinned(self._envelope(must_run & lower, may_run & lower), self._most_pieces),
+            thinned(self._envelope(must_run & lower, may_run & lower), self._wanted_pieces),
             index,
             self._curves[index],
             must_run=must_run > lower,

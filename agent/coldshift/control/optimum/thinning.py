@@ -2,33 +2,40 @@
 
 import numpy as np
 
-from coldshift.control.optimum.envelope import SAME_POWER_KW, Envelope
+from coldshift.control.optimum.envelope import SAME_POWER_KW, Envelope, Indices
+
+# Shares of extra power, tried in turn. The last is never passed, and itself bounds the size:
+# only so many steps of that share fit between the least power and the most.
+TOLERANCES = (1e-6, 1e-5, 2e-5, 4e-5, 7e-5, 1e-4, 1.5e-4, 2e-4)
 
 
-def thinned(envelope: Envelope, most_pieces: int) -> Envelope:
-    """Drop the pieces whose loads the next piece serves at the least share of extra power.
+def thinned(exact: Envelope, wanted_pieces: int) -> Envelope:
+    """Drop pieces whose loads the next piece serves nearly as well.
 
     Every piece that stays is still a true split at its true power.
     """
-    exact = envelope
+    if len(exact) <= wanted_pieces:
+        return exact
     kept = np.arange(len(exact))
-    while len(kept) > most_pieces:
-        # The first piece, for no load, and the last, for the most, always stay.
-        before, piece, heir = kept[:-2], kept[1:-1], kept[2:]
-        extra = np.zeros(len(piece))
-        # Measured against the exact envelope, so that errors do not pile up unseen.
-        for at, loads_kw in ((before + 1, exact.ends_kw[before]), (piece, exact.ends_kw[piece])):
-            exact_kw = exact.offsets_kw[at] + exact.slopes[at] * loads_kw
-            heir_kw = exact.offsets_kw[heir] + exact.slopes[heir] * loads_kw
-            extra = np.maximum(extra, (heir_kw - exact_kw) / (exact_kw + SAME_POWER_KW))
-        extra[exact.floors_kw[heir] > exact.ends_kw[before]] = np.inf
+    for tolerance in TOLERANCES:
+        while len(kept) > wanted_pieces:
+            spare = _spare(exact, kept, tolerance)
+            kept = np.delete(kept, spare)
+            if len(spare) < len(kept) / 20:
+                break
+    return exact.only(kept)
 
-        wanted = min(len(kept) - most_pieces, len(kept) // 3)
-        drop = np.isfinite(extra) & (extra <= np.partition(extra, wanted - 1)[wanted - 1])
-        # An heir must stay, so of a run of pieces only every other one goes.
-        places = np.arange(len(drop))
-        drop &= (places - np.maximum.accumulate(np.where(drop, -1, places))) % 2 == 1
-        if not drop.any():
-            break
-        kept = np.delete(kept, np.flatnonzero(drop) + 1)
-    return exact if len(kept) == len(exact) else exact.only(kept)
+
+def _spare(exact: Envelope, kept: Indices, tolerance: float) -> Indices:
+    """Places in `kept` that can go. The first, for no load, and the last always stay."""
+    before, piece, heir = kept[:-2], kept[1:-1], kept[2:]
+    spare = exact.floors_kw[heir] <= exact.ends_kw[before]
+    # Measured against the exact envelope, so that errors do not pile up unseen.
+    for at, loads_kw in ((before + 1, exact.ends_kw[before]), (piece, exact.ends_kw[piece])):
+        exact_kw = exact.offsets_kw[at] + exact.slopes[at] * loads_kw
+        heir_kw = exact.offsets_kw[heir] + exact.slopes[heir] * loads_kw
+        spare &= heir_kw <= exact_kw * (1 + tolerance) + SAME_POWER_KW
+    # An heir must stay, so of a run of pieces only every other one goes.
+    places = np.arange(len(spare))
+    spare &= (places - np.maximum.accumulate(np.where(spare, -1, places))) % 2 == 1
+    return np.flatnonzero(spare) + 1
