@@ -1,0 +1,168 @@
+"""One Modbus unit: its block reads, and writes on change."""
+
+from collections.abc import Callable, Sequence
+
+from coldshift_config.points import Device, MappedPoint, ModbusTable, PointId
+from coldshift_drivers.health import Health
+from coldshift_drivers.modbus.blocks import Block, Slot, plan_blocks
+from coldshift_drivers.modbus.connection import Connection, NoAnswerError, NoConnectionError
+from coldshift_drivers.modbus.link import Link, RefusedError
+from coldshift_drivers.readings import Reading, WriteError
+
+Cell = tuple[ModbusTable, int]
+
+# A refusal may have been a passing one, so a block that was split is tried whole again.
+_REJOIN_AFTER_READS = 100
+
+
+class ModbusDevice:
+    def __init__(
+        self,
+        settings: Device,
+        points: Sequence[MappedPoint],
+        link: Link,
+        period_s: float,
+        now: Callable[[], float],
+    ) -> None:
+        self.health = Health(period_s, now)
+        self._settings = settings
+        self._link = link
+        self._slots = {point.id: Slot(point) for point in points}
+        self._inputs = [point.id for point in points if not point.role.output]
+        self._blocks = plan_blocks(self._slots.values(), settings.max_gap)
+        self._split: set[Block] = set()
+        self._reads = 0
+        self._refusal = ""
+        self._read_back: dict[Cell, int] = {}
+        self._written_blind: dict[Cell, tuple[Connection, int]] = {}
+
+    @property
+    def problem(self) -> str:
+        return self.health.problem or self._refusal
+
+    async def read(self) -> dict[PointId, Reading]:
+        """Every point. Raises NoAnswerError at the first request that goes unanswered."""
+        self._reads += 1
+        if self._reads % _REJOIN_AFTER_READS == 0:
+            self._split.clear()
+        readings: dict[PointId, Reading] = {}
+        for block in self._blocks:
+            await self._read_block(block, readings)
+        self.health.recover()
+        refuses_all = self._inputs and all(readings[point].raw is None for point in self._inputs)
+        self._refusal = readings[self._inputs[0]].problem if refuses_all else ""
+        return readings
+
+    def lose(self, problem: str) -> None:
+        """The device is out of reach, and may restart meanwhile: nothing known of it holds."""
+        self.health.fail(problem)
+        self._read_back.clear()
+        self._written_blind.clear()
+
+    def lost_readings(self) -> dict[PointId, Reading]:
+        return dict.fromkeys(self._slots, Reading(None, None, self.health.problem))
+
+    async def write(self, point: PointId, value: float | bool) -> None:
+        if self.health.problem:
+            # Only a read finds it again, so that no command is given without a look first.
+            raise WriteError(f"{point}: not written: {self.health.problem}.")
+        slot = self._slots[point]
+        held = self._held(slot)
+        words = slot.codec.encode(value, held or [0] * slot.count)
+        if words == held:
+            return
+        try:
+            if slot.is_bit:
+                words = slot.codec.encode(value, await self._neighbours(slot))
+            await self._send(slot, words)
+        except RefusedError as error:
+            raise WriteError(f"{point}: the device refuses the write ({error}).") from error
+        except NoAnswerError as error:
+            self.lose(str(error))
+            raise WriteError(f"{point}: the write is not confirmed: {error}.") from error
+
+    async def _read_block(self, block: Block, readings: dict[PointId, Reading]) -> None:
+        if block not in self._split:
+            try:
+                words = await self._link.read(self._settings, block.table, block.start, block.count)
+            except RefusedError as error:
+                if not (error.may_be_one_address and block.halves):
+                    self._spoil(block, error, readings)
+                    return
+                self._split.add(block)
+            else:
+                for slot in block.slots:
+                    own = words[slot.start - block.start : slot.end - block.start]
+                    readings[slot.id] = slot.codec.decode(own)
+                    if slot.is_output:
+                        self._note_read_back(slot, own)
+                return
+        for half in block.halves:
+            await self._read_block(half, readings)
+
+    def _spoil(self, block: Block, error: RefusedError, readings: dict[PointId, Reading]) -> None:
+        for slot in block.slots:
+            problem = f"the device refuses to read {slot.table} {slot.start} ({error})"
+            readings[slot.id] = Reading(None, None, problem)
+            for cell in slot.cells:
+                self._read_back.pop(cell, None)
+
+    async def _neighbours(self, slot: Slot) -> Sequence[int]:
+        """Read afresh, because the PLC may have changed its own bits since the cycle began."""
+        try:
+            return await self._read_one(slot)
+        except RefusedError as error:
+            raise WriteError(
+                f"{slot.id}: not written: the device refuses to read {slot.table} {slot.start} "
+                f"({error}), so its other bits cannot be kept. Map the word with on and off codes."
+            ) from error
+
+    async def _send(self, slot: Slot, words: list[int]) -> None:
+        readable = all(cell in self._read_back for cell in slot.cells)
+        # Unknown until confirmed, so that a failure or a cancel never suppresses the next write.
+        for cell in slot.cells:
+            self._read_back.pop(cell, None)
+            self._written_blind.pop(cell, None)
+        try:
+            await self._link.write(self._settings, slot.table, slot.start, words)
+        except NoConnectionError:
+            raise
+        except NoAnswerError as error:
+            await self._confirm(slot, words, error)
+            return
+        if readable:
+            self._note_read_back(slot, words)
+        elif connection := self._link.connection:
+            for cell, word in zip(slot.cells, words, strict=True):
+                self._written_blind[cell] = connection, word
+
+    async def _confirm(self, slot: Slot, words: list[int], doubt: NoAnswerError) -> None:
+        """Finds out whether a write without a good reply landed. It is never sent again."""
+        try:
+            found = await self._read_one(slot)
+        except RefusedError:
+            raise WriteError(f"{slot.id}: {doubt}, and it cannot be read back.") from doubt
+        if slot.codec.decode(found).value != slot.codec.decode(words).value:
+            raise WriteError(f"{slot.id}: {doubt}, and reading back shows no such write.")
+
+    async def _read_one(self, slot: Slot) -> Sequence[int]:
+        words = await self._link.read(self._settings, slot.table, slot.start, slot.count)
+        self._note_read_back(slot, words)
+        return words
+
+    def _note_read_back(self, slot: Slot, words: Sequence[int]) -> None:
+        for cell, word in zip(slot.cells, words, strict=True):
+            self._read_back[cell] = word
+            self._written_blind.pop(cell, None)
+
+    def _held(self, slot: Slot) -> list[int] | None:
+        """The words that the device is known to hold."""
+        words = []
+        for cell in slot.cells:
+            if cell in self._read_back:
+                words.append(self._read_back[cell])
+            elif (written := self._written_blind.get(cell)) and written[0].is_open:
+                words.append(written[1])
+            else:
+                return None
+        return words

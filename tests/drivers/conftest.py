@@ -1,0 +1,28 @@
+import pytest
+
+from coldshift_drivers.plant_io import PlantIO
+from tests.modbus_peer import ModbusPeer
+from tests.plants import plant_from, plant_tables
+
+
+@pytest.fixture
+async def plc():
+    async with ModbusPeer() as peer:
+        yield peer
+
+
+@pytest.fixture
+async def connect(plc):
+    """Makes a PlantIO on the fake PLC. Each point given replaces the test plant's own, whole."""
+    opened = []
+
+    def make(points=(), *, timeout="5 s", max_gap=0, control=None, **options):
+        tables = plant_tables(port=plc.port, control=control or {})
+        tables["device"]["plc"] |= {"timeout": timeout, "max_gap": max_gap}
+        tables["points"].update(points)
+        opened.append(PlantIO(plant_from(tables), **options))
+        return opened[-1]
+
+    yield make
+    for io in opened:
+        await io.close()
