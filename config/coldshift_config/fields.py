@@ -22,7 +22,8 @@ def quantity(kind: Kind, suggest: str | None = None) -> BeforeValidator:
 def plain_name(text: str) -> str:
     if not text.strip():
         raise ValueError("is empty. Write a name.")
-    if any(unicodedata.category(letter) in ("Cc", "Cf", "Zl", "Zp") for letter in text):
+    letters = set(text) - {"\u200c", "\u200d"}  # some scripts are spelt with these joiners
+    if any(unicodedata.category(letter) in ("Cc", "Cf", "Zl", "Zp") for letter in letters):
         raise ValueError("holds a control or invisible character. Type the name again.")
     return unicodedata.normalize("NFC", text.strip())
 

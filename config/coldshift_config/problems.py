@@ -116,7 +116,7 @@ def field_problems(tables: Tables, failure: ValidationError) -> Iterator[Problem
 def _words(error: ErrorDetails, value: object) -> str:
     keys, context = error["loc"], error.get("ctx", {})
     if keys == ("compressor",):
-        return "must head a table for each machine. Write [[compressor]], in double brackets."
+        return "tables are missing. Head each machine with [[compressor]], in double brackets."
     if keys[0] == "device" and len(keys) == 2:
         return "is not a device. Put url and unit_id under a named heading, like [device.plc]."
     if error["type"] == "value_error":

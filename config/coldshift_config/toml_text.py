@@ -15,7 +15,11 @@ _MARKS = (
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
     ((codecs.BOM_UTF8,), "utf-8"),
 )
+# Signs that Windows-1252 would be a wrong guess: a byte that it lacks, a run of accented letters
+# (another script), or a letter in UTF-8 (a damaged file).
+_NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\xa1-\xff]{4}|[\xc2\xc3][\x80-\xbf]")
 _SYNTAX_REMEDIES = (
+    (r"^```", "Remove this line, which is Markdown."),
     (r"[“”„‘’]", 'Use straight quotes (").'),
     (r"=\s*0\d", "Write numbers without leading zeros."),
     (r"=\s*-?\d+,\d", "Write decimals with a point, and thousands with no separator."),
@@ -34,22 +38,27 @@ def read_text(path: Path) -> str:
         if path.is_dir():
             raise InputError(f"{path}: this is a folder. Name the plant file in it.") from None
         raise InputError(f"{path}: cannot be read: {error.strerror}. Check its access.") from None
-    for encoding in _encodings(data):
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    raise InputError(f"{path}: this is not readable text. Save it as plain text in UTF-8.")
+    encoding = _marked_encoding(data)
+    try:
+        return data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        doubt = _NOT_WESTERN.search(data)
+        if encoding is None and doubt is None:
+            return data.decode("cp1252")
+        before = data[: doubt.start() if doubt and not encoding else error.start]
+        line = before.decode(encoding or "latin-1", "replace").count("\n") + 1
+        raise InputError(
+            f"{path}: line {line}: the encoding is unknown. Save it as plain text in UTF-8."
+        ) from None
 
 
-def _encodings(data: bytes) -> tuple[str, ...]:
+def _marked_encoding(data: bytes) -> str | None:
     for marks, encoding in _MARKS:
         if data.startswith(marks):
-            return (encoding,)
+            return encoding
     if b"\0" in data[:2]:
-        return ("utf-16-be" if data[0] == 0 else "utf-16-le",)
-    # A wrong guess of code page can garble a name, but no number or unit: those would be refused.
-    return ("utf-8", "cp1252")
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return None
 
 
 def parse_toml(text: str, source: str) -> dict[str, Any]:

@@ -88,7 +88,7 @@ class Unit:
 
 
 @cache
-def _registry() -> pint.UnitRegistry:
+def _registry() -> "pint.UnitRegistry[float]":
     return pint.UnitRegistry(_DEFINITIONS.splitlines())
 
 

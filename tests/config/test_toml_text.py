@@ -19,6 +19,16 @@ def test_a_file_is_read_as_editors_save_it(tmp_path, encoding, newline):
     assert plant == parse_plant(TEXT)
 
 
+@pytest.mark.parametrize(
+    "name", ["Склад".encode("cp1251"), "冷库".encode("gbk"), "Kühl".encode() + b" \xb0"]
+)
+def test_another_code_page_is_not_guessed(tmp_path, name):
+    path = tmp_path / "plant.toml"
+    path.write_bytes(b'[plant]\nname = "' + name + b'"\n')
+    with pytest.raises(InputError, match=r"line 2: .*UTF-8"):
+        load_plant(path)
+
+
 def test_what_is_no_text_file_is_named(tmp_path):
     with pytest.raises(InputError, match=r"absent\.toml: no such file.*coldshift init"):
         load_plant(tmp_path / "absent.toml")
@@ -37,6 +47,7 @@ def test_what_is_no_text_file_is_named(tmp_path):
         ("name = “C1”", "straight quotes"),
         ('run = { device = "a", register = 00001 }', "leading zeros"),
         ("scale = 0,1", "with a point"),
+        ("```", "Markdown"),
         ("[plant]", "each table once"),
         ("curve = [[1, 2], [3, 4]", "brackets"),
     ],
