@@ -1,0 +1,154 @@
+"""The simulated plant behind a Modbus TCP port, on the user's own point map."""
+
+import socket
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+
+from pymodbus.constants import ExcCodes
+from pymodbus.exceptions import NoSuchIdException
+from pymodbus.server import ModbusTcpServer
+from pymodbus.simulator.simcore import SimCore
+
+from coldshift_config.points import MappedPoint, ModbusTable
+from coldshift_simulators.plant import SimulatedPlant
+from coldshift_simulators.wire import Wire
+
+LOOPBACK = "127.0.0.1"
+_FUNCTIONS: dict[ModbusTable, tuple[int, ...]] = {
+    "coil": (1, 5, 15),
+    "discrete": (2,),
+    "holding": (3, 6, 16, 22, 23),
+    "input": (4,),
+}
+
+
+class Memory:
+    """One table of one unit. Its words are filled from the plant when they are asked for."""
+
+    def __init__(self, sim: SimulatedPlant, points: Sequence[MappedPoint], max_gap: int) -> None:
+        self._sim = sim
+        self._at: dict[int, list[tuple[Wire, range]]] = {}
+        for point in sorted(points, key=lambda point: point.role.output):
+            first = point.spec.modbus_address[1]
+            wire, span = Wire(point), range(first, first + point.spec.width)
+            for address in span:
+                self._at.setdefault(address, []).append((wire, span))
+        self._words = dict.fromkeys(self._at, 0)
+        for before, after in pairwise(sorted(self._at)):
+            if after - before - 1 <= max_gap:
+                self._words |= dict.fromkeys(range(before + 1, after), 0)
+
+    def read(self, addresses: range) -> list[int] | ExcCodes:
+        words = self._words
+        if not all(address in words for address in addresses):
+            return ExcCodes.ILLEGAL_ADDRESS
+        for wire, span in self._within(addresses):
+            shown = wire.show(self._sim.read(wire.point.id), [words[address] for address in span])
+            words.update(zip(span, shown, strict=True))
+        return [words[address] for address in addresses]
+
+    def write(self, first: int, values: Sequence[int]) -> ExcCodes | None:
+        """All of a request takes effect, or none of it."""
+        written = dict(enumerate(map(int, values), start=first))
+        outputs = [
+            (wire, span)
+            for wire, span in self._within(range(first, first + len(values)))
+            if wire.point.role.output
+        ]
+        if not written.keys() <= {address for _, span in outputs for address in span}:
+            return ExcCodes.ILLEGAL_ADDRESS
+        arrived = {}
+        for wire, span in outputs:
+            words = [written.get(address, self._words[address]) for address in span]
+            if (value := wire.codec.decode(words).value) is None:
+                return ExcCodes.ILLEGAL_VALUE
+            arrived[wire.point.id] = value
+        self._words |= written
+        for point, value in arrived.items():
+            self._sim.write(point, value)
+        return None
+
+    def _within(self, addresses: range) -> list[tuple[Wire, range]]:
+        found = (entry for address in addresses for entry in self._at.get(address, ()))
+        return list(dict.fromkeys(found))
+
+
+def unit_memory(
+    sim: SimulatedPlant, points: Sequence[MappedPoint], max_gap: int
+) -> dict[int, Memory]:
+    """One unit's tables, by function code."""
+    by_function: dict[int, Memory] = {}
+    for table, functions in _FUNCTIONS.items():
+        in_table = [point for point in points if point.spec.modbus_address[0] == table]
+        by_function |= dict.fromkeys(functions, Memory(sim, in_table, max_gap))
+    return by_function
+
+
+class _Datastore(SimCore):
+    """Stands in for pymodbus's own, whose action hook is not told how many coils are read."""
+
+    def __init__(self, units: Mapping[int, Mapping[int, Memory]]) -> None:
+        super().__init__([])
+        self._units = units
+        self.writes = 0
+        self.open = False
+
+    def device_ids(self) -> list[int]:
+        return list(self._units)
+
+    async def async_getValues(  # noqa: N802
+        self, device_id: int, func_code: int, address: int, count: int = 1
+    ) -> list[int] | list[bool] | ExcCodes:
+        words = self._memory(device_id, func_code).read(range(address, address + count))
+        if isinstance(words, list) and func_code in _FUNCTIONS["coil"] + _FUNCTIONS["discrete"]:
+            return [bool(word) for word in words]
+        return words
+
+    async def async_setValues(  # noqa: N802
+        self, device_id: int, func_code: int, address: int, values: list[int] | list[bool]
+    ) -> ExcCodes | None:
+        if not self.open:  # a request that was on its way when the link was cut
+            return ExcCodes.DEVICE_FAILURE
+        self.writes += 1
+        return self._memory(device_id, func_code).write(address, values)
+
+    def _memory(self, unit_id: int, function: int) -> Memory:
+        if unit_id not in self._units:
+            raise NoSuchIdException(f"no unit {unit_id}")
+        return self._units[unit_id][function]
+
+
+class ModbusPort:
+    """One server on loopback. Port 0 takes a free port, and keeps it when started again."""
+
+    def __init__(self, units: Mapping[int, Mapping[int, Memory]], port: int) -> None:
+        self.port = port
+        self._datastore = _Datastore(units)
+        self._server: ModbusTcpServer | None = None
+
+    @property
+    def url(self) -> str:
+        return f"modbus-tcp://{LOOPBACK}:{self.port}"
+
+    @property
+    def writes(self) -> int:
+        return self._datastore.writes
+
+    async def start(self) -> None:
+        """Raises OSError if the port cannot be had."""
+        if self._server:
+            return
+        # pymodbus only logs why it cannot listen, so the port is tried here first.
+        with socket.create_server((LOOPBACK, self.port)) as probe:
+            self.port = probe.getsockname()[1]
+        server = ModbusTcpServer([], address=(LOOPBACK, self.port))
+        server.context = self._datastore
+        if not await server.listen():
+            raise OSError("it was taken just now")
+        self._server, self._datastore.open = server, True
+
+    async def stop(self) -> None:
+        """Drops the open connections too."""
+        server, self._server, self._datastore.open = self._server, None, False
+        if server:
+            server.close()

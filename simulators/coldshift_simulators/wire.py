@@ -1,0 +1,44 @@
+"""A point as the simulated device holds it: in words, with their resolution and range."""
+
+import math
+from collections.abc import Sequence
+
+from coldshift_config.points import MappedPoint
+from coldshift_drivers.modbus.codec import Codec
+
+# A sensor stops one count short of the code that means "no value".
+_RAW_RANGES = {
+    "int16": (-0x7FFF, 0x7FFF),
+    "uint16": (0, 0xFFFE),
+    "int32": (-0x7FFF_FFFF, 0x7FFF_FFFF),
+    "uint32": (0, 0xFFFF_FFFE),
+    "float32": (-3e38, 3e38),
+}
+_NO_VALUE_WORDS = {
+    "int16": [0x8000],
+    "uint16": [0xFFFF],
+    "int32": [0x8000, 0],
+    "uint32": [0xFFFF, 0xFFFF],
+    "float32": [0x7FC0, 0],
+}
+
+
+class Wire:
+    def __init__(self, point: MappedPoint) -> None:
+        spec = point.spec
+        self.point = point
+        self.codec = Codec(point)
+        self._least, self._most = sorted(
+            point.unit.to_inside(raw * spec.scale + spec.offset) for raw in _RAW_RANGES[spec.type]
+        )
+        self._no_value = _NO_VALUE_WORDS[spec.type][:: -1 if spec.word_order == "little" else 1]
+
+    def show(self, value: float | bool, present: Sequence[int]) -> list[int]:
+        """The words for a value. One that does not fit saturates, and NaN is a broken sensor."""
+        if self.point.role.flag:
+            return self.codec.encode(bool(value), present)
+        if math.isnan(value):
+            return list(self._no_value)
+        if self.point.role.output and self.codec.decode(present).value == value:
+            return list(present)
+        return self.codec.encode(min(max(value, self._least), self._most), present)
