@@ -1,0 +1,71 @@
+import json
+
+import pytest
+import typer
+from typer.testing import CliRunner
+
+from coldshift.cli.plant_commands import check, init
+from coldshift_config.errors import InputError
+from coldshift_config.examples import example_text
+from tests.plants import TABLE_I, write_plant
+
+app = typer.Typer()
+app.command()(init)
+app.command()(check)
+
+
+def run(*arguments):
+    result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+    assert result.exit_code == 0
+    return result
+
+
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def test_init_writes_a_file_that_is_ready_to_run():
+    run("init")
+    result = run("check", "plant.toml")
+    assert "1.3 h of the largest machine" in result.stdout
+    assert "Live run: ready." in result.stdout
+    assert result.stderr == ""
+
+
+def test_init_replaces_a_file_only_by_force(tmp_path):
+    path = tmp_path / "plant.toml"
+    path.write_text("mine")
+    with pytest.raises(InputError, match="--force"):
+        run("init")
+    assert path.read_text() == "mine"
+    run("init", "--force")
+    assert path.read_text(encoding="utf-8") == example_text("starter")
+
+
+def test_init_prints_for_a_dash(tmp_path):
+    assert run("init", "-").stdout == example_text("starter")
+    assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize(("path", "words"), [(".", "is a folder"), ("a/b", "cannot be written")])
+def test_init_explains_a_bad_path(path, words):
+    with pytest.raises(InputError, match=words):
+        run("init", path)
+
+
+def test_check_lists_machines_in_running_order(tmp_path):
+    path = write_plant(tmp_path, dict(reversed(TABLE_I.items())), points={"heartbeat": None})
+    summary = json.loads(run("check", path, "--json").stdout)
+    assert [machine["name"] for machine in summary["machines"]] == ["C1", "C2", "C3", "C4"]
+    assert summary["machines"][0]["best_kw_per_kw"] == pytest.approx(262 / 3000)
+    assert summary["store"]["hours"] == pytest.approx(4000 / 3000)
+    assert summary["ready"] == {"shadow": True, "live": False}
+
+
+def test_check_passes_with_warnings_and_keeps_names_as_text(tmp_path):
+    path = write_plant(tmp_path, {"[/b]": [[100, 124], [3000, 262]]}, store=None, points=None)
+    result = run("check", path)
+    assert "[/b]" in result.stdout
+    assert "Shadow run: not ready." in result.stdout
+    assert '"[/b]"' in result.stderr
