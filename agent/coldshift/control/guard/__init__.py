@@ -1,0 +1,1 @@
+"""The guard turns any proposal into a safe one. It knows no policy."""

@@ -1,0 +1,94 @@
+"""From cooling to commands: start unloaded, move at the ramp, unload before a stop."""
+
+from coldshift.control.guard.draft import Draft
+from coldshift.control.model import Machine
+from coldshift.control.reasons import Reason
+from coldshift.control.records import (
+    OFF,
+    RUNNING,
+    STARTING,
+    STOPPING,
+    UNLOADING,
+    Record,
+    started,
+    stopped,
+)
+from coldshift.control.signals import STOP, Command, Feedback
+
+UNLOADED_PCT = 5.0
+DEAD_BAND_PCT = 0.25  # a smaller move is not worth a write
+
+NOT_AVAILABLE = Reason("is not available")
+NOT_HEARD = Reason("cannot be read, and is left as it is")
+
+
+def matching(machine: Machine, seen: Feedback, last: Command) -> Command:
+    """The command that changes nothing."""
+    if seen.running is None:
+        return last
+    if not seen.running:
+        return STOP
+    slide_pct = last.slide_pct if seen.slide_pct is None else min(max(seen.slide_pct, 0), 100)
+    return Command(True, slide_pct, machine.cooling_at(slide_pct))
+
+
+def move(draft: Draft) -> tuple[tuple[Command, ...], tuple[Record, ...]]:
+    view = draft.view
+    commands, records = list(view.last), list(view.records)
+    for index, cooling_kw in enumerate(draft.cooling_kw):
+        record = records[index]
+        if not record.usable:
+            seen = view.snapshot.machines[index]
+            commands[index] = matching(draft.model.machines[index], seen, commands[index])
+            unheard = seen.running is None or seen.available is None
+            draft.reasons[index] = NOT_HEARD if unheard else NOT_AVAILABLE
+        elif cooling_kw:
+            if record.phase is not RUNNING or cooling_kw != commands[index].cooling_kw:
+                commands[index], records[index] = _run(draft, index, cooling_kw)
+        elif record.on:
+            commands[index], records[index] = _wind_down(draft, index)
+        else:
+            commands[index] = STOP
+    return tuple(commands), tuple(records)
+
+
+def _run(draft: Draft, index: int, cooling_kw: float) -> tuple[Command, Record]:
+    model, view = draft.model, draft.view
+    machine, record = model.machines[index], view.records[index]
+    if record.phase is OFF:
+        record = started(machine, record, view.now_s, RUNNING if model.ideal else STARTING)
+    elif record.phase is UNLOADING:
+        record = record._replace(phase=RUNNING)
+    if model.ideal:
+        return Command(True, machine.slide_for(cooling_kw), cooling_kw), record
+    if record.phase is STARTING:
+        return Command(True, 0.0, machine.cooling_at(0.0)), record
+    return _toward(draft, index, machine.slide_for(cooling_kw)), record
+
+
+def _toward(draft: Draft, index: int, aim_pct: float) -> Command:
+    machine, last = draft.model.machines[index], draft.view.last[index]
+    change_pct = aim_pct - last.slide_pct
+    if abs(change_pct) < DEAD_BAND_PCT and 0.01 < aim_pct < 100 and not draft.urgent:
+        return last
+    if machine.ramp_s and not (draft.urgent and change_pct < 0):
+        stride_pct = 100 * draft.model.period_s / machine.ramp_s
+        if abs(change_pct) > stride_pct:
+            aim_pct = last.slide_pct + (stride_pct if change_pct > 0 else -stride_pct)
+    return Command(True, aim_pct, machine.cooling_at(aim_pct))
+
+
+def _wind_down(draft: Draft, index: int) -> tuple[Command, Record]:
+    model, view = draft.model, draft.view
+    machine, record = model.machines[index], view.records[index]
+    if model.ideal:
+        return STOP, stopped(machine, record, view.now_s, OFF)
+    if record.phase is not UNLOADING:
+        record = record._replace(phase=UNLOADING, since_s=view.now_s)
+    seen_pct = view.snapshot.machines[index].slide_pct
+    unloaded = seen_pct is not None and seen_pct <= UNLOADED_PCT
+    # A slide that never reports the bottom of its stroke must not keep the motor running.
+    overdue = view.now_s - record.since_s >= machine.ramp_s + 2 * machine.slide_travel_s
+    if view.last[index].slide_pct <= 0.1 and (unloaded or overdue or index == draft.forced_stop):
+        return STOP, stopped(machine, record, view.now_s, STOPPING)
+    return _toward(draft, index, 0.0), record

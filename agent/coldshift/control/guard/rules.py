@@ -1,0 +1,98 @@
+"""The guard's rules on machines and temperature, and the order in which all rules bind."""
+
+from coldshift.control.filling import least_kw
+from coldshift.control.guard.draft import Draft
+from coldshift.control.guard.motion import move
+from coldshift.control.guard.suction import SuctionWatch, keep_suction
+from coldshift.control.model import Model
+from coldshift.control.reasons import Alarm, Reason
+from coldshift.control.records import Record
+from coldshift.control.signals import Decision, Proposal
+from coldshift.control.situation import Situation
+
+STANDS_IN = Reason("stands in for a machine that may not run")
+COVERS = Reason("covers the load: the store is at its warm limit")
+NO_SURPLUS = Reason("holds back: the store is at its cold limit")
+TOO_WARM = Alarm("warm", "at the warm limit, and no more cooling can be had yet")
+TOO_COLD = Alarm("cold", "at the cold limit, and a minimum run forces a surplus")
+
+
+def guard(
+    model: Model, view: Situation, proposal: Proposal, watch: SuctionWatch
+) -> tuple[Decision, tuple[Record, ...], SuctionWatch]:
+    """Safe commands, with the records as they stand once those commands are given.
+
+    Availability and the start timers bind throughout. Suction comes last, so that it wins over
+    `min_run` and the temperature limits.
+    """
+    draft = Draft(model, view, proposal.reasons)
+    _admit(draft, proposal.cooling_kw)
+    if view.at_warm and draft.raise_to(view.load_kw, COVERS):
+        draft.alarms.append(TOO_WARM)
+    if view.at_cold:
+        _make_no_surplus(draft)
+    if model.suction and view.snapshot.suction_kpa is not None:
+        watch = keep_suction(
+            draft, model.suction, view.snapshot.suction_kpa, proposal.precool, watch
+        )
+    commands, records = move(draft)
+    decision = Decision(commands, tuple(draft.reasons), proposal.precool, tuple(draft.alarms))
+    return decision, records, watch
+
+
+def _admit(draft: Draft, wanted_kw: list[float]) -> None:
+    """Takes over as much of the proposal as availability, curves and timers allow."""
+    view, machines = draft.view, draft.model.machines
+    refused_kw = 0.0
+    for index, record in enumerate(view.records):
+        if not record.usable and wanted_kw[index] > 0 and not record.on:
+            refused_kw += min(wanted_kw[index], machines[index].curve.most_kw)
+    for index in view.order:
+        machine, record, kw = machines[index], view.records[index], wanted_kw[index]
+        left_s = record.free_s - view.now_s
+        if kw > 0:  # also false for NaN
+            if kw > machine.curve.most_kw:
+                kw = machine.curve.most_kw
+            elif kw < machine.curve.least_kw:
+                kw = machine.curve.least_kw
+            if record.on or draft.claim_start(index):
+                draft.cooling_kw[index] = kw
+                continue
+            refused_kw += kw
+            if left_s <= 0:
+                draft.reasons[index] = Reason("waits: motor starts are spaced apart")
+        if left_s <= 0:
+            continue
+        if record.on:
+            draft.cooling_kw[index] = least_kw(machine)
+            draft.reasons[index] = Reason("runs on: {:time} of its minimum run remain", (left_s,))
+        elif record.free_s > record.since_s + machine.min_off_s:
+            text = "waits: it has used up its starts for the hour, for another {:time}"
+            draft.reasons[index] = Reason(text, (left_s,))
+        else:
+            draft.reasons[index] = Reason("rests: it may start again in {:time}", (left_s,))
+    if refused_kw:
+        draft.raise_to(sum(draft.cooling_kw) + refused_kw, STANDS_IN)
+
+
+def _make_no_surplus(draft: Draft) -> None:
+    view = draft.view
+    surplus_kw = draft.lower_to(view.load_kw, NO_SURPLUS)
+    held = False
+    for index in reversed(view.order):
+        kw, record = draft.cooling_kw[index], view.records[index]
+        if surplus_kw <= 0 or not kw:
+            continue
+        if record.on and record.free_s > view.now_s:
+            held = True
+        else:
+            draft.switch_off(index, NO_SURPLUS)
+            surplus_kw -= kw
+    if surplus_kw > 0 and held:
+        draft.alarms.append(TOO_COLD)
+    elif surplus_kw < 0:
+        for index in view.order:  # those that are left take up what the stopped one made
+            if kw := draft.cooling_kw[index]:
+                most_kw = draft.model.machines[index].curve.most_kw
+                draft.cooling_kw[index] = min(kw - surplus_kw, most_kw)
+                surplus_kw += draft.cooling_kw[index] - kw

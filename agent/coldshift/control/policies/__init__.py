@@ -1,0 +1,1 @@
+"""Policies propose each machine's cooling. The guard has the last word."""

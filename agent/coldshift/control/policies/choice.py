@@ -1,0 +1,39 @@
+"""Runs the plant's policy."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+from coldshift.control.history import History
+from coldshift.control.model import Model
+from coldshift.control.policies import shift, static
+from coldshift.control.policies.outlook import Outlook, look_ahead
+from coldshift.control.policies.stages import storing_pays
+from coldshift.control.signals import Proposal
+from coldshift.control.situation import Situation
+
+
+class Memory(NamedTuple):
+    """What a policy carries from one cycle to the next. It is safe to forget."""
+
+    edge_since_s: float | None = None
+    outlook: Outlook | None = None
+
+
+@lru_cache(maxsize=16)
+def shifts(model: Model) -> bool:
+    """Whether the store is used. Where storing cannot pay, `shift` is `fixed`."""
+    return model.policy == "shift" and model.store is not None and storing_pays(model, model.store)
+
+
+def propose(
+    model: Model, view: Situation, history: History, memory: Memory
+) -> tuple[Proposal, Memory]:
+    if model.store and shifts(model):
+        outlook = memory.outlook
+        if outlook is None or outlook.hour != history.hour or outlook.order != view.order:
+            outlook = look_ahead(model, model.store, view.order, history, view.load_kw)
+            memory = Memory(outlook=outlook)
+        return shift.propose(model, model.store, view, outlook), memory
+    method = static.OPTIMAL if model.policy == "optimal" else static.FIXED
+    proposal, edge_since_s = static.propose(method, model, view, memory.edge_since_s)
+    return proposal, Memory(edge_since_s)

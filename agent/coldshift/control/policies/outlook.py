@@ -1,0 +1,107 @@
+"""How full each stage should keep the store, judged from the past two weeks.
+
+A stage fills the store ahead of time only as far as that spares a dearer stage. Each past day,
+from this hour on, is one guess at what is coming. Too little in store costs the difference
+between two machines, and too much costs only the leak, so the neediest guess counts.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from coldshift.control.history import History
+from coldshift.control.model import HOUR_S, Model
+from coldshift.control.policies.stages import Stage, holding_kw_per_kwh, stages_of
+from coldshift_config.plant import Store
+
+WEEK_H = 168
+DAYS_AGO = (1, 2, 3, 7, 14)
+LOAD_MARGIN = 1.05
+PAYBACK_SHARE = 0.5  # of the time after which stored cooling has cost more than it spares
+INSURANCE = 0.005  # the share of the plant's power that a precaution may cost
+
+
+class Outlook(NamedTuple):
+    order: tuple[int, ...]
+    hour: int
+    stages: tuple[Stage, ...]
+    fill_kwh: tuple[float, ...]  # by stage: it runs ahead of need until the store holds this
+    floor_kwh: tuple[float, ...]  # by stage: it starts before the store falls below this
+    peak_kw: float  # the most load to be ready for
+
+
+def look_ahead(
+    model: Model, store: Store, order: tuple[int, ...], history: History, load_kw: float
+) -> Outlook:
+    stages = stages_of(model, order)
+    hourly_kw = np.array([*history.hourly_kw, load_kw])
+    mean_kw = max(float(hourly_kw[-24:].mean()), 0.01 * model.largest_kw)
+    power_kw = _power_kw(stages, mean_kw)
+    peak_kw = model.most_kw
+    if len(hourly_kw) > WEEK_H:
+        peak_kw = min(1.1 * float(hourly_kw.max()), peak_kw)
+
+    guesses_kw = _guesses_kw(hourly_kw)
+    fills_kwh, floors_kwh, supply_kw = [], [], 0.0
+    for rank, stage in enumerate(stages):
+        holding = holding_kw_per_kwh(store, stage.kw_per_kw, power_kw)
+        affordable_kwh = INSURANCE * power_kw / holding if holding else math.inf
+        floor_kwh = _bridge_kwh(model, stages[rank:], peak_kw - supply_kw)
+        floors_kwh.append(min(floor_kwh, affordable_kwh, store.capacity_kwh / 4))
+        supply_kw += stage.size_kw
+        fill_kwh = _needed_kwh(store, stages[rank:], guesses_kw - supply_kw, holding)
+        if rank == 0 and len(stages) > 1 and len(hourly_kw) <= WEEK_H:
+            # Until a whole week has been seen, a busier day may be coming.
+            fill_kwh = max(fill_kwh, min(2 * affordable_kwh, store.capacity_kwh))
+        fills_kwh.append(fill_kwh)
+    return Outlook(order, history.hour, stages, tuple(fills_kwh), tuple(floors_kwh), peak_kw)
+
+
+def _guesses_kw(hourly_kw: NDArray[np.float64]) -> NDArray[np.float64]:
+    """A row per guess, a column per coming hour, and NaN where a guess runs out."""
+    now = len(hourly_kw) - 1
+    days_ago = [days for days in DAYS_AGO if 24 * days <= now]
+    guesses_kw = np.full((len(days_ago) + 1, WEEK_H), np.nan)
+    guesses_kw[0, :3] = hourly_kw[now]  # the load may also simply stay
+    for row, days in enumerate(days_ago, start=1):
+        then_kw = hourly_kw[now - 24 * days :][:WEEK_H]
+        guesses_kw[row, : len(then_kw)] = LOAD_MARGIN * then_kw
+    return guesses_kw
+
+
+def _needed_kwh(
+    store: Store, stages: tuple[Stage, ...], short_kw: NDArray[np.float64], holding: float
+) -> float:
+    """What must be in store now, for the first of these stages to do without the second."""
+    spared = stages[1].kw_per_kw - stages[0].kw_per_kw if len(stages) > 1 else stages[0].kw_per_kw
+    if spared <= 0:
+        return 0.0
+    hours = int(min(PAYBACK_SHARE * spared / holding, WEEK_H)) if holding else WEEK_H
+    if not hours:
+        return 0.0
+    drawn_kwh = np.cumsum(short_kw[:, :hours], axis=1)
+    # What a later surplus can put in store need not be there now.
+    most_kwh = store.capacity_kwh + np.minimum(np.minimum.accumulate(drawn_kwh, axis=1), 0)
+    return max(float(np.nanmax(np.minimum(drawn_kwh, most_kwh))), 0.0)
+
+
+def _bridge_kwh(model: Model, stages: tuple[Stage, ...], short_kw: float) -> float:
+    """What a jump to the peak load draws while these stages start, one after another."""
+    spacing_s = math.ceil(model.start_spacing_s / model.period_s) * model.period_s
+    drawn_kwh = 0.0
+    for stage in stages[:-1]:
+        short_kw -= stage.size_kw
+        if short_kw > 0 and not stage.boost:
+            drawn_kwh += short_kw * spacing_s / HOUR_S
+    return drawn_kwh
+
+
+def _power_kw(stages: tuple[Stage, ...], load_kw: float) -> float:
+    power_kw = 0.0
+    for stage in stages:
+        share_kw = min(load_kw, stage.size_kw)
+        power_kw += share_kw * stage.kw_per_kw
+        load_kw -= share_kw
+    return power_kw

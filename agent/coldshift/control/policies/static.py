@@ -1,0 +1,128 @@
+"""`fixed` and `optimal`: cooling matches the load at every moment."""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from coldshift.control.filling import TOLERANCE_KW, fill, least_kw
+from coldshift.control.model import Model
+from coldshift.control.reasons import Reason
+from coldshift.control.records import RUNNING, STARTING
+from coldshift.control.signals import Proposal
+from coldshift.control.situation import Situation
+
+Lineup = list[int]  # machines, in running order
+
+NOT_NEEDED = Reason("is off: the others cover the load")
+FULL = Reason("runs at full load")
+TRIMS = Reason("trims to match the load")
+HANDS_OVER = Reason("runs on until the next machine has started")
+
+
+class Method(NamedTuple):
+    choose: Callable[[Model, Situation, float], Lineup]  # who runs, as far as timers allow
+    share: Callable[[Model, Lineup, float], list[float]]  # how they share the load
+    by_cost: bool  # whether a change must save power
+
+
+def _choose_in_order(model: Model, view: Situation, load_kw: float) -> Lineup:
+    records, now_s = view.records, view.now_s
+    held = [i for i in view.order if records[i].on and records[i].free_s > now_s]
+    held_kw = _most_kw(model, held)
+    lineup, supply_kw = [], TOLERANCE_KW
+    for index in view.order:
+        most_kw = model.machines[index].curve.most_kw
+        if index in held:
+            held_kw -= most_kw
+        elif records[index].on:
+            if supply_kw >= load_kw:
+                continue
+        # A dearer machine that must run anyway saves a start.
+        elif supply_kw + held_kw >= load_kw or records[index].free_s > now_s:
+            continue
+        lineup.append(index)
+        supply_kw += most_kw
+    return lineup
+
+
+def _choose_cheapest(model: Model, view: Situation, load_kw: float) -> Lineup:
+    must = may = 0
+    for index in view.order:
+        record = view.records[index]
+        if record.free_s <= view.now_s:
+            may |= 1 << index
+        elif record.on:
+            must |= 1 << index
+    cooling_kw = model.optimum.split(load_kw, must, may | must)
+    return [index for index in view.order if cooling_kw[index] or must >> index & 1]
+
+
+def _share_cheapest(model: Model, lineup: Lineup, load_kw: float) -> list[float]:
+    mask = sum(1 << index for index in lineup)
+    cooling_kw = list(model.optimum.split(load_kw, mask, mask))
+    for index in lineup:
+        cooling_kw[index] = cooling_kw[index] or least_kw(model.machines[index])
+    return cooling_kw
+
+
+FIXED = Method(_choose_in_order, lambda model, *split: fill(model.machines, *split), by_cost=False)
+OPTIMAL = Method(_choose_cheapest, _share_cheapest, by_cost=True)
+
+
+def propose(
+    method: Method, model: Model, view: Situation, edge_since_s: float | None
+) -> tuple[Proposal, float | None]:
+    """Also returns since when the dead band has held off a change, to be passed in next time."""
+    load_kw = view.load_kw
+    present = [i for i in view.order if view.records[i].phase in (RUNNING, STARTING)]
+    lineup = method.choose(model, view, load_kw)
+    if lineup == present or _most_kw(model, present) < load_kw:
+        edge_since_s = None
+    else:
+        edge_since_s = view.now_s if edge_since_s is None else edge_since_s
+        lineup = _past_dead_band(method, model, view, present, view.now_s - edge_since_s)
+
+    carrying, waiting = lineup, _not_yet_running(model, view, lineup)
+    if waiting:
+        carrying = [i for i in view.order if i not in waiting and (i in present or i in lineup)]
+    cooling_kw = method.share(model, carrying, load_kw)
+    reasons = [NOT_NEEDED] * len(cooling_kw)
+    for index in carrying:
+        full = cooling_kw[index] >= model.machines[index].curve.most_kw
+        reasons[index] = HANDS_OVER if index not in lineup else FULL if full else TRIMS
+    for index in lineup:
+        if index in waiting:
+            cooling_kw[index] = least_kw(model.machines[index])
+        if index in waiting or index not in present:
+            reasons[index] = Reason("starts: the load is {:,.0f} kW", (load_kw,))
+    return Proposal(cooling_kw, reasons), edge_since_s
+
+
+def _past_dead_band(
+    method: Method, model: Model, view: Situation, present: Lineup, waited_s: float
+) -> Lineup:
+    """A lineup that covers the load changes only for one with some room to spare.
+
+    That room fades with time, so that a steady load ends on the exact split.
+    """
+    if view.load_kw <= 0 or waited_s >= model.dead_band_fade_s:
+        return method.choose(model, view, view.load_kw)
+    spare_kw = model.dead_band_kw * (1 - waited_s / model.dead_band_fade_s)
+    lineup = method.choose(model, view, view.load_kw + spare_kw)
+    if method.by_cost:
+        new_kw, old_kw = (
+            model.power_kw(method.share(model, each, view.load_kw)) for each in (lineup, present)
+        )
+        return lineup if new_kw < old_kw - TOLERANCE_KW else present
+    # The room to spare delays a stop. It is no reason for a start.
+    return present if set(lineup) > set(present) else lineup
+
+
+def _not_yet_running(model: Model, view: Situation, lineup: Lineup) -> Lineup:
+    waiting = [i for i in lineup if not view.records[i].on or view.records[i].phase is STARTING]
+    if waiting and model.ideal and view.spacing_ends_s <= view.now_s:
+        return waiting[1:] if model.start_spacing_s else []
+    return waiting
+
+
+def _most_kw(model: Model, lineup: Iterable[int]) -> float:
+    return sum([model.machines[index].curve.most_kw for index in lineup])

@@ -1,0 +1,41 @@
+"""Why the controller did something, in an operator's words."""
+
+from string import Formatter
+from typing import NamedTuple
+
+
+def spoken(seconds: float) -> str:
+    """A duration in its two largest units, such as "4 min 10 s"."""
+    left = max(round(seconds), 0)
+    parts = []
+    for unit, size in (("d", 86400), ("h", 3600), ("min", 60), ("s", 1)):
+        count, left = divmod(left, size)
+        if count or parts:
+            parts.append(f"{count} {unit}" if count else "")
+    return " ".join(parts[:2]).strip() or "0 s"
+
+
+class _Speaker(Formatter):
+    def format_field(self, value: float, format_spec: str) -> str:
+        return spoken(value) if format_spec == "time" else format(value, format_spec)
+
+
+class Reason(NamedTuple):
+    """Put into words only when someone reads it. The same `text` means the same reason."""
+
+    text: str
+    values: tuple[object, ...] = ()
+
+    def __str__(self) -> str:
+        return _Speaker().format(self.text, *self.values)
+
+
+class Alarm(NamedTuple):
+    """A condition that holds now. It is cleared by no longer being raised."""
+
+    kind: str
+    text: str
+    subject: str = ""  # a machine, a point or a device
+
+    def __str__(self) -> str:
+        return f"{self.subject} {self.text}".strip()

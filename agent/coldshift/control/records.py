@@ -1,0 +1,92 @@
+"""Each machine's phase and timers, kept in step with its commands and its feedback."""
+
+from enum import Enum
+from typing import NamedTuple
+
+from coldshift.control.model import HOUR_S, Machine, Model
+from coldshift.control.signals import Feedback
+
+
+class Phase(Enum):
+    OFF = "off"
+    STARTING = "starting"  # told to run, and not yet seen running
+    RUNNING = "running"
+    UNLOADING = "unloading"  # on its way to a stop
+    STOPPING = "stopping"  # told to stop, and still seen running
+
+
+# Bare names, because looking up an enum's member is slow and a replay does it millions of times.
+OFF, STARTING, RUNNING, UNLOADING, STOPPING = Phase
+
+
+class Record(NamedTuple):
+    phase: Phase
+    since_s: float  # when the phase began
+    free_s: float  # when the timers let it stop, if it is on, or start, if it is off
+    starts_s: tuple[float, ...] = ()  # the latest starts, as many as an hour allows
+    usable: bool = True  # whether the agent may command it
+
+    @property
+    def on(self) -> bool:
+        """Whether its `run` command is on."""
+        return self.phase is not OFF and self.phase is not STOPPING
+
+
+def first_sight(machine: Machine, running: bool, now_s: float) -> Record:
+    """With nothing known of its past, a machine's run or rest has just begun."""
+    if running:
+        return Record(RUNNING, now_s, now_s + machine.min_run_s)
+    return Record(OFF, now_s, now_s + machine.min_off_s)
+
+
+def next_start_s(machine: Machine, starts_s: tuple[float, ...], stopped_s: float) -> float:
+    """When a machine that stops at `stopped_s` may start again."""
+    rested_s = stopped_s + machine.min_off_s
+    if len(starts_s) < machine.max_starts_per_hour:
+        return rested_s
+    # A hair over the hour, so that both ends of any hour may be counted.
+    return max(rested_s, starts_s[-machine.max_starts_per_hour] + HOUR_S + 1e-3)
+
+
+def started(machine: Machine, record: Record, now_s: float, phase: Phase) -> Record:
+    """Timers run from the command, and again from the feedback that confirms it."""
+    earlier_s = record.starts_s[:-1] if record.phase is STARTING else record.starts_s
+    starts_s = (*earlier_s, now_s)[-machine.max_starts_per_hour :]
+    return record._replace(
+        phase=phase, since_s=now_s, free_s=now_s + machine.min_run_s, starts_s=starts_s
+    )
+
+
+def stopped(machine: Machine, record: Record, now_s: float, phase: Phase) -> Record:
+    free_s = next_start_s(machine, record.starts_s, now_s)
+    return record._replace(phase=phase, since_s=now_s, free_s=free_s)
+
+
+def follow(
+    model: Model, machine: Machine, record: Record, seen: Feedback, now_s: float, commanding: bool
+) -> Record:
+    """The record, corrected by what the panel reports."""
+    usable = seen.available is True and seen.running is not None
+    if usable is not record.usable:
+        record = record._replace(usable=usable)
+    phase = record.phase
+    ours = commanding and usable
+    if seen.running:
+        if phase is OFF or phase is STARTING:
+            return started(machine, record, now_s, RUNNING)
+        if phase is not RUNNING and not ours:
+            return record._replace(phase=RUNNING, free_s=min(record.free_s, now_s))
+    elif seen.running is not None and phase is not OFF and not (phase is STARTING and ours):
+        return stopped(machine, record, now_s, OFF)
+    return record
+
+
+def spacing_ends_s(model: Model, records: tuple[Record, ...], now_s: float) -> float:
+    """When the next motor may start. While one is starting, the spacing has not yet begun."""
+    latest_s = -float("inf")
+    for record in records:
+        if record.phase is STARTING:
+            return now_s + model.start_spacing_s
+        if record.starts_s and record.starts_s[-1] > latest_s:
+            latest_s = record.starts_s[-1]
+    return latest_s + model.start_spacing_s

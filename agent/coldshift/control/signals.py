@@ -1,0 +1,46 @@
+"""What goes into one control step, and what comes out. None is missing, never zero."""
+
+from typing import NamedTuple
+
+from coldshift.control.reasons import Alarm, Reason
+
+
+class Feedback(NamedTuple):
+    running: bool | None
+    available: bool | None
+    slide_pct: float | None
+    power_kw: float | None = None
+
+
+class Snapshot(NamedTuple):
+    time_s: float  # monotonic: every timer runs on this
+    utc_s: float  # only tells the time of day
+    machines: tuple[Feedback, ...]
+    load_kw: float | None
+    temperatures_c: tuple[float, ...] = ()
+    suction_kpa: float | None = None
+    commanding: bool = True  # False: the step only watches, and its commands match the feedback
+
+
+class Command(NamedTuple):
+    run: bool
+    slide_pct: float
+    cooling_kw: float
+
+
+STOP = Command(run=False, slide_pct=0.0, cooling_kw=0.0)
+
+
+class Proposal(NamedTuple):
+    """What a policy wants. A machine with no cooling is to be off."""
+
+    cooling_kw: list[float]
+    reasons: list[Reason]
+    precool: bool = False
+
+
+class Decision(NamedTuple):
+    commands: tuple[Command, ...]
+    reasons: tuple[Reason, ...]
+    precool: bool
+    alarms: tuple[Alarm, ...]

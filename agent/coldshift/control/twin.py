@@ -1,0 +1,36 @@
+"""The control step on ideal machines, which follow their curves at once."""
+
+import math
+from collections.abc import Sequence
+
+from coldshift.control.model import Model
+from coldshift.control.records import OFF, Record
+from coldshift.control.signals import STOP, Decision, Feedback, Snapshot
+from coldshift.control.step import State, step
+
+_FEEDBACK = {
+    (running, available): Feedback(running and available, available, None)
+    for running in (False, True)
+    for available in (False, True)
+}
+
+
+def rested_state(model: Model, time_s: float) -> State:
+    """An empty store, and every machine off and free to start."""
+    count = len(model.machines)
+    return State(time_s, (Record(OFF, -math.inf, -math.inf),) * count, (STOP,) * count, (0,) * count)
+
+
+def step_ideal(
+    model: Model,
+    state: State,
+    time_s: float,
+    utc_s: float,
+    load_kw: float,
+    available: Sequence[bool],
+) -> tuple[State, Decision]:
+    feedback = [
+        _FEEDBACK[command.run, usable]
+        for command, usable in zip(state.commands, available, strict=True)
+    ]
+    return step(model, state, Snapshot(time_s, utc_s, tuple(feedback), load_kw))
