@@ -30,9 +30,11 @@ class LocalSequencer:
 
     def take_over(self, suction_kpa: float) -> None:
         """Carries on from what the machines are doing now."""
-        cooling_kw = sum(panel.rated_cooling_kw for panel in self._order if panel.available)
-        error_kpa = suction_kpa - self._sizes.setpoint_kpa
-        self._integral_kw = cooling_kw - self._sizes.sequencer_gain_kw_per_kpa * error_kpa
+        working = [panel for panel in self._order if panel.running and panel.available]
+        cooling_kw = sum(panel.rated_cooling_kw for panel in working)
+        push_kw = self._sizes.sequencer_gain_kw_per_kpa * (suction_kpa - self._sizes.setpoint_kpa)
+        # Wound up beyond the machines, it would be slow to unload with suction already low.
+        self._integral_kw = min(cooling_kw - push_kw, sum(panel.most_kw for panel in working))
         self._last_kpa = suction_kpa
         self._wish = None
         for panel in self._order:
