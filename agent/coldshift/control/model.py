@@ -9,6 +9,7 @@ from coldshift.control.optimum import Optimum
 from coldshift_config.plant import Compressor, Plant, PolicyName
 
 HOUR_S = 3600.0
+DAY_S = 24 * HOUR_S
 AIM_INSIDE_K = 0.1
 
 

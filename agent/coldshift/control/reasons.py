@@ -7,7 +7,7 @@ from typing import NamedTuple
 def spoken(seconds: float) -> str:
     """A duration in its two largest units, such as "4 min 10 s"."""
     left = max(round(seconds), 0)
-    parts = []
+    parts: list[str] = []
     for unit, size in (("d", 86400), ("h", 3600), ("min", 60), ("s", 1)):
         count, left = divmod(left, size)
         if count or parts:

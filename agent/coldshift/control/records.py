@@ -3,7 +3,8 @@
 from enum import Enum
 from typing import NamedTuple
 
-from coldshift.control.model import HOUR_S, Machine, Model
+from coldshift.control.model import DAY_S, HOUR_S, Machine, Model
+from coldshift.control.reasons import Reason
 from coldshift.control.signals import Feedback
 
 
@@ -23,8 +24,9 @@ class Record(NamedTuple):
     phase: Phase
     since_s: float  # when the phase began
     free_s: float  # when the timers let it stop, if it is on, or start, if it is off
-    starts_s: tuple[float, ...] = ()  # the latest starts, as many as an hour allows
+    starts_s: tuple[float, ...] = ()  # its starts, back to a day before the latest
     usable: bool = True  # whether the agent may command it
+    why_stopping: Reason | None = None
 
     @property
     def on(self) -> bool:
@@ -51,7 +53,7 @@ def next_start_s(machine: Machine, starts_s: tuple[float, ...], stopped_s: float
 def started(machine: Machine, record: Record, now_s: float, phase: Phase) -> Record:
     """Timers run from the command, and again from the feedback that confirms it."""
     earlier_s = record.starts_s[:-1] if record.phase is STARTING else record.starts_s
-    starts_s = (*earlier_s, now_s)[-machine.max_starts_per_hour :]
+    starts_s = (*(start_s for start_s in earlier_s if start_s > now_s - DAY_S), now_s)
     return record._replace(
         phase=phase, since_s=now_s, free_s=now_s + machine.min_run_s, starts_s=starts_s
     )

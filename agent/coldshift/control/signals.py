@@ -42,5 +42,5 @@ class Proposal(NamedTuple):
 class Decision(NamedTuple):
     commands: tuple[Command, ...]
     reasons: tuple[Reason, ...]
-    precool: bool
+    precool: bool  # what to write while the agent has control
     alarms: tuple[Alarm, ...]

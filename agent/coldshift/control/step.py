@@ -49,7 +49,7 @@ def step(model: Model, state: State, snapshot: Snapshot) -> tuple[State, Decisio
         before = state.records[index]
         record = follow(model, machine, before, seen, now_s, commanding)
         followed.append(record)
-        if not (commanding and record.usable and record.phase is before.phase):
+        if not (commanding and before.usable and record.usable and record.phase is before.phase):
             last[index] = matching(machine, seen, last[index])
         cooling_kw = last[index].cooling_kw
         if seen.running is False:
@@ -65,7 +65,7 @@ def step(model: Model, state: State, snapshot: Snapshot) -> tuple[State, Decisio
     found = estimate(model, state.estimate, snapshot, delivered_kw, elapsed_s, shifts(model))
     history = remember(state.history, snapshot.utc_s, found.load_kw)
     if not commanding:
-        decision = Decision(tuple(last), (WATCHED,) * len(last), False, ())
+        decision = Decision(tuple(last), (WATCHED,) * len(last), shifts(model), ())
         aims_kw = tuple(command.cooling_kw for command in last)
         return State(now_s, records, decision.commands, aims_kw, found, history), decision
 

@@ -51,7 +51,9 @@ def predict(
         factor,
         lead_h,
         recent_kw + (surplus_kw - recent_kw) * elapsed_s / (AIR_LAG_S + elapsed_s),
-        ss + drawn_kwh * (drawn_kwh * ff - 2 * sf) + (STORE_WANDER_K * model.kwh_per_k) ** 2 * hours,
+        ss
+        + drawn_kwh * (drawn_kwh * ff - 2 * sf)
+        + (STORE_WANDER_K * model.kwh_per_k) ** 2 * hours,
         sf - drawn_kwh * ff,
         sa - drawn_kwh * fa,
         min(ff + FACTOR_WANDER**2 * hours, 1.0),

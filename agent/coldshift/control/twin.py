@@ -3,10 +3,12 @@
 import math
 from collections.abc import Sequence
 
+from coldshift.control.estimate import Estimate
 from coldshift.control.model import Model
 from coldshift.control.records import OFF, Record
 from coldshift.control.signals import STOP, Decision, Feedback, Snapshot
 from coldshift.control.step import State, step
+from coldshift.control.store_filter import StoreFilter
 
 _FEEDBACK = {
     (running, available): Feedback(running and available, available, None)
@@ -18,7 +20,9 @@ _FEEDBACK = {
 def rested_state(model: Model, time_s: float) -> State:
     """An empty store, and every machine off and free to start."""
     count = len(model.machines)
-    return State(time_s, (Record(OFF, -math.inf, -math.inf),) * count, (STOP,) * count, (0,) * count)
+    return State(
+        time_s, (Record(OFF, -math.inf, -math.inf),) * count, (STOP,) * count, (0,) * count
+    )
 
 
 def step_ideal(
@@ -34,3 +38,9 @@ def step_ideal(
         for command, usable in zip(state.commands, available, strict=True)
     ]
     return step(model, state, Snapshot(time_s, utc_s, tuple(feedback), load_kw))
+
+
+def twin_of(real: State) -> State:
+    """A state for ideal machines that begins where the real plant stands."""
+    store = StoreFilter(stored_kwh=real.estimate.store.stored_kwh)
+    return real._replace(estimate=Estimate(store=store))

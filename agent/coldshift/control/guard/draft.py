@@ -8,7 +8,16 @@ from coldshift.control.situation import Situation
 
 
 class Draft:
-    __slots__ = ("alarms", "cooling_kw", "forced_stop", "model", "reasons", "starting", "urgent", "view")
+    __slots__ = (
+        "alarms",
+        "cooling_kw",
+        "forced_stop",
+        "model",
+        "reasons",
+        "starting",
+        "urgent",
+        "view",
+    )
 
     def __init__(self, model: Model, view: Situation, reasons: list[Reason]) -> None:
         self.model, self.view = model, view

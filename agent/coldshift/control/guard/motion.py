@@ -16,7 +16,9 @@ from coldshift.control.records import (
 from coldshift.control.signals import STOP, Command, Feedback
 
 UNLOADED_PCT = 5.0
-DEAD_BAND_PCT = 0.25  # a smaller move is not worth a write
+DEAD_BAND_PCT = 1.0  # a smaller move is not worth a write, while the aim wavers
+STEADY_PCT = 0.01
+UNLOADING_PACE = 2.0  # of the ramp: part load is wasteful, and unloading cannot pull suction down
 
 NOT_AVAILABLE = Reason("is not available")
 NOT_HEARD = Reason("cannot be read, and is left as it is")
@@ -63,16 +65,21 @@ def _run(draft: Draft, index: int, cooling_kw: float) -> tuple[Command, Record]:
         return Command(True, machine.slide_for(cooling_kw), cooling_kw), record
     if record.phase is STARTING:
         return Command(True, 0.0, machine.cooling_at(0.0)), record
-    return _toward(draft, index, machine.slide_for(cooling_kw)), record
+    aim_pct, last = machine.slide_for(cooling_kw), view.last[index]
+    if abs(aim_pct - last.slide_pct) < DEAD_BAND_PCT and 0.01 < aim_pct < 100 and not draft.urgent:
+        steady = abs(aim_pct - machine.slide_for(view.aims_kw[index])) < STEADY_PCT
+        if not steady or abs(aim_pct - last.slide_pct) < 5 * STEADY_PCT:
+            return last, record
+    return _toward(draft, index, aim_pct), record
 
 
 def _toward(draft: Draft, index: int, aim_pct: float) -> Command:
     machine, last = draft.model.machines[index], draft.view.last[index]
     change_pct = aim_pct - last.slide_pct
-    if abs(change_pct) < DEAD_BAND_PCT and 0.01 < aim_pct < 100 and not draft.urgent:
-        return last
     if machine.ramp_s and not (draft.urgent and change_pct < 0):
         stride_pct = 100 * draft.model.period_s / machine.ramp_s
+        if change_pct < 0:
+            stride_pct *= UNLOADING_PACE
         if abs(change_pct) > stride_pct:
             aim_pct = last.slide_pct + (stride_pct if change_pct > 0 else -stride_pct)
     return Command(True, aim_pct, machine.cooling_at(aim_pct))
@@ -84,7 +91,10 @@ def _wind_down(draft: Draft, index: int) -> tuple[Command, Record]:
     if model.ideal:
         return STOP, stopped(machine, record, view.now_s, OFF)
     if record.phase is not UNLOADING:
-        record = record._replace(phase=UNLOADING, since_s=view.now_s)
+        why = draft.reasons[index]
+        record = record._replace(phase=UNLOADING, since_s=view.now_s, why_stopping=why)
+    if record.why_stopping and index != draft.forced_stop:
+        draft.reasons[index] = record.why_stopping
     seen_pct = view.snapshot.machines[index].slide_pct
     unloaded = seen_pct is not None and seen_pct <= UNLOADED_PCT
     # A slide that never reports the bottom of its stroke must not keep the motor running.

@@ -4,7 +4,7 @@ from coldshift.control.filling import least_kw
 from coldshift.control.guard.draft import Draft
 from coldshift.control.guard.motion import move
 from coldshift.control.guard.suction import SuctionWatch, keep_suction
-from coldshift.control.model import Model
+from coldshift.control.model import Machine, Model
 from coldshift.control.reasons import Alarm, Reason
 from coldshift.control.records import Record
 from coldshift.control.signals import Decision, Proposal
@@ -61,18 +61,20 @@ def _admit(draft: Draft, wanted_kw: list[float]) -> None:
             refused_kw += kw
             if left_s <= 0:
                 draft.reasons[index] = Reason("waits: motor starts are spaced apart")
-        if left_s <= 0:
-            continue
-        if record.on:
-            draft.cooling_kw[index] = least_kw(machine)
-            draft.reasons[index] = Reason("runs on: {:time} of its minimum run remain", (left_s,))
-        elif record.free_s > record.since_s + machine.min_off_s:
-            text = "waits: it has used up its starts for the hour, for another {:time}"
-            draft.reasons[index] = Reason(text, (left_s,))
-        else:
-            draft.reasons[index] = Reason("rests: it may start again in {:time}", (left_s,))
+        if left_s > 0:
+            draft.reasons[index] = _held_by_timer(machine, record, left_s)
+            if record.on:
+                draft.cooling_kw[index] = least_kw(machine)
     if refused_kw:
         draft.raise_to(sum(draft.cooling_kw) + refused_kw, STANDS_IN)
+
+
+def _held_by_timer(machine: Machine, record: Record, left_s: float) -> Reason:
+    if record.on:
+        return Reason("runs on: {:time} of its minimum run remain", (left_s,))
+    if record.free_s > record.since_s + machine.min_off_s:
+        return Reason("waits: its starts for the hour are used up, for another {:time}", (left_s,))
+    return Reason("rests: it may start again in {:time}", (left_s,))
 
 
 def _make_no_surplus(draft: Draft) -> None:

@@ -18,9 +18,12 @@ from coldshift_config.plant import Store
 
 WEEK_H = 168
 DAYS_AGO = (1, 2, 3, 7, 14)
-LOAD_MARGIN = 1.05
+LOAD_MARGIN = 0.25  # on a guess, where stored cooling pays for a week; less where it pays less
+LEAST_GAIN = 0.02  # a smaller difference between two stages is not worth filling ahead for
 PAYBACK_SHARE = 0.5  # of the time after which stored cooling has cost more than it spares
 INSURANCE = 0.005  # the share of the plant's power that a precaution may cost
+PEAK_MARGIN = 1.5
+OVERDRAFT = 0.015  # of the store: what a sudden peak may draw beyond the aim
 
 
 class Outlook(NamedTuple):
@@ -37,11 +40,11 @@ def look_ahead(
 ) -> Outlook:
     stages = stages_of(model, order)
     hourly_kw = np.array([*history.hourly_kw, load_kw])
-    mean_kw = max(float(hourly_kw[-24:].mean()), 0.01 * model.largest_kw)
-    power_kw = _power_kw(stages, mean_kw)
+    knows_a_week = len(hourly_kw) > WEEK_H
+    power_kw = _power_kw(stages, max(float(hourly_kw[-24:].mean()), 0.01 * model.largest_kw))
     peak_kw = model.most_kw
-    if len(hourly_kw) > WEEK_H:
-        peak_kw = min(1.1 * float(hourly_kw.max()), peak_kw)
+    if knows_a_week:
+        peak_kw = min(PEAK_MARGIN * float(hourly_kw.max()), peak_kw)
 
     guesses_kw = _guesses_kw(hourly_kw)
     fills_kwh, floors_kwh, supply_kw = [], [], 0.0
@@ -49,14 +52,19 @@ def look_ahead(
         holding = holding_kw_per_kwh(store, stage.kw_per_kw, power_kw)
         affordable_kwh = INSURANCE * power_kw / holding if holding else math.inf
         floor_kwh = _bridge_kwh(model, stages[rank:], peak_kw - supply_kw)
+        floor_kwh = max(floor_kwh - OVERDRAFT * store.capacity_kwh, 0.0)
         floors_kwh.append(min(floor_kwh, affordable_kwh, store.capacity_kwh / 4))
+
         supply_kw += stage.size_kw
-        fill_kwh = _needed_kwh(store, stages[rank:], guesses_kw - supply_kw, holding)
-        if rank == 0 and len(stages) > 1 and len(hourly_kw) <= WEEK_H:
-            # Until a whole week has been seen, a busier day may be coming.
-            fill_kwh = max(fill_kwh, min(2 * affordable_kwh, store.capacity_kwh))
-        fills_kwh.append(fill_kwh)
-    return Outlook(order, history.hour, stages, tuple(fills_kwh), tuple(floors_kwh), peak_kw)
+        hours = _paying_hours(stages[rank:], holding)
+        margin = 1 + LOAD_MARGIN * math.sqrt(hours / WEEK_H)
+        fill_kwh = _needed_kwh(store, margin * guesses_kw[:, :hours] - supply_kw)
+        if rank == 0 and len(stages) > 1 and hours >= 24 and not knows_a_week:
+            fill_kwh = max(fill_kwh, 2 * affordable_kwh)  # a busier day may be coming
+        fills_kwh.append(min(fill_kwh, store.capacity_kwh))
+    # A stage fills at least as far as any dearer one would.
+    fills = tuple(max(fills_kwh[rank:]) for rank in range(len(stages)))
+    return Outlook(order, history.hour, stages, fills, tuple(floors_kwh), peak_kw)
 
 
 def _guesses_kw(hourly_kw: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -67,21 +75,26 @@ def _guesses_kw(hourly_kw: NDArray[np.float64]) -> NDArray[np.float64]:
     guesses_kw[0, :3] = hourly_kw[now]  # the load may also simply stay
     for row, days in enumerate(days_ago, start=1):
         then_kw = hourly_kw[now - 24 * days :][:WEEK_H]
-        guesses_kw[row, : len(then_kw)] = LOAD_MARGIN * then_kw
+        guesses_kw[row, : len(then_kw)] = then_kw
+    if now >= 26:  # a day that begins heavier than yesterday tends to stay so
+        guesses_kw[1] += max((hourly_kw[-3:] - hourly_kw[-27:-24]).mean(), 0.0)
     return guesses_kw
 
 
-def _needed_kwh(
-    store: Store, stages: tuple[Stage, ...], short_kw: NDArray[np.float64], holding: float
-) -> float:
-    """What must be in store now, for the first of these stages to do without the second."""
-    spared = stages[1].kw_per_kw - stages[0].kw_per_kw if len(stages) > 1 else stages[0].kw_per_kw
-    if spared <= 0:
+def _paying_hours(stages: tuple[Stage, ...], holding: float) -> int:
+    """How far ahead it pays for the first of these stages to work in place of the second."""
+    cost = stages[0].kw_per_kw
+    gain = stages[1].kw_per_kw - cost if len(stages) > 1 else cost
+    if gain <= LEAST_GAIN * cost:
+        return 0
+    return int(min(PAYBACK_SHARE * gain / holding, WEEK_H)) if holding else WEEK_H
+
+
+def _needed_kwh(store: Store, short_kw: NDArray[np.float64]) -> float:
+    """What must be in store now, to cover the hourly shortfalls of every guess."""
+    if not short_kw.size:
         return 0.0
-    hours = int(min(PAYBACK_SHARE * spared / holding, WEEK_H)) if holding else WEEK_H
-    if not hours:
-        return 0.0
-    drawn_kwh = np.cumsum(short_kw[:, :hours], axis=1)
+    drawn_kwh = np.cumsum(short_kw, axis=1)
     # What a later surplus can put in store need not be there now.
     most_kwh = store.capacity_kwh + np.minimum(np.minimum.accumulate(drawn_kwh, axis=1), 0)
     return max(float(np.nanmax(np.minimum(drawn_kwh, most_kwh))), 0.0)

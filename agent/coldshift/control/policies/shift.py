@@ -4,10 +4,18 @@ Only the dearest stage in use goes on and off. It starts when the store would ot
 or when the outlook wants more in store, and stops after one swing.
 """
 
+from bisect import bisect_left
+
 from coldshift.control.filling import trim
-from coldshift.control.model import HOUR_S, Model
+from coldshift.control.model import DAY_S, HOUR_S, Model
 from coldshift.control.policies.outlook import Outlook
-from coldshift.control.policies.stages import Stage, holding_kw_per_kwh, swing_kwh, trimming_kw
+from coldshift.control.policies.stages import (
+    CAUTION,
+    Stage,
+    holding_kw_per_kwh,
+    swing_kwh,
+    trimming_kw,
+)
 from coldshift.control.reasons import Reason
 from coldshift.control.records import RUNNING, STARTING, next_start_s
 from coldshift.control.signals import Proposal
@@ -61,7 +69,9 @@ class _Shift:
                     continue
             elif record.free_s > view.now_s:
                 # Room for what it must make even if the load goes away.
-                self.full_kwh -= stage.machine.curve.least_kw * (record.free_s - view.now_s) / HOUR_S
+                self.full_kwh -= (
+                    stage.machine.curve.least_kw * (record.free_s - view.now_s) / HOUR_S
+                )
             self.on.append(rank)
             self.supply_kw += stage.size_kw
 
@@ -90,7 +100,9 @@ class _Shift:
         surplus_kw = self.supply_kw - self.load_kw
         enough_kwh = self.outlook.fill_kwh[rank]
         if share_kw > 0:
-            swing = swing_kwh(self.model, stage, share_kw)
+            swing = self._swing_kwh(stage, share_kw)
+            if rank == 0 and enough_kwh:
+                enough_kwh += swing
             enough_kwh = max(enough_kwh, self._floor_kwh(rank, share_kw) + swing)
         elif share_kw > -self.model.dead_band_kw:
             enough_kwh = max(enough_kwh, self.outlook.floor_kwh[rank] + self.model.dead_band_kw / 4)
@@ -140,7 +152,10 @@ class _Shift:
                 continue
             short_kw = self.load_kw - self.supply_kw
             wait_h = max(view.spacing_ends_s - view.now_s, 0) / HOUR_S
-            if short_kw > 0 and self.level_kwh < self._floor_kwh(rank, short_kw) + short_kw * wait_h:
+            if (
+                short_kw > 0
+                and self.level_kwh < self._floor_kwh(rank, short_kw) + short_kw * wait_h
+            ):
                 if self.level_kwh > 0:
                     text = "starts: the store is at {:.0%} and would be empty in {:time}"
                     self._explain(stage, text, self.level_kwh / short_kw * HOUR_S)
@@ -151,7 +166,9 @@ class _Shift:
             elif self.on and self.on[-1] > rank and self._relieves(stage, cheaper_kw):
                 self._explain(stage, "starts: it is cheaper than a machine that runs")
             elif not passed_over and self._fills_ahead(rank, short_kw):
-                self._explain(stage, "starts: the store is at {:.0%}, and has room for cheap cooling")
+                self._explain(
+                    stage, "starts: the store is at {:.0%}, and has room for cheap cooling"
+                )
             else:
                 return
             self.on = sorted([*self.on, rank])
@@ -170,15 +187,19 @@ class _Shift:
         stage = self.stages[rank]
         share_kw = min(max(short_kw, 0.0), stage.size_kw)
         surplus_kw = max(stage.size_kw - short_kw, 0.0)
-        fill_kwh = min(fill_kwh, self.full_kwh - surplus_kw * self.settle_h)
-        return self.level_kwh < fill_kwh - swing_kwh(self.model, stage, share_kw)
+        swing = self._swing_kwh(stage, share_kw)
+        # The cheapest stage swings above the level to fill to. A dearer one swings below it, so as
+        # to leave that room to the cheapest.
+        top_kwh = fill_kwh if rank else fill_kwh + swing
+        return self.level_kwh < min(top_kwh, self.full_kwh - surplus_kw * self.settle_h) - swing
 
     def _trim(self, cooling_kw: list[float]) -> None:
         rank = self.on[-1]
         share_kw = self.load_kw - self.supply_kw + self.stages[rank].size_kw
         aim_kwh, reason = self.full_kwh, TRIMS_FULL
         if self._trimming_is_cheaper(rank, share_kw):
-            aim_kwh, reason = min(self.outlook.fill_kwh[rank], aim_kwh), TRIMS_CHEAPER
+            aim_kwh = min(max(self.outlook.fill_kwh[rank], self.level_kwh), aim_kwh)
+            reason = TRIMS_CHEAPER
         target_kw = self.load_kw + (aim_kwh - self.level_kwh) / self.settle_h
         if target_kw >= self.supply_kw:
             return
@@ -198,10 +219,17 @@ class _Shift:
         power_kw = share_kw * stage.kw_per_kw
         for cheaper in self.on[:-1]:
             power_kw += self.stages[cheaper].size_kw * self.stages[cheaper].kw_per_kw
-        swing = min(swing_kwh(self.model, stage, share_kw), self.full_kwh)
+        swing = min(self._swing_kwh(stage, share_kw), self.full_kwh)
         held_kwh = self.outlook.floor_kwh[rank] + swing / 2
         holding_kw = held_kwh * holding_kw_per_kwh(self.store, stage.kw_per_kw, power_kw)
-        return trimming_kw(stage, share_kw) < holding_kw
+        return trimming_kw(stage, share_kw) < CAUTION * holding_kw
+
+    def _swing_kwh(self, stage: Stage, share_kw: float) -> float:
+        """Short swings waste the least, so they lengthen only as the day's starts are used up."""
+        starts_s = self.view.records[stage.machine.index].starts_s
+        today = len(starts_s) - bisect_left(starts_s, self.view.now_s - DAY_S)
+        used = 1.0 if stage.boost else today * self.model.cycle_h / 24
+        return swing_kwh(stage, share_kw, self.model.cycle_h * min(max(used / 0.6, 0.35), 1.25))
 
     def _floor_kwh(self, rank: int, short_kw: float) -> float:
         return self.outlook.floor_kwh[rank] + short_kw * self.settle_h

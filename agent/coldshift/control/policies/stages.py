@@ -6,6 +6,8 @@ from typing import NamedTuple
 from coldshift.control.model import HOUR_S, Machine, Model
 from coldshift_config.plant import Store
 
+CAUTION = 1.5  # storing must pay this many times over, since its cost is only estimated
+
 
 class Stage(NamedTuple):
     """A machine at its best point, or a boost from there toward its most."""
@@ -49,13 +51,13 @@ def holding_kw_per_kwh(store: Store, kw_per_kw: float, power_kw: float) -> float
     return store.loss_per_h * kw_per_kw + store.cold_penalty * power_kw / store.capacity_kwh
 
 
-def swing_kwh(model: Model, stage: Stage, share_kw: float) -> float:
+def swing_kwh(stage: Stage, share_kw: float, cycle_h: float) -> float:
     """How far the store swings while a stage covers `share_kw` by going on and off.
 
-    It is sized by the load, to give `starts_per_day`, and is no less than the timers force.
+    It is sized by the load, to last `cycle_h`, and is no less than the timers force.
     """
     surplus_kw = stage.size_kw - share_kw
-    swing_kwh = model.cycle_h * share_kw * surplus_kw / stage.size_kw
+    swing_kwh = cycle_h * share_kw * surplus_kw / stage.size_kw
     if stage.boost:
         return swing_kwh
     machine = stage.machine
@@ -75,8 +77,8 @@ def storing_pays(model: Model, store: Store) -> bool:
     for stage in stages_of(model, model.order):
         half_kw = stage.size_kw / 2
         holding = holding_kw_per_kwh(store, stage.kw_per_kw, power_kw + half_kw * stage.kw_per_kw)
-        swing = min(swing_kwh(model, stage, half_kw), store.capacity_kwh)
-        if not stage.boost and holding * swing / 2 <= trimming_kw(stage, half_kw):
+        swing = min(swing_kwh(stage, half_kw, model.cycle_h), store.capacity_kwh)
+        if not stage.boost and CAUTION * holding * swing / 2 <= trimming_kw(stage, half_kw):
             return True
         power_kw += stage.size_kw * stage.kw_per_kw
     return False

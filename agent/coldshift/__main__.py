@@ -1,0 +1,3 @@
+from coldshift.cli.main import main
+
+main()

@@ -1,0 +1,102 @@
+"""`dispatch` and `replay`."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated, Literal
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import typer
+
+from coldshift.cli import options
+from coldshift.cli.histories import load_history, showing_progress
+from coldshift.cli.output import print_json, print_table, say, warn
+from coldshift.cli.spreadsheet import check_output, write_csv
+from coldshift.control.model import Model
+from coldshift.study import dispatch as splitting
+from coldshift.study import replay as replaying
+from coldshift.study.bound import bound_kw
+from coldshift_config.loader import load_plant
+from coldshift_config.plant import PolicyName
+
+
+def dispatch(
+    plant_file: options.PlantFile,
+    load_kw: Annotated[float, typer.Argument(metavar="KW", help="The cooling load, in kW.")],
+    policy: Annotated[Literal["fixed", "optimal"], typer.Option(help="How to split it.")] = "fixed",
+    as_json: options.AsJson = False,
+) -> None:
+    """Split one load among the machines."""
+    plant = load_plant(plant_file)
+    result = splitting.dispatch(plant, load_kw, policy)
+    if result.unmet_kw:
+        warn(f"the load is {result.unmet_kw:,.0f} kW beyond the plant.")
+    if as_json:
+        print_json(asdict(result))
+        return
+    rows = [
+        [each.name, f"{kw:.1f}", f"{each.slide_for(kw):.0f} %", f"{each.curve.power_kw(kw):.1f}"]
+        if (kw := result.cooling_kw[each.name])
+        else [each.name, "-", "-", "-"]
+        for each in Model(plant).machines
+    ]
+    print_table("", ["machine", "cooling kW", "slide", "power kW"], rows)
+    say(f"{policy}: {result.power_kw:.1f} kW of power for a load of {load_kw:g} kW.")
+
+
+def replay(
+    plant_file: options.PlantFile,
+    history_file: options.HistoryFile,
+    policy: Annotated[PolicyName | None, typer.Option(help="Default: the plant file's.")] = None,
+    column: options.Column = None,
+    unit: options.LoadUnit = None,
+    scale: options.Scale = 1.0,
+    step: options.Step = "1min",
+    schedule: Annotated[
+        Path | None, typer.Option(metavar="OUT.csv", help="Write every step to this file.")
+    ] = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Run a load history through the controller, on ideal machines."""
+    plant = load_plant(plant_file)
+    step_s = options.duration_s("--step", step)
+    check_output(schedule, plant_file, history_file)
+    steps = load_history(history_file, plant, column, unit, scale).steps(step_s)
+    with showing_progress("Replaying", len(steps.load_kw)) as progress:
+        result = replaying.replay(plant, steps, policy, progress)
+    if schedule:
+        header = ["time", "load_kw", "stored_kwh", "power_kw", *(f"{n}_kw" for n in result.names)]
+        write_csv(schedule, header, _schedule_rows(result, ZoneInfo(plant.site.timezone)))
+    curves = [machine.curve for machine in Model(plant).machines]
+    least_kw = bound_kw(curves, plant.store, steps.load_kw, step_s)
+    if as_json:
+        print_json({**result.summary(), "bound_kw": least_kw})
+    else:
+        _print_replay(result, least_kw)
+
+
+def _schedule_rows(result: replaying.Replay, zone: ZoneInfo) -> Iterator[list[object]]:
+    steps = result.steps
+    table = np.column_stack([steps.load_kw, result.stored_kwh, result.power_kw, result.cooling_kw])
+    for time_s, row in zip(steps.times_s, table.round(6) + 0.0, strict=True):
+        yield [datetime.fromtimestamp(time_s, zone).isoformat(), *row.tolist()]
+
+
+def _print_replay(result: replaying.Replay, least_kw: float) -> None:
+    load = result.steps.summary()
+    say(
+        f"Load: {load['hours']:,.0f} h, with a mean of {load['mean_kw']:,.1f} kW "
+        f"and a peak of {load['peak_kw']:,.1f} kW."
+    )
+    rows = [
+        [name, f"{(kw > 0).mean():.0%}", starts, f"{starts / load['hours'] * 24:.1f}"]
+        for (name, starts), kw in zip(result.starts.items(), result.cooling_kw.T, strict=True)
+    ]
+    print_table("", ["machine", "running", "starts", "a day"], rows)
+    say(f"{result.policy}: a mean of {result.mean_kw:.1f} kW of power.")
+    say(f"The bound, which needs the future and free cycling, is {least_kw:.1f} kW.")
+    if result.unmet_kwh >= 1:
+        share = result.unmet_kwh / (load["mean_kw"] * load["hours"])
+        say(f"Unmet cooling: {result.unmet_kwh:,.0f} kWh, or {share:.2%} of the load.")

@@ -1,0 +1,47 @@
+"""Joins the agent to a simulated plant."""
+
+import asyncio
+import time
+from pathlib import Path
+
+from coldshift_config.plant import Plant
+from coldshift_simulators.plant import SimulatedPlant
+
+
+class SimulatedClock:
+    """The plant's time passes only while the agent sleeps, so it can never outrun the agent.
+
+    `speed` is the most plant seconds in a real one.
+    """
+
+    def __init__(self, sim: SimulatedPlant, speed: float, start_utc_s: float) -> None:
+        self._sim, self._speed, self._start_utc_s = sim, speed, start_utc_s
+        self._due_s = time.monotonic()
+
+    def now(self) -> float:
+        return self._sim.time_s
+
+    def utc(self) -> float:
+        return self._start_utc_s + self._sim.time_s
+
+    async def sleep_until(self, time_s: float) -> None:
+        span_s = max(time_s - self._sim.time_s, 0.0)
+        self._due_s = max(self._due_s + span_s / self._speed, time.monotonic() - 0.1)
+        await asyncio.sleep(self._due_s - time.monotonic())
+        self._sim.advance(span_s)
+
+
+def simulated_plant(
+    plant: Plant, load_file: Path | None, column: str | None, unit: str | None, scale: float
+) -> SimulatedPlant:
+    """On the simulator's own load, or on a history that begins again when it runs out."""
+    if load_file is None:
+        return SimulatedPlant(plant)
+    from coldshift.cli.histories import load_history  # a live run must not load the readers
+
+    history = load_history(load_file, plant, column, unit, scale)
+    steps = history.steps(min(history.usual_interval_s, 60.0))
+    load_kw = steps.load_kw
+    return SimulatedPlant(
+        plant, lambda time_s: load_kw.item(int(time_s / steps.step_s) % len(load_kw))
+    )

@@ -1,0 +1,123 @@
+"""`simulate` and `demo`."""
+
+import asyncio
+import time
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from coldshift.cli import options
+from coldshift.cli.output import note, print_json, print_table, say
+from coldshift.cli.simulated import SimulatedClock, simulated_plant
+from coldshift.cli.stopping import stop_request
+from coldshift.service.agent import Agent
+from coldshift.service.logs import log, set_up_logs
+from coldshift.service.loop import run_agent
+from coldshift.service.report import Event, Report
+from coldshift_config.errors import InputError
+from coldshift_config.examples import example_text
+from coldshift_config.loader import load_plant, parse_plant
+from coldshift_config.plant import Plant
+from coldshift_drivers.plant_io import PlantIO
+from coldshift_simulators.plant import SimulatedPlant
+from coldshift_simulators.saving import saving_against
+from coldshift_simulators.serving import serve
+
+TICK_S = 0.05
+DEMO_PLANT_S = 24 * 3600
+DEMO_SPEED = 5000.0
+DEMO_LONGEST_S = 45.0  # of real time: on a slow computer the simulated day is cut short
+
+
+def simulate(
+    plant_file: options.PlantFile,
+    run_for: options.For = None,
+    speed: options.Speed = None,
+    load_file: options.LoadFile = None,
+    column: options.Column = None,
+    unit: options.LoadUnit = None,
+    scale: options.Scale = 1.0,
+) -> None:
+    """Serve a simulated plant on loopback, at the plant file's ports, for any client."""
+    plant = load_plant(plant_file)
+    if not plant.devices or not plant.point_map():
+        raise InputError(f"{plant_file}: there is nothing to serve. Add a [device] and points.")
+    sim = simulated_plant(plant, load_file, column, unit, scale)
+    set_up_logs()
+    speed = options.positive("--speed", 1.0 if speed is None else speed)
+    asyncio.run(_simulate(plant, sim, speed, run_for))
+
+
+async def _simulate(plant: Plant, sim: SimulatedPlant, speed: float, run_for: str | None) -> None:
+    stop, clock = stop_request(run_for), SimulatedClock(sim, speed, time.time())
+    async with serve(sim, plant, free_ports=False) as served:
+        for name, device in served.plant.devices.items():
+            log.info("serving", device=name, url=device.url)
+        told = None
+        while not stop.done():
+            running = [name for name, panel in sim.panels.items() if panel.running]
+            now = ("the agent" if sim.agent_in_control else "the local sequencer", running)
+            if now != told:
+                log.info(f"{now[0]} has the plant", running=running, trips=sim.totals.trips)
+                told = now
+            await clock.sleep_until(clock.now() + min(TICK_S * speed, 60.0))
+
+
+def demo(
+    speed: Annotated[
+        float, typer.Option(metavar="N", help="Run up to N times as fast as a real plant.")
+    ] = DEMO_SPEED,
+    as_json: options.AsJson = False,
+) -> None:
+    """Watch the agent run four simulated compressors for a day, over real Modbus TCP."""
+    plant = _demo_plant()
+    sim = SimulatedPlant(plant)
+    note("A made-up Monday at a simulated plant, with a load meter that reads 15% high.")
+    asyncio.run(_demo(plant, sim, options.positive("--speed", speed)))
+    baseline = SimulatedPlant(plant)
+    baseline.advance(sim.time_s)
+    saving = saving_against(baseline, sim)
+    if as_json:
+        print_json(saving._asdict())
+        return
+    say()
+    print_table(
+        f"Mean power over {saving.hours:.0f} simulated hours",
+        ["", "compressors", "with fans"],
+        [
+            ["local sequencer", f"{saving.local_kw:.1f} kW", f"{saving.local_with_fans_kw:.1f} kW"],
+            ["coldshift", f"{saving.mean_kw:.1f} kW", f"{saving.with_fans_kw:.1f} kW"],
+            ["saving", f"{saving.saving:.1%}", f"{saving.saving_with_fans:.1%}"],
+        ],
+    )
+    say(
+        f"The rooms stayed between {saving.coldest_c:.1f} and {saving.warmest_c:.1f} degC, "
+        f"with {saving.trips} trips. Cooling left in the store is accounted for."
+    )
+
+
+def _demo_plant() -> Plant:
+    text = example_text("starter").replace("unit_id = 1", "unit_id = 1\nmax_gap = 10")
+    return parse_plant(f'{text}\n[simulator]\nload_bias = "15 %"\n')
+
+
+async def _demo(plant: Plant, sim: SimulatedPlant, speed: float) -> None:
+    stop = stop_request(f"{DEMO_LONGEST_S * max(DEMO_SPEED / speed, 1)} s")
+
+    def narrate(report: Report, events: Sequence[Event]) -> None:
+        hours, minutes = divmod(int(sim.time_s // 60), 60)
+        for event in events:
+            if event.kind != "reason":
+                state = f"load {sim.load_kw:5,.0f} kW  {sim.temperature_c:4.1f} degC"
+                note(f"{hours:02}:{minutes:02}  {state}  {event.text}")
+        if sim.time_s >= DEMO_PLANT_S and not stop.done():
+            stop.set_result("the day is over, and the local sequencer has the plant again")
+
+    async with serve(sim, plant, free_ports=True) as served:
+        clock = SimulatedClock(sim, speed, 0.0)
+        io = PlantIO(served.plant, now=clock.now)
+        try:
+            await run_agent(Agent(served.plant, io, clock), clock, stop, [narrate])
+        finally:
+            await io.close()

@@ -1,0 +1,58 @@
+"""What one cycle found and did, and what changed since the cycle before."""
+
+from collections.abc import Iterator, Mapping
+from enum import Enum
+from typing import NamedTuple
+
+from coldshift.control.model import Model
+from coldshift.control.reasons import Alarm
+from coldshift.control.signals import Decision, Snapshot
+from coldshift.control.step import State
+
+
+class Mode(Enum):
+    WAITING = "waiting"  # for a device or a reading
+    STANDBY = "standby"  # the plant's own sequencer has it
+    CONTROL = "control"
+    SHADOW = "shadow"
+    STOPPED = "stopped"
+
+
+class Report(NamedTuple):
+    mode: Mode
+    why: str
+    snapshot: Snapshot
+    state: State
+    decision: Decision  # in shadow mode, what the agent would do
+    alarms: tuple[Alarm, ...]
+    links: Mapping[str, str]  # each device's problem, or ""
+
+
+class Event(NamedTuple):
+    kind: str  # mode, start, stop, reason, alarm or cleared
+    subject: str
+    text: str
+
+
+def events_between(model: Model, before: Report | None, report: Report) -> Iterator[Event]:
+    if before is None or (before.mode, before.why) != (report.mode, report.why):
+        yield Event("mode", report.mode.value, report.why)
+
+    old = {(alarm.kind, alarm.subject): alarm for alarm in before.alarms} if before else {}
+    for alarm in report.alarms:
+        if old.pop((alarm.kind, alarm.subject), None) is None:
+            yield Event("alarm", alarm.subject, str(alarm))
+    for alarm in old.values():
+        yield Event("cleared", alarm.subject, f"cleared: {alarm}")
+
+    for machine in model.machines:
+        name, index = machine.name, machine.index
+        run, reason = report.decision.commands[index].run, report.decision.reasons[index]
+        if before and run != before.decision.commands[index].run:
+            verb = "start" if run else "stop"
+            text = f"{name} {reason}"
+            if not reason.text.startswith(verb):
+                text = f"{name} {verb}s, and {reason}"
+            yield Event(verb, name, text)
+        elif before and reason.text != before.decision.reasons[index].text:
+            yield Event("reason", name, f"{name} {reason}")

@@ -1,0 +1,95 @@
+"""A load history through the real control step, on ideal machines."""
+
+from array import array
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from coldshift.control.model import HOUR_S, Model
+from coldshift.control.twin import rested_state, step_ideal
+from coldshift.study.series import Floats, Steps
+from coldshift_config.errors import InputError
+from coldshift_config.plant import Plant, PolicyName
+
+Progress = Callable[[int], None]  # is told how many more steps are done
+CHUNK_STEPS = 10_000
+
+
+@dataclass(frozen=True)
+class Replay:
+    """One row for each step. `stored_kwh` is the level at the step's end."""
+
+    policy: str
+    names: tuple[str, ...]
+    steps: Steps
+    cooling_kw: Floats  # a column for each machine
+    power_kw: Floats
+    stored_kwh: Floats
+
+    @property
+    def mean_kw(self) -> float:
+        return float(self.power_kw.mean())
+
+    @property
+    def starts(self) -> dict[str, int]:
+        running = self.cooling_kw > 0
+        counts = running[0] + (running[1:] & ~running[:-1]).sum(axis=0)
+        return dict(zip(self.names, counts.tolist(), strict=True))
+
+    @property
+    def unmet_kwh(self) -> float:
+        """Cooling that neither the machines nor the store gave when it was needed."""
+        owed_kwh = np.maximum(-self.stored_kwh, 0.0)
+        return round(float(np.maximum(np.diff(owed_kwh, prepend=0.0), 0.0).sum()), 3)
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "policy": self.policy,
+            "mean_kw": self.mean_kw,
+            "energy_kwh": self.mean_kw * self.steps.hours,
+            "starts": self.starts,
+            "unmet_kwh": self.unmet_kwh,
+            "stored_kwh": {
+                "least": float(self.stored_kwh.min()),
+                "most": float(self.stored_kwh.max()),
+                "end": float(self.stored_kwh[-1]),
+            },
+            "load": self.steps.summary(),
+        }
+
+
+def replay(
+    plant: Plant, steps: Steps, policy: PolicyName | None = None, progress: Progress | None = None
+) -> Replay:
+    model = Model(plant, policy, ideal_step_s=steps.step_s)
+    if model.policy == "shift" and plant.store is None:
+        raise InputError("shift needs a [store] in the plant file. Add one, or replay fixed.")
+    loss_per_h = plant.store.loss_per_h if plant.store else 0.0
+    step_h = steps.step_s / HOUR_S
+    available = [True] * len(model.machines)
+    coolings, powers, levels = array("d"), array("d"), array("d")
+    state, stored_kwh = rested_state(model, 0.0), 0.0
+    for first in range(0, len(steps.load_kw), CHUNK_STEPS):
+        chunk = slice(first, first + CHUNK_STEPS)
+        rows = list(zip(steps.times_s[chunk].tolist(), steps.load_kw[chunk].tolist(), strict=True))
+        for number, (utc_s, load_kw) in enumerate(rows, start=first):
+            # Timers and the store stand still through a gap that is left out.
+            time_s = number * steps.step_s
+            state, decision = step_ideal(model, state, time_s, utc_s, load_kw, available)
+            cooling_kw = [command.cooling_kw for command in decision.commands]
+            powers.append(model.power_kw(cooling_kw, stored_kwh))
+            stored_kwh += (sum(cooling_kw) - load_kw - loss_per_h * max(stored_kwh, 0.0)) * step_h
+            coolings.extend(cooling_kw)
+            levels.append(stored_kwh)
+        if progress:
+            progress(len(rows))
+    return Replay(
+        model.policy,
+        tuple(machine.name for machine in model.machines),
+        steps,
+        np.frombuffer(coolings).reshape(-1, len(model.machines)),
+        np.frombuffer(powers),
+        np.frombuffer(levels),
+    )
