@@ -1,8 +1,9 @@
 """How full each stage should keep the store, judged from the past two weeks.
 
 A stage fills the store ahead of time only as far as that spares a dearer stage. Each past day,
-from this hour on, is one guess at what is coming. Too little in store costs the difference
-between two machines, and too much costs only the leak, so the neediest guess counts.
+from this hour on, is one guess at what is coming. Too little in store costs the difference to the
+next stage. Too much costs the leak, and the room that a cheaper stage could have used. The ratio of
+the two says how needy a guess to plan for.
 """
 
 import math
@@ -17,8 +18,12 @@ from coldshift.control.policies.stages import Stage, holding_kw_per_kwh, stages_
 from coldshift_config.plant import Store
 
 WEEK_H = 168
-DAYS_AGO = (1, 2, 3, 7, 14)
-LOAD_MARGIN = 0.25  # on a guess, where stored cooling pays for a week; less where it pays less
+DAYS_AGO = (1, 2, 3, 4, 6, 7, 14)
+LOAD_MARGIN = 3.0  # usual errors, added to a guess where too much in store costs nothing
+ERROR_RANGE = (0.01, 0.1)
+FADE = np.exp(-np.arange(WEEK_H) / 18)  # of an error or a drift, by the hour ahead
+MOST_DRIFT = 0.3  # a day that differed more than this at this hour was another kind of day
+USUAL_HOLD_H = 12.0
 LEAST_GAIN = 0.02  # a smaller difference between two stages is not worth filling ahead for
 PAYBACK_SHARE = 0.5  # of the time after which stored cooling has cost more than it spares
 INSURANCE = 0.005  # the share of the plant's power that a precaution may cost
@@ -46,7 +51,7 @@ def look_ahead(
     if knows_a_week:
         peak_kw = min(PEAK_MARGIN * float(hourly_kw.max()), peak_kw)
 
-    guesses_kw = _guesses_kw(hourly_kw)
+    guesses_kw, allowance = _guesses_kw(hourly_kw), LOAD_MARGIN * _usual_error(hourly_kw)
     fills_kwh, floors_kwh, supply_kw = [], [], 0.0
     for rank, stage in enumerate(stages):
         holding = holding_kw_per_kwh(store, stage.kw_per_kw, power_kw)
@@ -55,10 +60,18 @@ def look_ahead(
         floor_kwh = max(floor_kwh - OVERDRAFT * store.capacity_kwh, 0.0)
         floors_kwh.append(min(floor_kwh, affordable_kwh, store.capacity_kwh / 4))
 
+        gain = _gain(stages[rank:])
+        waste = holding * USUAL_HOLD_H
+        if rank and hourly_kw[-24:].min() < supply_kw:
+            waste += max(stage.kw_per_kw - stages[rank - 1].kw_per_kw, 0.0)
         supply_kw += stage.size_kw
-        hours = _paying_hours(stages[rank:], holding)
-        margin = 1 + LOAD_MARGIN * math.sqrt(hours / WEEK_H)
-        fill_kwh = _needed_kwh(store, margin * guesses_kw[:, :hours] - supply_kw)
+        hours = _paying_hours(gain, holding)
+        fill_kwh = 0.0
+        if hours:
+            caution = gain / (gain + waste)
+            margin = allowance * max(2 * caution - 1, 0.0) ** 2 if stages[rank + 1 :] else 0.0
+            planned_kw = (1 + margin * FADE[:hours]) * guesses_kw[:, :hours]
+            fill_kwh = _needed_kwh(store, planned_kw - supply_kw, caution)
         if rank == 0 and len(stages) > 1 and hours >= 24 and not knows_a_week:
             fill_kwh = max(fill_kwh, 2 * affordable_kwh)  # a busier day may be coming
         fills_kwh.append(min(fill_kwh, store.capacity_kwh))
@@ -71,33 +84,46 @@ def _guesses_kw(hourly_kw: NDArray[np.float64]) -> NDArray[np.float64]:
     """A row per guess, a column per coming hour, and NaN where a guess runs out."""
     now = len(hourly_kw) - 1
     days_ago = [days for days in DAYS_AGO if 24 * days <= now]
-    guesses_kw = np.full((len(days_ago) + 1, WEEK_H), np.nan)
-    guesses_kw[0, :3] = hourly_kw[now]  # the load may also simply stay
-    for row, days in enumerate(days_ago, start=1):
+    load_kw = hourly_kw[now]
+    guesses_kw = np.full((max(len(days_ago), 1), WEEK_H), np.nan)
+    guesses_kw[0, :3] = load_kw  # on the first day, the load is taken to stay for a while
+    for row, days in enumerate(days_ago):
         then_kw = hourly_kw[now - 24 * days :][:WEEK_H]
-        guesses_kw[row, : len(then_kw)] = then_kw
-    if now >= 26:  # a day that begins heavier than yesterday tends to stay so
-        guesses_kw[1] += max((hourly_kw[-3:] - hourly_kw[-27:-24]).mean(), 0.0)
+        # A day that begins heavier or lighter than that one tends to stay so.
+        drift_kw = min(load_kw - then_kw[0], MOST_DRIFT * then_kw[0])
+        guesses_kw[row, : len(then_kw)] = then_kw + drift_kw * FADE[: len(then_kw)]
     return guesses_kw
 
 
-def _paying_hours(stages: tuple[Stage, ...], holding: float) -> int:
-    """How far ahead it pays for the first of these stages to work in place of the second."""
+def _usual_error(hourly_kw: NDArray[np.float64]) -> float:
+    """How far the load has lately strayed from the day before, as a share of its mean."""
+    recent_kw = hourly_kw[-WEEK_H - 24 :]
+    if len(recent_kw) < 48 or not recent_kw.any():
+        return ERROR_RANGE[1] / 2
+    error = np.median(np.abs(recent_kw[24:] - recent_kw[:-24])) / recent_kw.mean()
+    return min(max(float(error), ERROR_RANGE[0]), ERROR_RANGE[1])
+
+
+def _gain(stages: tuple[Stage, ...]) -> float:
+    """What a kWh from the first of these stages spares. After the last comes unmet load."""
     cost = stages[0].kw_per_kw
     gain = stages[1].kw_per_kw - cost if len(stages) > 1 else cost
-    if gain <= LEAST_GAIN * cost:
+    return gain if gain > LEAST_GAIN * cost else 0.0
+
+
+def _paying_hours(gain: float, holding: float) -> int:
+    if not gain:
         return 0
     return int(min(PAYBACK_SHARE * gain / holding, WEEK_H)) if holding else WEEK_H
 
 
-def _needed_kwh(store: Store, short_kw: NDArray[np.float64]) -> float:
-    """What must be in store now, to cover the hourly shortfalls of every guess."""
-    if not short_kw.size:
-        return 0.0
+def _needed_kwh(store: Store, short_kw: NDArray[np.float64], caution: float) -> float:
+    """What must be in store now, to cover the hourly shortfalls of that share of the guesses."""
     drawn_kwh = np.cumsum(short_kw, axis=1)
     # What a later surplus can put in store need not be there now.
     most_kwh = store.capacity_kwh + np.minimum(np.minimum.accumulate(drawn_kwh, axis=1), 0)
-    return max(float(np.nanmax(np.minimum(drawn_kwh, most_kwh))), 0.0)
+    needs_kwh = np.sort(np.fmax.reduce(np.minimum(drawn_kwh, most_kwh), axis=1))
+    return max(float(needs_kwh[min(int(caution * len(needs_kwh)), len(needs_kwh) - 1)]), 0.0)
 
 
 def _bridge_kwh(model: Model, stages: tuple[Stage, ...], short_kw: float) -> float:

@@ -1,0 +1,26 @@
+"""The arguments that name a load history."""
+
+import argparse
+from pathlib import Path
+
+from coldshift.study.reading import read_history
+
+
+def history_parser(description):
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("file", type=Path, help="a load history")
+    parser.add_argument("--column")
+    parser.add_argument("--unit")
+    parser.add_argument("--scale", type=float, default=1.0)
+    return parser
+
+
+def minutes_of(arguments):
+    history = read_history(
+        arguments.file,
+        timezone="America/Chicago",
+        column=arguments.column,
+        unit=arguments.unit,
+        scale=arguments.scale,
+    )
+    return history.steps(60.0)
