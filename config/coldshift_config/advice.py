@@ -60,8 +60,8 @@ def lacks(plant: Plant, *, writing: bool) -> list[str]:
     for machine in plant.compressors:
         missing = [
             name
-            for name, role in MACHINE_ROLES.items()
-            if name not in machine.points and name != "power" and (writing or not role.output)
+            for name in ("run", "slide_setpoint", "running", "available", "slide")
+            if name not in machine.points and (writing or not MACHINE_ROLES[name].output)
         ]
         if missing:
             found.append(

@@ -1,9 +1,9 @@
-"""A machine's curve, as the plant file states it."""
+"""A machine's curve and slide table, as the plant file states them."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import Annotated
+from typing import Annotated, Any, TypeGuard
 
 from pydantic import BeforeValidator
 
@@ -12,13 +12,17 @@ from coldshift_config.units import Kind, parse_quantity
 Pairs = tuple[tuple[float, float], ...]
 
 
+def _is_pairs(raw: object) -> TypeGuard[Sequence[Sequence[Any]]]:
+    return (
+        isinstance(raw, list | tuple)
+        and len(raw) >= 2
+        and all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in raw)
+    )
+
+
 def parse_curve(raw: object) -> Pairs:
     """Raises ValueError with every fault, one to a line."""
-    if (
-        not isinstance(raw, list | tuple)
-        or len(raw) < 2
-        or not all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in raw)
-    ):
+    if not _is_pairs(raw):
         raise ValueError(
             "needs two or more points of [cooling, power]. Write it like [[220, 124], [3000, 262]]."
         )
@@ -69,3 +73,28 @@ def _shape_faults(pairs: Pairs) -> Iterator[str]:
 
 
 CurvePoints = Annotated[Pairs, BeforeValidator(parse_curve)]
+
+
+def parse_slide_table(raw: object) -> Pairs:
+    """Raises ValueError with the remedy."""
+    if not _is_pairs(raw) or not all(type(slide) in (int, float) for slide, _ in raw):
+        raise ValueError(
+            "needs two or more points of [slide %, cooling]. "
+            "Write it like [[0, 220], [50, 1200], [100, 3000]]."
+        )
+    if (raw[0][0], raw[-1][0]) != (0, 100):
+        raise ValueError("does not span the stroke. Begin at slide 0, and end at 100.")
+    try:
+        pairs = [(slide, _kilowatts(cooling)) for slide, cooling in raw]
+    except ValueError as error:
+        raise ValueError(f"has a cooling that {error}") from None
+    for number, (before, after) in enumerate(pairwise(pairs), start=2):
+        if not (after[0] > before[0] and after[1] > before[1]):
+            raise ValueError(
+                f"does not rise at point {number}. "
+                "Give each point more slide and more cooling than the one before."
+            )
+    return tuple((float(slide), cooling_kw) for slide, cooling_kw in pairs)
+
+
+SlideTable = Annotated[Pairs, BeforeValidator(parse_slide_table)]

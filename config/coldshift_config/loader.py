@@ -7,6 +7,7 @@ from pydantic import ValidationError
 
 from coldshift_config.checks import plant_problems
 from coldshift_config.errors import InputError
+from coldshift_config.expansion import unfold_lists
 from coldshift_config.plant import Plant
 from coldshift_config.point_checks import point_problems
 from coldshift_config.problems import Problem, Tables, describe, field_problems, value_at
@@ -14,14 +15,15 @@ from coldshift_config.toml_text import parse_toml, read_text
 
 
 def load_plant(path: Path) -> Plant:
-    return parse_plant(read_text(path), str(path))
+    return parse_plant(read_text(path), str(path), path.parent)
 
 
-def parse_plant(text: str, source: str = "plant.toml") -> Plant:
+def parse_plant(text: str, source: str = "plant.toml", folder: Path = Path()) -> Plant:
     """Raises InputError with a line for each problem, each beginning with `source`."""
     tables = parse_toml(text, source)
+    unfold_lists(tables)
     try:
-        plant = Plant.model_validate(tables)
+        plant = Plant.model_validate(tables, context={"folder": folder})
     except ValidationError as failure:
         problems = list(field_problems(tables, failure))
         problems += _cross_check(_without(tables, problems))

@@ -5,7 +5,8 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 from pydantic import Field, Strict, field_validator
 
-from coldshift_config.curves import CurvePoints
+from coldshift_config.curves import CurvePoints, SlideTable
+from coldshift_config.devices import Device
 from coldshift_config.errors import closest
 from coldshift_config.fields import (
     Celsius,
@@ -18,7 +19,7 @@ from coldshift_config.fields import (
     SharePerHour,
     Table,
 )
-from coldshift_config.points import MACHINE_ROLES, PLANT_ROLES, Device, MappedPoint, Point, PointId
+from coldshift_config.points import MACHINE_ROLES, PLANT_ROLES, MappedPoint, Point, PointId, role_of
 from coldshift_config.simulator import SimulatorSettings
 
 PolicyName = Literal["fixed", "optimal", "shift"]
@@ -48,6 +49,8 @@ class Control(Table):
     start_spacing_s: Seconds = Field(default=60.0, alias="start_spacing")
     order: Annotated[tuple[Name, ...], _FROM_LIST] | None = None
     starts_per_day: float = Field(default=10.0, gt=0)  # what `shift` aims at, for each machine
+    load_from: Literal["meter", "power", "slide"] = "meter"
+    rotate_after_s: LongSeconds = Field(default=86400.0, alias="rotate_after", gt=0)
 
 
 class Store(Table):
@@ -56,6 +59,15 @@ class Store(Table):
     cold_penalty: Share = Field(default=0.0, ge=0)
     warm_c: Celsius = Field(alias="warm", gt=ABSOLUTE_ZERO_C)
     cold_c: Celsius = Field(alias="cold", gt=ABSOLUTE_ZERO_C)
+    sensor_timeout_s: LongSeconds = Field(default=7200.0, alias="sensor_timeout", gt=0)
+
+
+class Journal(Table):
+    max_mb: float = Field(default=200.0, ge=0.1, le=1e6)
+
+    @property
+    def max_bytes(self) -> int:
+        return round(self.max_mb * 1e6)
 
 
 class Suction(Table):
@@ -76,7 +88,27 @@ class Compressor(Table):
     max_starts_per_hour: int = Field(default=2, ge=1)
     slide_travel_s: Seconds = Field(default=60.0, alias="slide_travel")
     stated_ramp_s: Seconds | None = Field(default=None, alias="ramp")
-    points: dict[str, Point] = Field(default_factory=dict)
+    slide_table: SlideTable | None = None  # (slide %, cooling kW)
+    out_of_service: bool = False
+    stated_start_timeout_s: Seconds | None = Field(default=None, alias="start_timeout", gt=0)
+    stated_shortest_pulse_s: Seconds | None = Field(default=None, alias="shortest_pulse", gt=0)
+    stated_longest_pulse_s: Seconds | None = Field(default=None, alias="longest_pulse", gt=0)
+    device: str | None = None
+    # The loader has already worked these three into the other keys and the points.
+    like: Name | None = None
+    map: str | None = None
+    address_offset: int = Field(default=0, ge=-65535, le=65535)
+    points: dict[str, Point] = Field(default_factory=dict)  # by PointId.key
+
+    @property
+    def shortest_pulse_s(self) -> float:
+        usual_s = min(1.0, self.slide_travel_s / 60)
+        return self.stated_shortest_pulse_s or min(usual_s, self.longest_pulse_s)
+
+    @property
+    def longest_pulse_s(self) -> float:
+        usual_s = min(15.0, self.slide_travel_s / 4)
+        return self.stated_longest_pulse_s or max(usual_s, self.stated_shortest_pulse_s or 0)
 
     @property
     def ramp_s(self) -> float:
@@ -91,8 +123,10 @@ class Plant(Table):
     control: Control = Control()
     store: Store | None = None
     suction: Suction | None = None
+    journal: Journal = Journal()
     devices: dict[str, Device] = Field(default_factory=dict, alias="device")
-    points: dict[str, Point] = Field(default_factory=dict)
+    maps: dict[str, dict[str, Point]] = Field(default_factory=dict, alias="map")
+    points: dict[str, Point] = Field(default_factory=dict)  # by PointId.key
     compressors: Annotated[tuple[Compressor, ...], _FROM_LIST] = Field(alias="compressor")
     simulator: SimulatorSettings = SimulatorSettings.model_validate({})
 
@@ -102,14 +136,13 @@ class Plant(Table):
 
     def point_map(self) -> dict[PointId, MappedPoint]:
         """Every point, the plant's first and then each machine's."""
-        found = [(PointId(role), PLANT_ROLES[role], spec) for role, spec in self.points.items()]
-        found += [
-            (PointId(role, machine.name), MACHINE_ROLES[role], spec)
-            for machine in self.compressors
-            for role, spec in machine.points.items()
-        ]
         only_device = next(iter(self.devices), "")  # an offline file may have none
-        return {
-            point_id: MappedPoint(point_id, role, spec.device or only_device, spec)
-            for point_id, role, spec in found
-        }
+        found = {}
+        for machine in (None, *self.compressors):
+            roles = MACHINE_ROLES if machine else PLANT_ROLES
+            usual_device = (machine and machine.device) or only_device
+            for key, spec in (machine or self).points.items():
+                point_id = PointId.of_key(key, machine.name if machine else None)
+                role = role_of(point_id.role, spec, roles)
+                found[point_id] = MappedPoint(point_id, role, spec.device or usual_device, spec)
+        return found

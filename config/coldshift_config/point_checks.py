@@ -6,15 +6,16 @@ As in checks.py, a value of None has been refused already.
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from coldshift_config.devices import DEFAULT_UNIT_ID
 from coldshift_config.endpoint import parse_endpoint
 from coldshift_config.points import (
     ADDRESS_KEYS,
-    DEFAULT_UNIT_ID,
     LAST_ADDRESS,
     MACHINE_ROLES,
     PLANT_ROLES,
     Point,
     Role,
+    role_of,
 )
 from coldshift_config.problems import Keys, Problem, Tables, choices, place, quoted, value_at
 from coldshift_config.units import Kind, parse_unit
@@ -48,7 +49,9 @@ class _Entry(NamedTuple):
 
     @property
     def has_address(self) -> bool:
-        return len(self.address_keys) == 1 and not self.refused(*ADDRESS_KEYS)
+        return (
+            len(self.address_keys) == 1 and not self.refused(*ADDRESS_KEYS) and self.point.is_modbus
+        )
 
 
 def point_problems(tables: Tables) -> Iterator[Problem]:
@@ -58,11 +61,12 @@ def point_problems(tables: Tables) -> Iterator[Problem]:
     entries = []
     for keys, roles in groups:
         for name, stated in (value_at(tables, keys) or {}).items():
-            if name not in roles:
+            role = name.partition("[")[0]
+            if role not in roles:
                 yield Problem((*keys, name), f"is not a known point. {choices(name, roles)}")
             elif stated is not None:
                 point = Point.model_validate({k: v for k, v in stated.items() if v is not None})
-                entries.append(_Entry((*keys, name), roles[name], stated, point))
+                entries.append(_Entry((*keys, name), role_of(role, point, roles), stated, point))
     devices = tables.get("device", {})
     for entry in entries:
         yield from _address_problems(entry)
@@ -107,7 +111,11 @@ def _flag_problems(entry: _Entry) -> Iterator[Problem]:
     coding = [key for key in _CODING_KEYS if key in entry.stated]
     if entry.point.modbus_address[0] in ("coil", "discrete"):
         yield from _idle_keys(entry, ("type", "word_order", *_CODING_KEYS), "on a single bit")
-    elif coding not in (["bit"], ["on", "off"]):
+    elif coding not in (
+        ["bit"],
+        ["on", "off"],
+        *[["on"]] * (entry.keys[-1] in ("start", "stop") or "remote" in str(entry.keys[-1])),
+    ):
         yield entry.problem(
             "is a yes/no point in a register. Give it either bit = N, or both on = N and off = N."
         )
@@ -181,7 +189,7 @@ def _clashes(tables: Tables, entries: list[_Entry]) -> Iterator[Problem]:
     for entry in entries:
         station = _station(entry, tables.get("device") or {})
         is_placed = entry.has_address and not entry.refused("device", "bit", "word_order")
-        if not entry.role.output or not is_placed or station is None:
+        if not entry.role.output or not is_placed or station is None or entry.keys[-1] == "stop":
             continue
         earlier = outputs.setdefault(station, [])
         if other := next((e for e in earlier if e.point.overlaps(entry.point)), None):

@@ -1,19 +1,18 @@
-"""Devices, and the points that live on them."""
+"""Points: where each lives on its device, and what it means."""
 
 from dataclasses import dataclass
 from typing import Annotated, Literal, NamedTuple
 
-from pydantic import Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator
 
-from coldshift_config.endpoint import Endpoint, parse_endpoint
+from coldshift_config.devices import Device as Device  # noqa: PLC0414
 from coldshift_config.fields import Seconds, Table
 from coldshift_config.units import Kind, Unit, parse_unit
 
 ModbusTable = Literal["coil", "discrete", "holding", "input"]
 _TABLE_OF_DIGIT: dict[int, ModbusTable] = {0: "coil", 1: "discrete", 3: "input", 4: "holding"}
-ADDRESS_KEYS = (*_TABLE_OF_DIGIT.values(), "register")
+ADDRESS_KEYS = (*_TABLE_OF_DIGIT.values(), "register", "node")
 LAST_ADDRESS = 65535
-DEFAULT_UNIT_ID = 1
 Address = Annotated[int, Field(ge=0, le=LAST_ADDRESS)]
 
 
@@ -27,21 +26,16 @@ def _manual_address(register: int) -> tuple[ModbusTable, int]:
     return _TABLE_OF_DIGIT[digit], number - 1
 
 
-class Device(Table):
-    url: str
-    unit_id: int = Field(default=DEFAULT_UNIT_ID, ge=0, le=255)
-    timeout_s: Seconds = Field(default=2.0, alias="timeout", gt=0)
-    max_gap: int = Field(default=0, ge=0, le=120)  # unmapped addresses that a block read may span
+def _parse_range(raw: object) -> tuple[float, float]:
+    ends = raw if isinstance(raw, list | tuple) else ()
+    if len(ends) != 2 or not all(type(e) in (int, float) and abs(e) < 1e300 for e in ends):
+        raise ValueError("is not two numbers. Write [low, high] in the point's unit, like [0, 90].")
+    if ends[0] >= ends[1]:
+        raise ValueError("does not rise. Write the lowest plausible value first, then the highest.")
+    return float(ends[0]), float(ends[1])
 
-    @field_validator("url")
-    @classmethod
-    def _has_endpoint(cls, url: str) -> str:
-        parse_endpoint(url)
-        return url
 
-    @property
-    def endpoint(self) -> Endpoint:
-        return parse_endpoint(self.url)
+Range = Annotated[tuple[float, float], BeforeValidator(_parse_range)]
 
 
 class Point(Table):
@@ -51,14 +45,25 @@ class Point(Table):
     holding: Address | None = None
     input: Address | None = None
     manual_number: int | None = Field(default=None, alias="register")
+    node: str | None = None
     type: Literal["int16", "uint16", "int32", "uint32", "float32"] = "uint16"
     word_order: Literal["big", "little"] = "big"
+    byte_order: Literal["big", "little"] = "big"  # within a word
     scale: float = 1.0
     offset: float = 0.0
     unit: str | None = None
     bit: int | None = Field(default=None, ge=0, le=31)
     on: int | None = None
     off: int | None = None
+    invert: bool = False
+    valid_range: Range | None = Field(default=None, alias="range")  # in the point's unit
+    refresh_s: Seconds | None = Field(default=None, alias="refresh", gt=0)
+    dead_band: float = Field(default=0.0, ge=0)
+    read_back: bool = True
+    pulse_s: Seconds = Field(default=1.0, alias="pulse", gt=0)
+    load_code: int | None = Field(default=None, alias="load")
+    unload_code: int | None = Field(default=None, alias="unload")
+    hold_code: int | None = Field(default=None, alias="hold")
 
     @field_validator("manual_number")
     @classmethod
@@ -73,6 +78,10 @@ class Point(Table):
         if scale == 0:
             raise ValueError("makes every value the same. Write what one count is worth, like 0.1.")
         return scale
+
+    @property
+    def is_modbus(self) -> bool:
+        return self.node is None
 
     @property
     def modbus_address(self) -> tuple[ModbusTable, int]:
@@ -92,6 +101,9 @@ class Point(Table):
 
     def overlaps(self, other: "Point") -> bool:
         """Whether the two would share a bit, if they were on one device."""
+        if self.node is not None or other.node is not None:
+            apart = None not in (self.bit, other.bit) and self.bit != other.bit
+            return self.node == other.node and not apart
         if abs(self.modbus_address[1] - other.modbus_address[1]) > 1:
             return False
         return not self._bits().isdisjoint(other._bits())
@@ -103,7 +115,8 @@ class Point(Table):
         low_word_first = list(range(first, first + self.width))
         if self.word_order == "big":
             low_word_first.reverse()
-        bits = [(table, address, bit) for address in low_word_first for bit in range(16)]
+        swap = 8 if self.byte_order == "little" else 0
+        bits = [(table, address, bit ^ swap) for address in low_word_first for bit in range(16)]
         return set(bits if self.bit is None else bits[self.bit : self.bit + 1])
 
 
@@ -120,6 +133,8 @@ PLANT_ROLES = {
     "temperature": Role(kind=Kind.TEMPERATURE),
     "suction_pressure": Role(kind=Kind.PRESSURE),
     "enable": Role(flag=True),
+    "hold": Role(flag=True),
+    "plc_heartbeat": Role(),
     "heartbeat": Role(output=True),
     "in_control": Role(flag=True, output=True),
     "precool": Role(flag=True, output=True),
@@ -131,15 +146,48 @@ MACHINE_ROLES = {
     "available": Role(flag=True),
     "slide": Role(),
     "power": Role(kind=Kind.POWER),
+    "limited": Role(flag=True),
+    "tripped": Role(flag=True),
+    "anti_recycle": Role(kind=Kind.DURATION),
+    "plc_heartbeat": Role(),
+    "start": Role(flag=True, output=True),
+    "stop": Role(flag=True, output=True),
+    "capacity_word": Role(output=True),
+    "load_pulse": Role(flag=True, output=True),
+    "unload_pulse": Role(flag=True, output=True),
+    "remote": Role(flag=True, output=True),
 }
+LISTED_ROLES = ("temperature", "remote")
+HEARTBEATS = ("heartbeat", "plc_heartbeat")
+
+
+def role_of(name: str, spec: Point, roles: dict[str, Role]) -> Role:
+    """A heartbeat counts, unless it is a single bit or has two codes: then it toggles."""
+    if name not in HEARTBEATS:
+        return roles[name]
+    in_a_table = any(a is not None for a in (spec.coil, spec.discrete, spec.manual_number))
+    single_bit = in_a_table and spec.modbus_address[0] in ("coil", "discrete")
+    toggles = single_bit or any(code is not None for code in (spec.bit, spec.on, spec.off))
+    return roles[name]._replace(flag=toggles)
 
 
 class PointId(NamedTuple):
     role: str
     machine: str | None = None
+    number: int = 0  # its place in a list of points
+
+    @classmethod
+    def of_key(cls, key: str, machine: str | None = None) -> "PointId":
+        role, _, place = key.removesuffix("]").partition("[")
+        return cls(role, machine, int(place or 1) - 1)
+
+    @property
+    def key(self) -> str:
+        """Its name in a table of points: "temperature", then "temperature[2]"."""
+        return f"{self.role}[{self.number + 1}]" if self.number else self.role
 
     def __str__(self) -> str:
-        return self.role if self.machine is None else f"{self.machine}.{self.role}"
+        return self.key if self.machine is None else f"{self.machine}.{self.key}"
 
 
 @dataclass(frozen=True, slots=True)
