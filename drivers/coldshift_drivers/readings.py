@@ -14,6 +14,10 @@ class Reading(NamedTuple):
     problem: str = ""
 
 
+RELEASED = Reading(None, None, "released")  # every point of a muted device
+NOT_READ_BACK = Reading(None, None, "is not read back")
+
+
 class WriteError(Exception):
     """A value is not known to have reached its device. It is never sent again unasked."""
 
@@ -28,5 +32,19 @@ class PointIO(Protocol):
     def link_problems(self) -> Mapping[str, str]:
         """Every device by name, with why it cannot be reached, or "" when it is well."""
 
+    def mute(self, device: str, muted: bool) -> None:
+        """A muted device gets no request. Its points read as RELEASED, which is no link problem."""
+
     async def close(self) -> None:
         """Drops every connection."""
+
+
+class Driver(PointIO, Protocol):
+    """One protocol's part. It gives values as the device holds them, and does not read an output
+    whose `read_back` is false.
+
+    PlantIO adds the rest: invert, range, dead_band, refresh, poll_interval and plc_heartbeat.
+    """
+
+    async def write(self, point: PointId, value: float | bool, *, force: bool = False) -> None:
+        """With `force`, the value is sent even if the device holds it already."""
