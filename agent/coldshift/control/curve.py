@@ -8,7 +8,7 @@ def interpolate(x: float, xs: Sequence[float], ys: Sequence[float]) -> float:
     """Piecewise linear, and level beyond the ends."""
     if x >= xs[-1]:
         return ys[-1]
-    if x <= xs[0]:
+    if not x > xs[0]:  # also true for NaN
         return ys[0]
     i = bisect_right(xs, x)
     return ys[i - 1] + (ys[i] - ys[i - 1]) * (x - xs[i - 1]) / (xs[i] - xs[i - 1])

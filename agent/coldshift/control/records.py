@@ -19,6 +19,9 @@ class Phase(Enum):
 # Bare names, because looking up an enum's member is slow and a replay does it millions of times.
 OFF, STARTING, RUNNING, UNLOADING, STOPPING = Phase
 
+CONFIRM_S = 300.0  # longer than any panel's start sequence, with its oil pump
+NO_START = Reason("was told to start, and did not")
+
 
 class Record(NamedTuple):
     phase: Phase
@@ -55,7 +58,11 @@ def started(machine: Machine, record: Record, now_s: float, phase: Phase) -> Rec
     earlier_s = record.starts_s[:-1] if record.phase is STARTING else record.starts_s
     starts_s = (*(start_s for start_s in earlier_s if start_s > now_s - DAY_S), now_s)
     return record._replace(
-        phase=phase, since_s=now_s, free_s=now_s + machine.min_run_s, starts_s=starts_s
+        phase=phase,
+        since_s=now_s,
+        free_s=now_s + machine.min_run_s,
+        starts_s=starts_s,
+        why_stopping=None,
     )
 
 
@@ -78,8 +85,11 @@ def follow(
             return started(machine, record, now_s, RUNNING)
         if phase is not RUNNING and not ours:
             return record._replace(phase=RUNNING, free_s=min(record.free_s, now_s))
-    elif seen.running is not None and phase is not OFF and not (phase is STARTING and ours):
-        return stopped(machine, record, now_s, OFF)
+    elif seen.running is not None and phase is not OFF:
+        if not (phase is STARTING and ours):
+            return stopped(machine, record, now_s, OFF)
+        if now_s - record.since_s > CONFIRM_S:
+            return stopped(machine, record, now_s, OFF)._replace(why_stopping=NO_START)
     return record
 
 
@@ -87,7 +97,7 @@ def spacing_ends_s(model: Model, records: tuple[Record, ...], now_s: float) -> f
     """When the next motor may start. While one is starting, the spacing has not yet begun."""
     latest_s = -float("inf")
     for record in records:
-        if record.phase is STARTING:
+        if record.phase is STARTING and now_s - record.since_s <= CONFIRM_S:
             return now_s + model.start_spacing_s
         if record.starts_s and record.starts_s[-1] > latest_s:
             latest_s = record.starts_s[-1]

@@ -2,8 +2,10 @@
 
 from coldshift.control.guard.draft import Draft
 from coldshift.control.model import Machine
-from coldshift.control.reasons import Reason
+from coldshift.control.reasons import Alarm, Reason
 from coldshift.control.records import (
+    CONFIRM_S,
+    NO_START,
     OFF,
     RUNNING,
     STARTING,
@@ -51,6 +53,12 @@ def move(draft: Draft) -> tuple[tuple[Command, ...], tuple[Record, ...]]:
             commands[index], records[index] = _wind_down(draft, index)
         else:
             commands[index] = STOP
+            if record.phase is STOPPING and view.now_s - record.since_s > CONFIRM_S:
+                name = draft.model.machines[index].name
+                draft.alarms.append(Alarm("no_stop", "was told to stop, and still runs", name))
+            elif record.why_stopping == NO_START and record.free_s > view.now_s:
+                name = draft.model.machines[index].name
+                draft.alarms.append(Alarm("no_start", NO_START.text, name))
     return tuple(commands), tuple(records)
 
 
@@ -68,7 +76,8 @@ def _run(draft: Draft, index: int, cooling_kw: float) -> tuple[Command, Record]:
     aim_pct, last = machine.slide_for(cooling_kw), view.last[index]
     if abs(aim_pct - last.slide_pct) < DEAD_BAND_PCT and 0.01 < aim_pct < 100 and not draft.urgent:
         steady = abs(aim_pct - machine.slide_for(view.aims_kw[index])) < STEADY_PCT
-        if not steady or abs(aim_pct - last.slide_pct) < 5 * STEADY_PCT:
+        needed = view.at_warm and aim_pct > last.slide_pct
+        if not (steady or needed) or abs(aim_pct - last.slide_pct) < 5 * STEADY_PCT:
             return last, record
     return _toward(draft, index, aim_pct), record
 

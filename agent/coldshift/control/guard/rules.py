@@ -1,6 +1,6 @@
 """The guard's rules on machines and temperature, and the order in which all rules bind."""
 
-from coldshift.control.filling import least_kw
+from coldshift.control.filling import TOLERANCE_KW, least_kw
 from coldshift.control.guard.draft import Draft
 from coldshift.control.guard.motion import move
 from coldshift.control.guard.suction import SuctionWatch, keep_suction
@@ -15,6 +15,8 @@ COVERS = Reason("covers the load: the store is at its warm limit")
 NO_SURPLUS = Reason("holds back: the store is at its cold limit")
 TOO_WARM = Alarm("warm", "at the warm limit, and no more cooling can be had yet")
 TOO_COLD = Alarm("cold", "at the cold limit, and a minimum run forces a surplus")
+UNMET_BY_TIMER = Alarm("unmet", "the load is not met: a start timer holds a machine back")
+UNMET_BY_OUTAGE = Alarm("unmet", "the load is not met: a machine is not available")
 
 
 def guard(
@@ -31,6 +33,8 @@ def guard(
         draft.alarms.append(TOO_WARM)
     if view.at_cold:
         _make_no_surplus(draft)
+    elif not proposal.precool and sum(draft.cooling_kw) < view.load_kw - TOLERANCE_KW:
+        _report_unmet(draft)
     if model.suction and view.snapshot.suction_kpa is not None:
         watch = keep_suction(
             draft, model.suction, view.snapshot.suction_kpa, proposal.precool, watch
@@ -43,7 +47,7 @@ def guard(
 def _admit(draft: Draft, wanted_kw: list[float]) -> None:
     """Takes over as much of the proposal as availability, curves and timers allow."""
     view, machines = draft.view, draft.model.machines
-    refused_kw = 0.0
+    refused_kw = held_kw = 0.0
     for index, record in enumerate(view.records):
         if not record.usable and wanted_kw[index] > 0 and not record.on:
             refused_kw += min(wanted_kw[index], machines[index].curve.most_kw)
@@ -65,8 +69,10 @@ def _admit(draft: Draft, wanted_kw: list[float]) -> None:
             draft.reasons[index] = _held_by_timer(machine, record, left_s)
             if record.on:
                 draft.cooling_kw[index] = least_kw(machine)
+                held_kw += least_kw(machine)
     if refused_kw:
-        draft.raise_to(sum(draft.cooling_kw) + refused_kw, STANDS_IN)
+        # What a minimum run forces was not asked for, so it counts toward the refused share.
+        draft.raise_to(sum(draft.cooling_kw) - held_kw + refused_kw, STANDS_IN)
 
 
 def _held_by_timer(machine: Machine, record: Record, left_s: float) -> Reason:
@@ -75,6 +81,18 @@ def _held_by_timer(machine: Machine, record: Record, left_s: float) -> Reason:
     if record.free_s > record.since_s + machine.min_off_s:
         return Reason("waits: its starts for the hour are used up, for another {:time}", (left_s,))
     return Reason("rests: it may start again in {:time}", (left_s,))
+
+
+def _report_unmet(draft: Draft) -> None:
+    """Names the rule that keeps a needed machine off. One that is on its way counts as running."""
+    view, machines = draft.view, draft.model.machines
+    reach_kw = sum(machines[i].curve.most_kw for i in view.order if draft.cooling_kw[i])
+    if reach_kw >= view.load_kw:
+        return
+    if any(not draft.cooling_kw[index] for index in view.order):
+        draft.alarms.append(UNMET_BY_TIMER)
+    elif len(view.order) < len(machines):
+        draft.alarms.append(UNMET_BY_OUTAGE)
 
 
 def _make_no_surplus(draft: Draft) -> None:

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from coldshift.control.filling import TOLERANCE_KW
 from coldshift.control.guard.draft import Draft
 from coldshift.control.reasons import Alarm, Reason
 from coldshift_config.plant import Suction
@@ -12,6 +13,7 @@ UNLOADS = Reason("holds back: suction pressure is low")
 STOPS = Reason("stops: suction pressure stays low with every machine unloaded")
 LOADS = Reason("loads: suction pressure is high")
 LOW = Alarm("low_suction", "suction pressure is at its low limit")
+HIGH = Alarm("high_suction", "suction pressure stays high, and no more machines may start")
 WARM_GIVES_WAY = Alarm("warm", "at the warm limit, and low suction pressure holds cooling back")
 COLD_GIVES_WAY = Alarm("cold", "at the cold limit, and high suction pressure forces a surplus")
 
@@ -90,5 +92,7 @@ def _load(draft: Draft, depth: float, drawing_down: bool, since_s: float | None)
         return view.now_s
     if view.now_s - since_s < draft.model.ramp_s:
         return since_s
-    draft.raise_to(sum(draft.cooling_kw) + short_kw, LOADS)
-    return None
+    if draft.raise_to(sum(draft.cooling_kw) + short_kw, LOADS) < short_kw - TOLERANCE_KW:
+        return None
+    draft.alarms.append(HIGH)
+    return since_s

@@ -12,6 +12,8 @@ from coldshift.control.situation import Situation
 
 Lineup = list[int]  # machines, in running order
 
+RESERVE = 0.25  # of the load: the rise that `optimal` stays ready for while machines rest
+
 NOT_NEEDED = Reason("is off: the others cover the load")
 FULL = Reason("runs at full load")
 TRIMS = Reason("trims to match the load")
@@ -76,10 +78,18 @@ def propose(
     present = [i for i in view.order if view.records[i].phase in (RUNNING, STARTING)]
     lineup = method.choose(model, view, load_kw)
     if lineup == present or _most_kw(model, present) < load_kw:
-        edge_since_s = None
+        edge_since_s, waited_s = None, 0.0
     else:
         edge_since_s = view.now_s if edge_since_s is None else edge_since_s
-        lineup = _past_dead_band(method, model, view, present, view.now_s - edge_since_s)
+        waited_s = view.now_s - edge_since_s
+        lineup = _past_dead_band(method, model, view, present, waited_s)
+    if (
+        method.by_cost
+        and lineup != present
+        and _spends_the_reserve(model, view, present, lineup, waited_s)
+    ):
+        covered = _most_kw(model, present) >= load_kw
+        lineup = present if covered else [i for i in view.order if i in present or i in lineup]
 
     carrying, waiting = lineup, _not_yet_running(model, view, lineup)
     if waiting:
@@ -115,6 +125,21 @@ def _past_dead_band(
         return lineup if new_kw < old_kw - TOLERANCE_KW else present
     # The room to spare delays a stop. It is no reason for a start.
     return present if set(lineup) > set(present) else lineup
+
+
+def _spends_the_reserve(
+    model: Model, view: Situation, present: Lineup, lineup: Lineup, waited_s: float
+) -> bool:
+    """Whether a change would lock out several machines, and leave too little to call on.
+
+    It then waits for the one that rests or, to stop several at once, for the load to prove steady.
+    """
+    stops = sum(index not in lineup for index in present)
+    idle = [i for i in view.order if i not in present and i not in lineup]
+    ready = [i for i in idle if not view.records[i].on and view.records[i].free_s <= view.now_s]
+    if not stops or _most_kw(model, lineup + ready) >= (1 + RESERVE) * view.load_kw:
+        return False
+    return ready != idle or (stops > 1 and waited_s < model.dead_band_fade_s)
 
 
 def _not_yet_running(model: Model, view: Situation, lineup: Lineup) -> Lineup:
