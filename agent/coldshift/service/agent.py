@@ -1,6 +1,8 @@
 """One cycle after another: read, step, write. It takes the plant over, and hands it back."""
 
-from coldshift.control.model import Model
+import math
+
+from coldshift.control.model import HOUR_S, Model
 from coldshift.control.reasons import Alarm
 from coldshift.control.signals import Decision, Snapshot
 from coldshift.control.step import State, first_state, step
@@ -15,7 +17,10 @@ from coldshift_drivers.readings import PointIO
 
 GRACE_CYCLES = 2  # a fault this short only holds the commands and the heartbeat
 PROOF_CYCLES = 3  # healthy ones in a row, before a take-over that follows a fault
+BACK_OFF = 4  # each further hand-back over a refused write makes that wait this much longer
+SHORTEST_WATCHDOG_S = 2.0
 IN_COMMAND = "the agent commands the machines"
+FORGOTTEN = Alarm("handshake", "was found off, though the agent had raised it", str(IN_CONTROL))
 
 
 class Agent:
@@ -23,13 +28,15 @@ class Agent:
         self.model = Model(plant)
         self.report: Report | None = None
         self._io, self._clock = io, clock
-        self._senses, self._outputs = Senses(plant), Outputs(plant, io)
+        self._senses, self._outputs = Senses(plant), Outputs(plant, io, clock)
         self._twin = Twin(Model(plant, ideal_step_s=self.model.period_s)) if shadow else None
         self._state: State | None = None
         self._in_control = False
         self._owes_hand_back = False
         self._faulty_cycles = 0
         self._proof_owed = 0
+        self._refusals = 0  # hand-backs over a refused write, since the last good hour in control
+        self._took_over_s = self._beat_s = -math.inf
         timeouts_s = sum(device.timeout_s for device in plant.devices.values())
         self._expiry_s = self.model.period_s + 2 * timeouts_s
 
@@ -42,26 +49,30 @@ class Agent:
         fault = _fault(lost)
         if snapshot.time_s - began_s > self._expiry_s:
             fault = "the readings took too long to arrive"
-        self._outputs.failures.clear()
+        self._outputs.expires_s = snapshot.time_s + self._expiry_s
+        forgotten = self._in_control and is_off(readings, IN_CONTROL)
+        if forgotten:
+            alarms.append(FORGOTTEN)
+        # After a silence, the PLC's watchdog may have given the machines to its own sequencer.
+        silence_s = max((GRACE_CYCLES + 0.5) * self.model.period_s, SHORTEST_WATCHDOG_S)
+        unbroken = self._in_control and not forgotten and began_s - self._beat_s <= silence_s
 
         if self._twin:
             mode, why, decision = self._shadow(self._twin, snapshot, fault)
         else:
-            mode, why, decision = await self._live(readings, snapshot, fault)
-        if not any(links.values()):
-            alarms += self._outputs.failures
+            mode, why, decision = await self._live(readings, snapshot, fault, commanding=unbroken)
+        self._outputs.forget_failures_on_lost_links()
+        alarms += self._outputs.alarms
         return self._publish(mode, why, snapshot, decision, (*alarms, *decision.alarms))
 
     async def stop(self, why: str) -> Report | None:
         """Hands the plant back, if the agent has it."""
         self._in_control = False
-        self._outputs.failures.clear()
         if self._owes_hand_back and not await self._outputs.hand_back():
             await self._io.read()  # this reconnects
-            self._outputs.failures.clear()
             await self._outputs.hand_back()
         if last := self.report:
-            alarms = (*last.alarms, *self._outputs.failures)
+            alarms = tuple(dict.fromkeys((*last.alarms, *self._outputs.alarms)))
             self._publish(Mode.STOPPED, why, last.snapshot, last.decision, alarms)
         return self.report
 
@@ -72,51 +83,82 @@ class Agent:
         return Mode.SHADOW, "the agent watches, and writes nothing", twin.step(state, snapshot)
 
     async def _live(
-        self, readings: Readings, snapshot: Snapshot, fault: str
+        self, readings: Readings, snapshot: Snapshot, fault: str, *, commanding: bool
     ) -> tuple[Mode, str, Decision]:
         if is_off(readings, ENABLE):
+            # The operator's switch also ends a back-off.
+            self._refusals, self._proof_owed = 0, min(self._proof_owed, PROOF_CYCLES)
+            self._outputs.forget_failures()
             return Mode.STANDBY, "enable is off", await self._stand_aside(snapshot)
         if fault:
-            return await self._ride_out(snapshot, fault)
+            if self._rides_out() and self.report:
+                return Mode.CONTROL, IN_COMMAND, self.report.decision
+            return Mode.WAITING, fault, await self._stand_aside(snapshot)
         if self._proof_owed:
             self._proof_owed -= 1
             why = "the fault has cleared, and the readings are being watched"
+            if self._outputs.alarms:
+                why = "a write failed"
             return Mode.WAITING, why, await self._stand_aside(snapshot)
+        if not self._in_control and (name := self._senses.told_to_run_unseen(readings)):
+            why = f"{name} has its run command on, and whether it runs cannot be read"
+            return Mode.WAITING, why, await self._stand_aside(snapshot)
+        return await self._command(readings, snapshot, commanding=commanding)
 
-        before = self._state
-        late = before and snapshot.time_s - before.time_s > (GRACE_CYCLES + 1) * self._expiry_s
-        # A take-over only matches the commands to the feedback. So does the first cycle after the
-        # PLC may have had the machines.
-        commanding = self._in_control and not late and not is_off(readings, IN_CONTROL)
+    async def _command(
+        self, readings: Readings, snapshot: Snapshot, *, commanding: bool
+    ) -> tuple[Mode, str, Decision]:
+        """When not yet commanding, it only matches the commands to the feedback and takes over."""
+        outputs, before = self._outputs, self._state
         state, decision = self._step(snapshot, commanding=commanding)
         self._owes_hand_back = True
-        sent = await self._outputs.command(
+        if commanding:
+            outputs.forget_failures()
+        missed = await outputs.command(
             decision.commands, (before or state).commands, snapshot.machines
         )
-        fresh = self._clock.now() - snapshot.time_s <= self._expiry_s
-        precool = decision.precool
-        if (
-            (sent or commanding)
-            and fresh
-            and await self._outputs.hold_control(readings, precool=precool)
-        ):
+        if commanding:  # a panel in local may well refuse, and the agent does not count on it
+            missed = [index for index in missed if snapshot.machines[index].available]
+        beat_s = self._clock.now()
+        # The heartbeat goes on through a refused command, so that the next cycles try it again.
+        may_hold = commanding or not missed
+        held = may_hold and await outputs.hold_control(readings, precool=decision.precool)
+        if held:
+            self._beat_s = beat_s
+        if held and not missed:
+            if not self._in_control:
+                self._took_over_s = beat_s
+            elif beat_s - self._took_over_s > HOUR_S:
+                self._refusals = 0
             self._in_control, self._faulty_cycles = True, 0
             return Mode.CONTROL, IN_COMMAND, decision
-        return await self._ride_out(snapshot, "a write failed")
+        if self._rides_out():
+            return Mode.CONTROL, IN_COMMAND, decision
+        outputs.forget_failures_on_lost_links()
+        if outputs.raised and outputs.alarms:
+            self._proof_owed = PROOF_CYCLES * BACK_OFF**self._refusals
+            self._refusals += 1
+        why = "the commands were too old to send" if outputs.expired else "a write failed"
+        await self._hand_back()
+        return Mode.WAITING, why, decision
 
-    async def _ride_out(self, snapshot: Snapshot, fault: str) -> tuple[Mode, str, Decision]:
+    def _rides_out(self) -> bool:
+        """Counts a faulty cycle, and says whether the agent may keep the plant all the same."""
         self._faulty_cycles += 1
-        if self._in_control and self.report and self._faulty_cycles <= GRACE_CYCLES:
-            return Mode.CONTROL, IN_COMMAND, self.report.decision
+        if self._in_control and self._faulty_cycles <= GRACE_CYCLES:
+            return True
         if self._owes_hand_back or self._proof_owed:
-            self._proof_owed = PROOF_CYCLES
-        return Mode.WAITING, fault, await self._stand_aside(snapshot)
+            self._proof_owed = max(self._proof_owed, PROOF_CYCLES)
+        return False
 
     async def _stand_aside(self, snapshot: Snapshot) -> Decision:
+        await self._hand_back()
+        return self._step(snapshot, commanding=False)[1]
+
+    async def _hand_back(self) -> None:
         self._in_control = False
         if self._owes_hand_back:
             self._owes_hand_back = not await self._outputs.hand_back()
-        return self._step(snapshot, commanding=False)[1]
 
     def _step(self, snapshot: Snapshot, *, commanding: bool) -> tuple[State, Decision]:
         state = self._state or first_state(self.model, snapshot)

@@ -48,6 +48,14 @@ class Senses:
     def lost(self, readings: Readings) -> list[PointId]:
         return [point for point in self._inputs if readings[point].value is None]
 
+    def told_to_run_unseen(self, readings: Readings) -> str | None:
+        """A machine that a take-over might start, because its command cannot be matched."""
+        for running, *_ in self._machines:
+            told = _flag(readings, PointId("run", running.machine))
+            if told and _flag(readings, running) is None:
+                return running.machine
+        return None
+
     def alarms(
         self, readings: Readings, lost: list[PointId], links: Mapping[str, str]
     ) -> list[Alarm]:
