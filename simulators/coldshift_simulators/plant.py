@@ -110,6 +110,10 @@ class SimulatedPlant:
             raise ValueError(f"{point} cannot be set to {value}")
         self._plc.write(self.time_s, point, value)
 
+    def polled(self, device: str) -> None:
+        """The device got a request, which keeps a panel with `release_after` in remote."""
+        self._plc.polled_s[device] = self.time_s
+
     def _read_plant(self, role: str) -> float | bool:
         settings = self._settings
         match role:

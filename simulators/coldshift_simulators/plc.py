@@ -27,6 +27,7 @@ class Plc:
         }
         for _, run, setpoint in self._commands:
             self.outputs |= {run: False, setpoint: 0.0}
+        self.polled_s: dict[str, float] = {}
         self.watchdog_ends_s = -math.inf
         self._watchdog_s = sizes.watchdog_s
         self._heartbeat_suffices = "in_control" not in plant.points
