@@ -1,0 +1,1 @@
+"""Points over OPC UA. `certificates` and `credentials` can be imported without asyncua."""

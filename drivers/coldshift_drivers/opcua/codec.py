@@ -1,0 +1,132 @@
+"""Between a point's value and the variant that its node holds."""
+
+import math
+import struct
+
+from asyncua import ua
+
+from coldshift_config.points import HEARTBEATS, MappedPoint
+from coldshift_drivers.readings import Reading, WriteError
+
+Type = ua.VariantType
+FORMATS = {
+    Type.Boolean: "<?",
+    Type.SByte: "<b",
+    Type.Byte: "<B",
+    Type.Int16: "<h",
+    Type.UInt16: "<H",
+    Type.Int32: "<i",
+    Type.UInt32: "<I",
+    Type.Int64: "<q",
+    Type.UInt64: "<Q",
+    Type.Float: "<f",
+    Type.Double: "<d",
+}
+_REALS = (Type.Float, Type.Double)
+# A gateway passes on a broken sensor's code with a good status.
+_SENTINELS = {
+    Type.Int16: -0x8000,
+    Type.UInt16: 0xFFFF,
+    Type.Int32: -0x8000_0000,
+    Type.UInt32: 0xFFFF_FFFF,
+}
+
+
+def is_good(shown: ua.DataValue) -> bool:
+    """Uncertain is not good. A status that is left out is."""
+    return shown.StatusCode is None or shown.StatusCode.is_good()
+
+
+class Codec:
+    """One point's conversions."""
+
+    def __init__(self, point: MappedPoint) -> None:
+        self.point = point
+        self._unit = point.unit
+        self._beats = point.id.role in HEARTBEATS
+        self._measured = not (point.role.flag or point.role.output or self._beats)
+
+    def decode(self, shown: ua.DataValue) -> Reading:
+        variant = shown.Value or ua.Variant()
+        raw, kind = variant.Value, variant.VariantType
+        if shown.StatusCode is not None and not shown.StatusCode.is_good():
+            status = shown.StatusCode.name
+            return Reading(None, raw, f"the server gives {status} for {self.point.spec.node}")
+        if problem := self._flaw(raw, kind):
+            return Reading(None, raw, problem)
+        spec = self.point.spec
+        if spec.bit is not None:
+            return Reading(bool(raw >> spec.bit & 1), raw)
+        if not self.point.role.flag:
+            return Reading(self._unit.to_inside(raw * spec.scale + spec.offset), raw)
+        if spec.on is None and spec.off is None:
+            return Reading(raw != 0, raw)
+        on, off = self._code(True), self._code(False)
+        if raw in (on, off):
+            return Reading(raw == on, raw)
+        return Reading(None, raw, f"holds {raw}, which is neither on ({on}) nor off ({off})")
+
+    def encode(self, value: float | bool, kind: ua.VariantType, present: int = 0) -> ua.Variant:
+        """Rounded, as the node will hold it. Raises WriteError if it does not fit.
+
+        Only a bit looks at `present`, the number now held, so that its neighbours are kept.
+        """
+        point, spec = self.point, self.point.spec
+        if problem := self._misfit(kind):
+            raise WriteError(f"{point.id}: not written: the node {problem}.")
+        if not point.role.flag:
+            number = (self._unit.from_inside(value) - spec.offset) / spec.scale
+            # A counting heartbeat toggles a Boolean.
+            return self._fit(number % 2 if kind is Type.Boolean else number, kind, value)
+        if value not in (True, False):
+            raise WriteError(f"{point.id}: {value} is neither on nor off.")
+        if spec.bit is None:
+            return self._fit(self._code(bool(value)), kind, value)
+        size = struct.calcsize(FORMATS[kind])
+        bits = (present & ~(1 << spec.bit) | int(value) << spec.bit) % 256**size
+        return ua.Variant(struct.unpack(FORMATS[kind], bits.to_bytes(size, "little"))[0], kind)
+
+    def _flaw(self, raw: object, kind: ua.VariantType) -> str:
+        if raw is None:
+            return "holds no value"
+        if isinstance(raw, list):
+            return "holds an array, which is not one value"
+        if problem := self._misfit(kind):
+            return problem
+        if isinstance(raw, float) and not math.isfinite(raw):
+            return f"holds {raw}, which is not a value"
+        if self._measured and raw == _SENTINELS.get(kind):
+            return f"holds {raw}, which marks no value"
+        return ""
+
+    def _misfit(self, kind: ua.VariantType) -> str:
+        """Why a node of this type cannot serve the point."""
+        if kind not in FORMATS or (
+            kind is Type.Boolean and not (self.point.role.flag or self._beats)
+        ):
+            return f"is of type {kind.name}, which is not a number"
+        bit = self.point.spec.bit
+        if bit is not None and (
+            kind in (Type.Boolean, *_REALS) or bit >= 8 * struct.calcsize(FORMATS[kind])
+        ):
+            return f"is of type {kind.name}, which has no bit {bit}"
+        return ""
+
+    def _code(self, state: bool) -> int:
+        stated = self.point.spec.on if state else self.point.spec.off
+        return int(state) if stated is None else stated
+
+    def _fit(self, number: float, kind: ua.VariantType, value: float) -> ua.Variant:
+        if not math.isfinite(number):
+            raise WriteError(f"{self.point.id}: {value} is not a value that a device can take.")
+        rounded = number if kind in _REALS else round(number)
+        try:
+            (held,) = struct.unpack(FORMATS[kind], struct.pack(FORMATS[kind], rounded))
+        except (struct.error, OverflowError):
+            held = None
+        if held is None or (kind is Type.Boolean and held != rounded):
+            raise WriteError(
+                f"{self.point.id}: {value:g} would be sent as {number:g}, which does not fit the "
+                f"node's type, {kind.name}. Check the point's node, scale, offset and codes."
+            )
+        return ua.Variant(held, kind)

@@ -1,0 +1,184 @@
+"""One OPC UA session, on one connection. It is never reopened: a new one takes its place.
+
+The steps of asyncua's `connect` are taken here one by one. That leaves out its background tasks,
+which probe the server on a time-out of their own and would keep a released panel awake.
+"""
+
+import socket
+import struct
+import time
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, suppress
+
+from asyncua import Client, ua
+from asyncua.common.ua_utils import data_type_to_variant_type
+from asyncua.crypto import security_policies
+
+from coldshift_config.devices import Device
+from coldshift_drivers.opcua.certificates import parse_certificate, thumbprint
+from coldshift_drivers.opcua.codec import FORMATS
+from coldshift_drivers.opcua.credentials import Credentials
+from coldshift_drivers.opcua.faults import LinkError, RefusedError, explained
+
+NAMESPACES = ua.NodeId(ua.Int32(ua.ObjectIds.Server_NamespaceArray))
+_READ_LIMIT = ua.NodeId(
+    ua.Int32(ua.ObjectIds.Server_ServerCapabilities_OperationLimits_MaxNodesPerRead)
+)
+_MOST_PER_READ = 1000
+_TYPE_OF_NODE = {ua.NodeId(ua.Int32(kind.value)): kind for kind in FORMATS}
+
+
+def ask(node: ua.NodeId, attribute: ua.AttributeIds = ua.AttributeIds.Value) -> ua.ReadValueId:
+    return ua.ReadValueId(NodeId=node, AttributeId=attribute)
+
+
+class Session:
+    """Every method but `close` and `abort` raises LinkError."""
+
+    def __init__(self, device: Device, credentials: Credentials | None, idle_s: float) -> None:
+        self._device, self._credentials = device, credentials
+        self._url = str(device.endpoint)
+        self._client = Client(self._url, timeout=device.timeout_s)
+        self._client.name = self._client.description = "coldshift"
+        self._client.product_uri = "urn:coldshift"
+        self._client.application_uri = (
+            credentials.application_uri if credentials else "urn:coldshift:agent"
+        )
+        self._client.session_timeout = round(1000 * idle_s)
+        self._per_read = _MOST_PER_READ
+        self._keyed_at_s = 0.0
+
+    async def open(self) -> None:
+        client, credentials = self._client, self._credentials
+        with self._explained():
+            if credentials:
+                policy = getattr(security_policies, f"SecurityPolicy{self._device.security_policy}")
+                client.security_policy = policy(
+                    credentials.server_certificate,
+                    credentials.certificate,
+                    credentials.private_key,
+                    ua.MessageSecurityMode.SignAndEncrypt,
+                )
+                client.uaclient.set_security(client.security_policy)
+            await self._look_at_offer()
+            await client.connect_socket()
+            await client.send_hello()
+            await client.open_secure_channel()
+            self._keyed_at_s = time.monotonic()
+            await client.create_session()
+            await client.activate_session(
+                self._device.user, credentials.password if credentials else None
+            )
+        (limit,) = await self.read([ask(_READ_LIMIT)])
+        if limit.Value and isinstance(most := limit.Value.Value, int) and most > 0:
+            self._per_read = min(most, _MOST_PER_READ)
+
+    async def read(self, asked: Sequence[ua.ReadValueId]) -> list[ua.DataValue]:
+        """In as few requests as the server allows."""
+        found: list[ua.DataValue] = []
+        with self._explained():
+            await self._renew_keys()
+            while batch := list(asked[len(found) : len(found) + self._per_read]):
+                request = ua.ReadParameters(
+                    TimestampsToReturn=ua.TimestampsToReturn.Neither, NodesToRead=batch
+                )
+                try:
+                    answers = await self._client.uaclient.read(request)
+                except ua.uaerrors.BadTooManyOperations:
+                    if len(batch) == 1:
+                        raise
+                    self._per_read = len(batch) // 2  # it has a limit that it does not state
+                    continue
+                if len(answers) != len(batch):
+                    raise LinkError(f"{self._url} gives {len(answers)} of {len(batch)} values")
+                found += answers
+        return found
+
+    async def data_type(self, node: ua.NodeId) -> ua.VariantType | ua.StatusCode:
+        """What a write to the node must carry, or why the server does not say."""
+        declared, held = await self.read([ask(node, ua.AttributeIds.DataType), ask(node)])
+        type_node = declared.Value.Value if declared.Value else None
+        if not isinstance(type_node, ua.NodeId):
+            return declared.StatusCode or ua.StatusCode(ua.UInt32(ua.StatusCodes.BadNoData))
+        if type_node in _TYPE_OF_NODE:
+            return _TYPE_OF_NODE[type_node]
+        # A vendor's own type, such as WORD, or an abstract one, such as Number.
+        if held.Value and held.Value.Value is not None:
+            return held.Value.VariantType
+        with self._explained():
+            return await data_type_to_variant_type(self._client.get_node(type_node))
+
+    async def write(self, node: ua.NodeId, variant: ua.Variant) -> ua.StatusCode:
+        """The value alone: PLCs refuse a write that carries a timestamp or a status."""
+        value = ua.DataValue(variant, StatusCode=None)
+        item = ua.WriteValue(NodeId=node, AttributeId=ua.AttributeIds.Value, Value=value)
+        with self._explained():
+            (status,) = await self._client.uaclient.write(ua.WriteParameters([item]))
+        return status
+
+    async def close(self) -> None:
+        """If the server cannot be told, the session ends by its time-out."""
+        try:
+            with suppress(LinkError), self._explained():
+                await self._client.close_session()
+                await self._client.close_secure_channel()
+                self._client.disconnect_socket()
+        finally:
+            self.abort()
+
+    def abort(self) -> None:
+        """Resets the connection, so that the kernel cannot deliver a command late."""
+        protocol = self._client.uaclient.protocol
+        if protocol and (transport := protocol.transport):
+            with suppress(OSError):  # it may be closed already
+                transport.get_extra_info("socket").setsockopt(
+                    socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0)
+                )
+            transport.abort()
+
+    async def _look_at_offer(self) -> None:
+        """Only words the refusal. The handshake enforces the pin, but its failure says nothing."""
+        scout = Client(self._url, timeout=self._device.timeout_s)
+        try:
+            with self._explained():
+                endpoints = await scout.connect_and_get_server_endpoints()
+        except RefusedError:
+            return  # it keeps its endpoints to itself
+        wanted = self._client.security_policy
+        fitting = [
+            endpoint
+            for endpoint in endpoints
+            if (endpoint.SecurityMode, endpoint.SecurityPolicyUri) == (wanted.Mode, wanted.URI)
+        ]
+        if not fitting:
+            offers = sorted({_offer(e.SecurityMode, e.SecurityPolicyUri) for e in endpoints})
+            raise LinkError(
+                f"{self._url} does not offer {_offer(wanted.Mode, wanted.URI)}. "
+                f"It offers: {', '.join(offers)}"
+            )
+        shown = [e.ServerCertificate for e in fitting if e.ServerCertificate]
+        if self._credentials and shown:
+            pinned = self._credentials.server_certificate
+            if pinned not in map(parse_certificate, shown):
+                raise LinkError(
+                    f"{self._url} shows a certificate (thumbprint "
+                    f"{thumbprint(parse_certificate(shown[0]))}) that is not the pinned one in "
+                    f"{self._device.server_certificate} ({thumbprint(pinned)}). "
+                    "If it was renewed, export it from the server to that file"
+                )
+
+    async def _renew_keys(self) -> None:
+        if time.monotonic() - self._keyed_at_s > self._client.secure_channel_timeout / 1000 / 2:
+            await self._client.open_secure_channel(renew=True)
+            self._client.uaclient.revolve_security_token()
+            self._keyed_at_s = time.monotonic()
+
+    def _explained(self) -> AbstractContextManager[None]:
+        return explained(self._url, self._device.timeout_s)
+
+
+def _offer(mode: ua.MessageSecurityMode, policy_uri: str | None) -> str:
+    if mode == ua.MessageSecurityMode.None_:
+        return 'security "none"'
+    how = "sign-and-encrypt" if mode == ua.MessageSecurityMode.SignAndEncrypt else "sign only"
+    return f"{how} with {(policy_uri or '').rpartition('#')[2].replace('_', '')}"

@@ -1,0 +1,112 @@
+"""A device's points as one session sees them. All that is known of a server dies with it."""
+
+from collections.abc import Sequence
+
+from asyncua import ua
+
+from coldshift_config.points import MappedPoint, PointId
+from coldshift_drivers.opcua.codec import Codec, is_good
+from coldshift_drivers.opcua.faults import LinkError
+from coldshift_drivers.opcua.nodes import NodeName
+from coldshift_drivers.opcua.session import NAMESPACES, Session, ask
+from coldshift_drivers.readings import Reading, WriteError
+
+
+class View:
+    """Its methods raise LinkError when the session fails."""
+
+    def __init__(self, session: Session, points: Sequence[tuple[MappedPoint, NodeName]]) -> None:
+        self.session = session
+        self._codecs = {point.id: Codec(point) for point, _ in points}
+        self._names = {point.id: name for point, name in points}
+        self._namespaces: list[str] | None = None
+        self._nodes: dict[PointId, ua.NodeId] = {}
+        self._asked = [ask(NAMESPACES)]
+        self._places: dict[PointId, int] = {}  # in the answer
+        self._types: dict[PointId, ua.VariantType] = {}
+        self._held: dict[ua.NodeId, object] = {}
+        self._readable: set[ua.NodeId] = set()
+
+    async def read(self) -> dict[PointId, Reading]:
+        """The namespaces are read with the values: a download can renumber them in mid-session."""
+        answers = await self.session.read(self._asked)
+        if self._renumber(answers[0]):
+            answers = await self.session.read(self._asked)
+            if self._renumber(answers[0]):
+                raise LinkError("the server's namespaces are changing")
+        readings = {}
+        for point, codec in self._codecs.items():
+            if point not in self._nodes:
+                readings[point] = Reading(None, None, self._no_namespace(point))
+            elif point in self._places:
+                shown = answers[self._places[point]]
+                readings[point] = codec.decode(shown)
+                if codec.point.role.output:
+                    self._note_read_back(self._nodes[point], shown)
+        return readings
+
+    async def write(self, point: PointId, value: float | bool, *, force: bool) -> None:
+        if (node := self._nodes.get(point)) is None:
+            raise WriteError(f"{point}: not written: {self._no_namespace(point)}.")
+        codec, kind = self._codecs[point], await self._type(point, node)
+        held = self._held.get(node)
+        variant = codec.encode(value, kind, held if isinstance(held, int) else 0)
+        if variant.Value == held and not force:
+            return
+        if codec.point.spec.bit is not None:
+            variant = codec.encode(value, kind, await self._neighbours(point, node))
+        # Unknown until confirmed, so that a failure or a cancel never suppresses the next write.
+        self._held.pop(node, None)
+        status = await self.session.write(node, variant)
+        if not status.is_good():
+            del self._types[point]
+            raise WriteError(f"{point}: the server refuses the write ({status.name}).")
+        self._held[node] = variant.Value
+
+    def _renumber(self, shown: ua.DataValue) -> bool:
+        """Resolves every node anew, if the namespaces are not those last seen."""
+        namespaces = shown.Value.Value if shown.Value else None
+        if not is_good(shown) or not isinstance(namespaces, list):
+            raise LinkError("the server does not list its namespaces")
+        if namespaces == self._namespaces:
+            return False
+        self._namespaces = namespaces
+        resolved = {point: name.resolve(namespaces) for point, name in self._names.items()}
+        self._nodes = {point: node for point, node in resolved.items() if node is not None}
+        read = {p: n for p, n in self._nodes.items() if self._codecs[p].point.spec.read_back}
+        places = {node: at for at, node in enumerate(dict.fromkeys([NAMESPACES, *read.values()]))}
+        self._asked = [ask(node) for node in places]
+        self._places = {point: places[node] for point, node in read.items()}
+        self._types, self._held, self._readable = {}, {}, set()
+        return True
+
+    def _note_read_back(self, node: ua.NodeId, shown: ua.DataValue) -> None:
+        """A node that never reads is taken to hold what was last written to it."""
+        if is_good(shown) and shown.Value:
+            self._readable.add(node)
+            self._held[node] = shown.Value.Value
+        elif node in self._readable:
+            self._held.pop(node, None)
+
+    async def _type(self, point: PointId, node: ua.NodeId) -> ua.VariantType:
+        if point not in self._types:
+            found = await self.session.data_type(node)
+            if isinstance(found, ua.StatusCode):
+                name = self._codecs[point].point.spec.node
+                raise WriteError(f"{point}: not written: the server gives {found.name} for {name}.")
+            self._types[point] = found
+        return self._types[point]
+
+    async def _neighbours(self, point: PointId, node: ua.NodeId) -> int:
+        """Read afresh, because the PLC may have changed its own bits since the cycle began."""
+        (shown,) = await self.session.read([ask(node)])
+        reading = self._codecs[point].decode(shown)
+        if reading.value is None or not isinstance(reading.raw, int):
+            raise WriteError(
+                f"{point}: not written, as its word's other bits cannot be kept: {reading.problem}."
+            )
+        return reading.raw
+
+    def _no_namespace(self, point: PointId) -> str:
+        known = ", ".join(map(str, (self._namespaces or [])[1:]))
+        return f"the server has no namespace {self._names[point].uri} (it has {known})"

@@ -1,0 +1,190 @@
+"""The simulated plant behind an OPC UA port, on the user's own node ids."""
+
+import math
+import socket
+from collections.abc import Collection, Mapping, Sequence
+from datetime import UTC, datetime
+from typing import Any
+
+from asyncua import Server, ua
+from asyncua.server.address_space import AddressSpace, AttributeService
+
+import coldshift_drivers.opcua.faults  # noqa: F401  (it keeps asyncua's log off stderr)
+from coldshift_config.plant import Plant
+from coldshift_config.points import HEARTBEATS, MappedPoint
+from coldshift_drivers.opcua.codec import Codec
+from coldshift_drivers.opcua.nodes import NodeName, node_name
+from coldshift_drivers.readings import WriteError
+from coldshift_simulators.plant import SimulatedPlant
+
+LOOPBACK = "127.0.0.1"
+_Codes = ua.StatusCodes
+
+
+def _status(code: int) -> ua.StatusCode:
+    return ua.StatusCode(ua.UInt32(code))
+
+
+def _type_for(points: Sequence[MappedPoint]) -> ua.VariantType:
+    """The plant file does not give a node's type, so it gets the one that a PLC would use."""
+    if any(point.spec.bit is not None for point in points):
+        return ua.VariantType.UInt32
+    point = points[0]
+    if point.role.flag and point.spec.on is None and point.spec.off is None:
+        return ua.VariantType.Boolean
+    if point.role.flag or point.id.role in (*HEARTBEATS, "capacity_word"):
+        return ua.VariantType.Int32
+    return ua.VariantType.Float
+
+
+class Tag:
+    """One node. Its value is taken from the plant when it is asked for."""
+
+    def __init__(self, sim: SimulatedPlant, points: Sequence[MappedPoint]) -> None:
+        self.type = _type_for(points)
+        self._sim = sim
+        self._codecs = [Codec(point) for point in sorted(points, key=lambda p: p.role.output)]
+        self.outputs = [codec for codec in self._codecs if codec.point.role.output]
+        self._held = ua.Variant(0, self.type)
+
+    def read(self, *_: object) -> ua.DataValue:
+        now = datetime.now(UTC)
+        for codec in self._codecs:
+            point = codec.point
+            value = self._sim.read(point.id)
+            if math.isnan(value):
+                return ua.DataValue(StatusCode=_status(_Codes.BadSensorFailure))
+            value = bool(value) != point.spec.invert if point.role.flag else value
+            try:
+                self._held = codec.encode(value, self.type, int(self._held.Value))
+            except WriteError:
+                return ua.DataValue(StatusCode=_status(_Codes.BadOutOfRange))
+        return ua.DataValue(self._held, SourceTimestamp=now, ServerTimestamp=now)
+
+    def write(self, item: ua.WriteValue) -> int:
+        """As strict as a PLC. asyncua's own server would take timestamps, and hide that fault."""
+        sent, variant = item.Value, item.Value.Value
+        if not self.outputs or item.AttributeId != ua.AttributeIds.Value:
+            return _Codes.BadNotWritable
+        flawed = sent.StatusCode is not None and not sent.StatusCode.is_good()
+        if sent.SourceTimestamp or sent.ServerTimestamp or item.IndexRange or flawed:
+            return _Codes.BadWriteNotSupported
+        if variant is None or variant.VariantType != self.type or variant.is_array:
+            return _Codes.BadTypeMismatch
+        arrived = []
+        for codec in self.outputs:
+            point = codec.point
+            if (value := codec.decode(sent).value) is None:
+                return _Codes.BadOutOfRange
+            arrived.append((point.id, value != point.spec.invert if point.role.flag else value))
+        self._held = variant
+        for point_id, value in arrived:
+            self._sim.write(point_id, value)
+        return _Codes.Good
+
+
+class _Writes(AttributeService):
+    """Takes over every write once the nodes are built."""
+
+    def __init__(self, space: AddressSpace, tags: Mapping[ua.NodeId, Tag]) -> None:
+        super().__init__(space)
+        self._space, self._tags = space, tags
+        self.count = 0
+        self.open = False
+
+    async def write(self, params: ua.WriteParameters, user: object = None) -> list[ua.StatusCode]:
+        if not self.open:  # a request that was on its way when the link was cut
+            return [_status(_Codes.BadShutdown) for _ in params.NodesToWrite]
+        self.count += 1
+        return [_status(self._write(item)) for item in params.NodesToWrite]
+
+    def _write(self, item: ua.WriteValue) -> int:
+        if tag := self._tags.get(item.NodeId):
+            return tag.write(item)
+        return _Codes.BadNotWritable if item.NodeId in self._space else _Codes.BadNodeIdUnknown
+
+
+class OpcUaPort:
+    """One server on loopback. Port 0 takes a free port, and keeps it when started again.
+
+    It has no security, and `device_changes` take the plant's secrets out of a device's settings.
+    """
+
+    def __init__(
+        self, sim: SimulatedPlant, plant: Plant, device_names: Collection[str], port: int
+    ) -> None:
+        self.port = port
+        self.device_changes: dict[str, Any] = {"security": "none"} | dict.fromkeys(
+            (
+                "server_certificate",
+                "certificate",
+                "private_key",
+                "user",
+                "password_file",
+                "password_env",
+            )
+        )
+        self._sim = sim
+        self._points: dict[NodeName, list[MappedPoint]] = {}
+        for point in plant.point_map().values():
+            if point.device in device_names:
+                self._points.setdefault(node_name(point), []).append(point)
+        self._server: Server | None = None
+        self._writes: _Writes | None = None
+
+    @property
+    def url(self) -> str:
+        return f"opc.tcp://{LOOPBACK}:{self.port}"
+
+    @property
+    def writes(self) -> int:
+        return self._writes.count if self._writes else 0
+
+    async def start(self) -> None:
+        """Raises OSError if the port cannot be had."""
+        if not (self._server and self._server.bserver and self._writes):
+            self._server, self._writes = await self._build()
+        elif not self._writes.open:
+            await self._server.bserver.start()
+        self._writes.open = True
+
+    async def stop(self) -> None:
+        """Drops the open connections too. The nodes stay, as they take seconds to build."""
+        if self._server and self._server.bserver and self._writes and self._writes.open:
+            self._writes.open = False
+            await self._server.bserver.stop()
+
+    async def _build(self) -> tuple[Server, _Writes]:
+        server = Server()
+        server.set_server_name("coldshift simulator")
+        server.set_security_policy([ua.SecurityPolicyType.NoSecurity])
+        server.set_identity_tokens([ua.AnonymousIdentityToken])
+        server.allow_remote_admin(False)
+        server.disable_clock()
+        await server.init()
+        writes = _Writes(server.iserver.aspace, await self._add_tags(server))
+        with socket.create_server((LOOPBACK, self.port)) as probe:
+            self.port = probe.getsockname()[1]
+        server.set_endpoint(self.url)
+        await server.start()
+        server.iserver.attribute_service = writes
+        return server, writes
+
+    async def _add_tags(self, server: Server) -> dict[ua.NodeId, Tag]:
+        # Numbers that the file states are kept clear of the namespaces that it names.
+        for number in range(2, 1 + max((n.node.NamespaceIndex for n in self._points), default=0)):
+            await server.register_namespace(f"urn:coldshift:simulator:{number}")
+        tags = {}
+        for name, points in self._points.items():
+            node = name.node
+            if name.uri is not None:
+                index = await server.register_namespace(name.uri)
+                node = ua.NodeId(node.Identifier, ua.Int16(index))
+            tag = tags[node] = Tag(self._sim, points)
+            label = ua.QualifiedName(str(points[0].id), node.NamespaceIndex)
+            variable = await server.nodes.objects.add_variable(node, label, 0, tag.type)
+            await variable.set_writable(bool(tag.outputs))
+            server.iserver.aspace.set_attribute_value_callback(
+                node, ua.AttributeIds.Value, tag.read
+            )
+        return tags
