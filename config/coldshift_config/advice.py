@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from coldshift_config.errors import InputError
+from coldshift_config.nodes import parse_node
 from coldshift_config.plant import Compressor, Plant
-from coldshift_config.points import MACHINE_ROLES, PLANT_ROLES, MappedPoint
-from coldshift_config.problems import quoted
+from coldshift_config.points import PLANT_ROLES, STYLES, TIMED_ROLES, MappedPoint
+from coldshift_config.problems import printable, quoted
 
 _TIMERS = {
     "min_run_s": "min_run",
@@ -25,7 +26,13 @@ _NARROWEST_BAND_K = 0.5
 
 def warnings(plant: Plant) -> list[str]:
     found = [line for machine in plant.compressors for line in _machine_warnings(machine)]
-    return [*found, *_store_warnings(plant), *_point_warnings(plant)]
+    return [
+        *found,
+        *_store_warnings(plant),
+        *_point_warnings(plant),
+        *_panel_warnings(plant),
+        *_node_warnings(plant),
+    ]
 
 
 def store_hours(plant: Plant) -> float | None:
@@ -47,7 +54,8 @@ def lacks(plant: Plant, *, writing: bool) -> list[str]:
     found = []
     if not plant.devices:
         found.append(f"{run} needs a device. Add [device.plc], with its url.")
-    roles = ["load", "heartbeat"]
+    found += _load_lacks(plant, run)
+    roles = ["heartbeat"]
     if plant.policy == "shift":
         roles += ["temperature", "suction_pressure", "precool"]
         if writing and plant.suction is None:
@@ -57,16 +65,14 @@ def lacks(plant: Plant, *, writing: bool) -> list[str]:
         for role in roles
         if role not in plant.points and (writing or not PLANT_ROLES[role].output)
     ]
-    for machine in plant.compressors:
-        missing = [
-            name
-            for name in ("run", "slide_setpoint", "running", "available", "slide")
-            if name not in machine.points and (writing or not MACHINE_ROLES[name].output)
-        ]
-        if missing:
+    in_service = [machine for machine in plant.compressors if not machine.out_of_service]
+    if not in_service:
+        found.append(f"{run} needs a machine in service. Remove out_of_service from one.")
+    for machine in in_service:
+        if missing := _missing_points(plant, machine, writing=writing):
+            where = "[compressor.points]" + (" or in its map" if machine.map else "")
             found.append(
-                f"{_place(machine)}: {run} needs {', '.join(missing)}. "
-                "Add each under [compressor.points]."
+                f"{_place(machine)}: {run} needs {', '.join(missing)}. Add each under {where}."
             )
         if writing and (timers := _unstated_timers(machine)):
             found.append(
@@ -74,6 +80,37 @@ def lacks(plant: Plant, *, writing: bool) -> list[str]:
                 "Take them from the motor's data sheet."
             )
     return found
+
+
+def _load_lacks(plant: Plant, run: str) -> Iterator[str]:
+    source = plant.control.load_from
+    if source == "meter":
+        if "load" not in plant.points:
+            yield (
+                f"[points]: load is missing, and {run} of {plant.policy} needs it. Add the point. "
+                'With no meter, write load_from = "power" or "slide" under [control].'
+            )
+        return
+    if "load" in plant.points:
+        yield (
+            f'[points]: load would be ignored, as load_from = "{source}". '
+            'Remove the point, or write load_from = "meter".'
+        )
+    if plant.policy != "shift" and not (plant.suction and "suction_pressure" in plant.points):
+        yield (
+            f'[control]: load_from = "{source}" shows only the cooling that is made, so {run} of '
+            f"{plant.policy} must correct it. Add both [suction] and a suction_pressure point."
+        )
+
+
+def _missing_points(plant: Plant, machine: Compressor, *, writing: bool) -> list[str]:
+    missing = []
+    for (usual,), *others in STYLES.values() if writing else ():
+        if not any(role in machine.points for style in ((usual,), *others) for role in style):
+            missing.append(f"{usual} (or {', or '.join(' and '.join(s) for s in others)})")
+    inputs = ["running", "available", "slide"]
+    inputs += ["power"] if plant.control.load_from == "power" else []
+    return missing + [role for role in inputs if role not in machine.points]
 
 
 def run_warnings(plant: Plant, *, writing: bool) -> list[str]:
@@ -105,12 +142,12 @@ def _machine_warnings(machine: Compressor) -> Iterator[str]:
             f"{place}: the curve takes {power:g} kW of power for {cooling:g} kW of cooling. "
             "That happens at low load; otherwise check that each point is [cooling, power]."
         )
-    if timers := _unstated_timers(machine):
+    if not machine.out_of_service and (timers := _unstated_timers(machine)):
         yield f"{place}: defaults stand in for {timers}. State the motor's own limits."
     if machine.ramp_s < machine.slide_travel_s:
         yield f"{place}: ramp is shorter than slide_travel, so the slide will lag. Lengthen ramp."
     setpoint = machine.points.get("slide_setpoint")
-    if setpoint and setpoint.type != "float32":
+    if setpoint and setpoint.is_modbus and setpoint.type != "float32":
         step = abs(setpoint.scale)
         if step > _COARSEST_SLIDE_STEP_PERCENT:
             yield (
@@ -147,7 +184,50 @@ def _point_warnings(plant: Plant) -> Iterator[str]:
 
 
 def _are_codes(first: MappedPoint, second: MappedPoint) -> bool:
-    """One machine's state word may rightly answer two questions."""
+    """One machine's word may rightly answer two questions, or take two commands."""
     coded = first.spec.on is not None and second.spec.on is not None
-    both_read = not first.role.output and not second.role.output
-    return coded and both_read and first.id.machine == second.id.machine
+    one_way = first.role.output == second.role.output
+    return coded and one_way and first.id.machine == second.id.machine
+
+
+def _panel_warnings(plant: Plant) -> Iterator[str]:
+    for name in plant.maps:
+        if all(machine.map != name for machine in plant.compressors):
+            yield printable(
+                f'[map.{name}]: no machine uses it. Write map = "{name}", or remove it.'
+            )
+    points = plant.point_map().values()
+    for name, device in plant.devices.items():
+        if device.release_after_s and any(p.device == name and not p.id.machine for p in points):
+            yield printable(
+                f"[device.{name}]: it is not polled after a hand-back, because of release_after, "
+                "so its plant-wide points go unread. Take them from another device."
+            )
+    slide_devices = {
+        p.id.machine: plant.devices.get(p.device) for p in points if p.id.role == "slide"
+    }
+    for machine in plant.compressors:
+        panel = slide_devices.get(machine.name)
+        gap_s = max(plant.control.period_s, panel.poll_interval_s if panel else 0)
+        is_timed = any(role in machine.points for role in TIMED_ROLES)
+        if is_timed and machine.slide_travel_s * gap_s > machine.ramp_s * machine.longest_pulse_s:
+            yield (
+                f"{_place(machine)}: a pulse of at most {machine.longest_pulse_s:g} s every "
+                f"{gap_s:g} s cannot keep up with ramp. Shorten period or poll_interval."
+            )
+
+
+def _node_warnings(plant: Plant) -> Iterator[str]:
+    by_index = [
+        point.id
+        for point in plant.point_map().values()
+        if point.spec.node
+        and isinstance(index := parse_node(point.spec.node).namespace, int)
+        and index > 0
+    ]
+    if by_index:
+        more = f" and {len(by_index) - 1} more" if len(by_index) > 1 else ""
+        yield (
+            f"{by_index[0]}{more}: ns= is an index that can change when the server restarts, and "
+            "a command would then reach another node. Write nsu= and the namespace's URI."
+        )

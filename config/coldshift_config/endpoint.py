@@ -40,13 +40,13 @@ class Endpoint(NamedTuple):
 def parse_endpoint(url: str) -> Endpoint:
     """Raises ValueError with the remedy. Equal addresses give equal endpoints, however spelt."""
     url = url.strip()
+    if serial := _SERIAL_URL.fullmatch(url):
+        return Endpoint("modbus-rtu", "", 0, posixpath.normpath(serial[1]))
     if "@" in url:
         raise ValueError(
             "holds a user or a password, and secrets stay out of the plant file. "
             "Take them out. An OPC UA device takes user, with password_file or password_env."
         )
-    if serial := _SERIAL_URL.fullmatch(url):
-        return Endpoint("modbus-rtu", "", 0, posixpath.normpath(serial[1]))
     name = url.partition(":")[0].lower()
     if name not in _REMEDIES:
         others = "or begin it with modbus-rtu://, modbus-rtu-tcp:// or opc.tcp://."

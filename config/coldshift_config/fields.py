@@ -28,6 +28,10 @@ def plain_name(text: str) -> str:
     return unicodedata.normalize("NFC", text.strip())
 
 
+def same_name(first: str, second: str) -> bool:
+    return len({unicodedata.normalize("NFC", name.strip()) for name in (first, second)}) == 1
+
+
 Name = Annotated[str, AfterValidator(plain_name)]
 Seconds = Annotated[float, quantity(Kind.DURATION), Field(ge=0)]
 LongSeconds = Annotated[float, quantity(Kind.DURATION, suggest="min"), Field(ge=0)]

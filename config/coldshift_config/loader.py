@@ -1,16 +1,22 @@
 """Reads a plant file, and lists all that is wrong with it at once."""
 
+from collections.abc import Iterator
 from copy import deepcopy
 from pathlib import Path
 
 from pydantic import ValidationError
 
 from coldshift_config.checks import plant_problems
+from coldshift_config.device_checks import device_problems
+from coldshift_config.entries import read_entries
 from coldshift_config.errors import InputError
-from coldshift_config.expansion import unfold_lists
+from coldshift_config.expansion import Expansion
+from coldshift_config.machine_checks import machine_problems
+from coldshift_config.placement_checks import MapOf, placement_problems
 from coldshift_config.plant import Plant
 from coldshift_config.point_checks import point_problems
 from coldshift_config.problems import Problem, Tables, describe, field_problems, value_at
+from coldshift_config.timing_checks import timing_problems
 from coldshift_config.toml_text import parse_toml, read_text
 
 
@@ -19,23 +25,34 @@ def load_plant(path: Path) -> Plant:
 
 
 def parse_plant(text: str, source: str = "plant.toml", folder: Path = Path()) -> Plant:
-    """Raises InputError with a line for each problem, each beginning with `source`."""
-    tables = parse_toml(text, source)
-    unfold_lists(tables)
+    """Raises InputError with a line for each problem, each beginning with `source`.
+
+    Files that the text names are taken to be relative to `folder`.
+    """
+    written = parse_toml(text, source)
+    full = Expansion(written)
+    plant, problems = None, []
     try:
-        plant = Plant.model_validate(tables, context={"folder": folder})
+        plant = Plant.model_validate(full.tables, context={"folder": folder})
     except ValidationError as failure:
-        problems = list(field_problems(tables, failure))
-        problems += _cross_check(_without(tables, problems))
-    else:
-        problems = _cross_check(tables)
-        if not problems:
-            return plant
-    raise InputError("\n".join(f"{source}: {line}" for line in describe(tables, problems)))
+        problems = list(field_problems(full.tables, failure))
+    problems += _cross_check(_without(full.tables, problems), full.map_of)
+    problems = list(full.trace(problems))
+    if plant is None or problems:
+        raise InputError("\n".join(f"{source}: {line}" for line in describe(written, problems)))
+    return plant
 
 
-def _cross_check(tables: Tables) -> list[Problem]:
-    return [*plant_problems(tables), *point_problems(tables)]
+def _cross_check(tables: Tables, map_of: MapOf) -> Iterator[Problem]:
+    entries, unknown_roles = read_entries(tables)
+    yield from plant_problems(tables)
+    yield from device_problems(tables)
+    yield from machine_problems(tables)
+    yield from unknown_roles
+    for entry in entries:
+        yield from point_problems(entry)
+    yield from placement_problems(tables, entries, map_of)
+    yield from timing_problems(tables, entries)
 
 
 def _without(tables: Tables, problems: list[Problem]) -> Tables:

@@ -1,23 +1,11 @@
-"""Checks of each point against its role, its device and the other points.
-
-As in checks.py, a value of None has been refused already.
-"""
+"""Checks of each point's keys against its role and against each other."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
-from coldshift_config.devices import DEFAULT_UNIT_ID
-from coldshift_config.endpoint import parse_endpoint
-from coldshift_config.points import (
-    ADDRESS_KEYS,
-    LAST_ADDRESS,
-    MACHINE_ROLES,
-    PLANT_ROLES,
-    Point,
-    Role,
-    role_of,
-)
-from coldshift_config.problems import Keys, Problem, Tables, choices, place, quoted, value_at
+from coldshift_config.entries import Entry
+from coldshift_config.nodes import NAME_MARK
+from coldshift_config.points import ADDRESS_KEYS, HEARTBEATS, LAST_ADDRESS
+from coldshift_config.problems import Problem
 from coldshift_config.units import Kind, parse_unit
 
 _WHOLE_NUMBERS = {
@@ -28,61 +16,40 @@ _WHOLE_NUMBERS = {
     "float32": (-(2**24), 2**24),  # those that it holds exactly
 }
 _CODING_KEYS = ("bit", "on", "off")
-_SCALING_KEYS = ("scale", "offset", "unit")
+_SCALING_KEYS = ("scale", "offset", "unit", "range")
+_LAYOUT_KEYS = ("type", "word_order", "byte_order")
+_WORD_CODES = ("load", "unload", "hold")
+_MAY_ONLY_BE_SET = ("start", "stop", "remote")
+_NEVER_REPEATED = ("start", "stop", "load_pulse", "unload_pulse", "heartbeat")
+_ROLES_OF_KEY = {
+    "pulse": ("start", "stop"),
+    "dead_band": ("slide_setpoint",),
+    **dict.fromkeys(_WORD_CODES, ("capacity_word",)),
+}
 
 
-class _Entry(NamedTuple):
-    keys: Keys
-    role: Role
-    stated: Tables
-    point: Point  # from the values that passed
-
-    def problem(self, text: str, key: str | None = None) -> Problem:
-        return Problem(self.keys if key is None else (*self.keys, key), text)
-
-    def refused(self, *keys: str) -> bool:
-        return any(key in self.stated and self.stated[key] is None for key in keys)
-
-    @property
-    def address_keys(self) -> list[str]:
-        return [key for key in ADDRESS_KEYS if key in self.stated]
-
-    @property
-    def has_address(self) -> bool:
-        return (
-            len(self.address_keys) == 1 and not self.refused(*ADDRESS_KEYS) and self.point.is_modbus
-        )
+def point_problems(entry: Entry) -> Iterator[Problem]:
+    yield from _address_problems(entry)
+    yield from _role_problems(entry)
+    yield from _flag_problems(entry) if entry.role.flag else _number_problems(entry)
 
 
-def point_problems(tables: Tables) -> Iterator[Problem]:
-    groups: list[tuple[Keys, dict[str, Role]]] = [(("points",), PLANT_ROLES)]
-    machines = tables.get("compressor") or []
-    groups += [(("compressor", index, "points"), MACHINE_ROLES) for index in range(len(machines))]
-    entries = []
-    for keys, roles in groups:
-        for name, stated in (value_at(tables, keys) or {}).items():
-            role = name.partition("[")[0]
-            if role not in roles:
-                yield Problem((*keys, name), f"is not a known point. {choices(name, roles)}")
-            elif stated is not None:
-                point = Point.model_validate({k: v for k, v in stated.items() if v is not None})
-                entries.append(_Entry((*keys, name), role_of(role, point, roles), stated, point))
-    devices = tables.get("device", {})
-    for entry in entries:
-        yield from _address_problems(entry)
-        yield from _flag_problems(entry) if entry.role.flag else _number_problems(entry)
-        if devices is not None:
-            yield from _device_problems(entry, devices)
-    yield from _clashes(tables, entries)
-
-
-def _address_problems(entry: _Entry) -> Iterator[Problem]:
+def _address_problems(entry: Entry) -> Iterator[Problem]:
     if len(entry.address_keys) > 1:
         yield entry.problem(f"has {' and '.join(entry.address_keys)}. Keep one address.")
     elif not entry.address_keys and None not in entry.stated.values():
         yield entry.problem(f"has no address. Add one of: {', '.join(ADDRESS_KEYS)}.")
-    if not entry.has_address:
-        return
+    if entry.has_address:
+        yield from _table_problems(entry) if entry.point.is_modbus else _node_problems(entry)
+
+
+def _node_problems(entry: Entry) -> Iterator[Problem]:
+    yield from _idle_keys(entry, _LAYOUT_KEYS, "on a node, whose server knows its type")
+    if entry.keys[0] == "points" and NAME_MARK in entry.stated["node"]:
+        yield entry.problem(f"has {NAME_MARK}, but belongs to no machine. Write it out.", "node")
+
+
+def _table_problems(entry: Entry) -> Iterator[Problem]:
     key = entry.address_keys[0]
     table, address = entry.point.modbus_address
     if not entry.role.flag and table in ("coil", "discrete"):
@@ -97,61 +64,110 @@ def _address_problems(entry: _Entry) -> Iterator[Problem]:
         yield entry.problem("is the last address, and the type takes two. Use a lower one.", key)
 
 
-def _idle_keys(entry: _Entry, keys: tuple[str, ...], where: str) -> Iterator[Problem]:
+def _idle_keys(entry: Entry, keys: tuple[str, ...], where: str) -> Iterator[Problem]:
     """Keys that would be ignored, although the user expects something of them."""
     for key in keys:
         if entry.stated.get(key) is not None:
             yield entry.problem(f"has no meaning {where}. Remove it.", key)
 
 
-def _flag_problems(entry: _Entry) -> Iterator[Problem]:
+def _role_problems(entry: Entry) -> Iterator[Problem]:
+    for key, roles in _ROLES_OF_KEY.items():
+        if entry.name not in roles:
+            yield from _idle_keys(entry, (key,), f"except on {' and '.join(roles)}")
+    if not entry.role.output:
+        yield from _idle_keys(entry, ("refresh", "read_back"), "on a point that is only read")
+    elif entry.name in _NEVER_REPEATED:
+        yield from _idle_keys(entry, ("refresh",), f"on {entry.name}, which holds no steady value")
+
+
+def _flag_problems(entry: Entry) -> Iterator[Problem]:
     yield from _idle_keys(entry, _SCALING_KEYS, "on a yes/no point")
     if not entry.has_address:
         return
     coding = [key for key in _CODING_KEYS if key in entry.stated]
-    if entry.point.modbus_address[0] in ("coil", "discrete"):
-        yield from _idle_keys(entry, ("type", "word_order", *_CODING_KEYS), "on a single bit")
-    elif coding not in (
-        ["bit"],
-        ["on", "off"],
-        *[["on"]] * (entry.keys[-1] in ("start", "stop") or "remote" in str(entry.keys[-1])),
-    ):
+    is_modbus = entry.point.is_modbus
+    if is_modbus and entry.point.modbus_address[0] in ("coil", "discrete"):
+        yield from _idle_keys(entry, (*_LAYOUT_KEYS, *_CODING_KEYS), "on a single bit")
+    elif coding == ["on"] and entry.name in _MAY_ONLY_BE_SET:
+        yield from _idle_keys(entry, ("invert", "pulse"), "on a word that is only ever set")
+        yield from _code_problems(entry, ("on",))
+    elif coding == ["on", "off"]:
+        yield from _code_problems(entry, ("on", "off"))
+    elif coding == ["bit"]:
+        yield from _bit_problems(entry)
+    elif is_modbus or coding:
         yield entry.problem(
-            "is a yes/no point in a register. Give it either bit = N, or both on = N and off = N."
+            f"is a yes/no point in a {'register' if is_modbus else 'number'}. "
+            "Give it either bit = N, or both on = N and off = N."
         )
-    elif not entry.refused("type"):
-        yield from _coding_problems(entry)
 
 
-def _coding_problems(entry: _Entry) -> Iterator[Problem]:
+def _bit_problems(entry: Entry) -> Iterator[Problem]:
     point = entry.point
-    if point.bit is not None and point.type == "float32":
+    if point.bit is None or not point.is_modbus or entry.refused("type"):
+        return
+    if point.type == "float32":
         yield entry.problem('cannot be taken from a float32. Use a type like "uint16".', "bit")
-    elif point.bit is not None and point.bit >= 16 * point.width:
+    elif point.bit >= 16 * point.width:
         yield entry.problem(f"is beyond {point.type}. Count the bits from 0 to 15.", "bit")
-    if point.on is not None and point.on == point.off:
-        yield entry.problem("is the same as on. Give them different codes.", "off")
-    least, most = _WHOLE_NUMBERS[point.type]
-    for key, code in (("on", point.on), ("off", point.off)):
-        if code is not None and not least <= code <= most:
+
+
+def _code_problems(entry: Entry, keys: tuple[str, ...]) -> Iterator[Problem]:
+    least, most = _WHOLE_NUMBERS[entry.point.type]
+    has_type = entry.point.is_modbus and not entry.refused("type")
+    first_use: dict[int, str] = {}
+    for key in keys:
+        if (code := entry.stated.get(key)) is None:
+            continue
+        if (first := first_use.setdefault(code, key)) != key:
+            yield entry.problem(f"is the same as {first}. Give them different codes.", key)
+        if has_type and not least <= code <= most:
             yield entry.problem(
-                f"does not fit {point.type}. Use {least} to {most}, or another type.", key
+                f"does not fit {entry.point.type}. Use {least} to {most}, or another type.", key
             )
 
 
-def _number_problems(entry: _Entry) -> Iterator[Problem]:
-    yield from _idle_keys(entry, _CODING_KEYS, "on a number")
-    point, kind = entry.point, entry.role.kind
-    if entry.keys[-1] == "heartbeat":
+def _number_problems(entry: Entry) -> Iterator[Problem]:
+    yield from _idle_keys(entry, (*_CODING_KEYS, "invert"), "on a number")
+    if entry.name in HEARTBEATS:
         yield from _idle_keys(entry, _SCALING_KEYS, "on a counter")
-    elif point.unit is not None:
+    elif entry.name == "capacity_word":
+        yield from _idle_keys(entry, _SCALING_KEYS, "on a word of codes")
+        yield from _code_problems(entry, _WORD_CODES)
+        if missing := [key for key in _WORD_CODES if key not in entry.stated]:
+            yield entry.problem(
+                f"has no code for {', '.join(missing)}. "
+                "Add the panel's codes, like hold = 0, load = 1, unload = 2."
+            )
+    else:
+        yield from _unit_problems(entry)
+    if entry.name == "slide_setpoint":
+        yield from _setpoint_problems(entry)
+
+
+def _unit_problems(entry: Entry) -> Iterator[Problem]:
+    unit, kind = entry.point.unit, entry.role.kind
+    if unit is not None:
         try:
-            parse_unit(point.unit, kind or Kind.SHARE)
+            parse_unit(unit, kind or Kind.SHARE)
         except ValueError as error:
             yield entry.problem(str(error), "unit")
     elif kind is not None and not entry.refused("unit"):
         yield entry.problem(f"has no unit. Add unit, with one of: {', '.join(kind.usual)}.")
-    if entry.keys[-1] == "slide_setpoint" and not entry.refused("type", "scale", "offset"):
+
+
+def _setpoint_problems(entry: Entry) -> Iterator[Problem]:
+    point = entry.point
+    if point.dead_band >= 50:
+        yield entry.problem("is half the stroke or more. Write a few percent.", "dead_band")
+    if point.valid_range and not (point.valid_range[0] <= 0 and point.valid_range[1] >= 100):
+        yield entry.problem(
+            "leaves out part of the 0 to 100 % that the agent writes. "
+            "Remove it, and fit the panel's span with scale and offset.",
+            "range",
+        )
+    if point.is_modbus and not entry.refused("type", "scale", "offset", "node"):
         least, most = _WHOLE_NUMBERS[point.type]
         empty, full = ((percent - point.offset) / point.scale for percent in (0, 100))
         if not all(least - 0.5 < raw < most + 0.5 for raw in (empty, full)):
@@ -159,43 +175,3 @@ def _number_problems(entry: _Entry) -> Iterator[Problem]:
                 f"needs raw values from {empty:g} to {full:g} for 0 to 100 %, which {point.type} "
                 "cannot hold. Change its type, scale or offset."
             )
-
-
-def _device_problems(entry: _Entry, devices: Tables) -> Iterator[Problem]:
-    name = entry.point.device
-    if name is not None and name not in devices:
-        remedy = choices(name, devices) if devices else "Add a [device.NAME] table for it."
-        yield entry.problem(f"is not a known device. {remedy}", "device")
-    elif "device" not in entry.stated and sum(d is not None for d in devices.values()) > 1:
-        names = " or ".join(map(quoted, devices))
-        yield entry.problem(f"names no device, and there are several. Add device = {names}.")
-
-
-def _station(entry: _Entry, devices: Tables) -> object:
-    """What tells one device from another, whatever the file calls it. None if that is unknown."""
-    name = entry.point.device
-    if name is None:
-        if len(devices) > 1:
-            return None
-        name = next(iter(devices), "")
-    device = devices.get(name) or {}
-    if device.get("url") is None or device.get("unit_id", 0) is None:
-        return name
-    return parse_endpoint(device["url"]), device.get("unit_id", DEFAULT_UNIT_ID)
-
-
-def _clashes(tables: Tables, entries: list[_Entry]) -> Iterator[Problem]:
-    outputs: dict[object, list[_Entry]] = {}
-    for entry in entries:
-        station = _station(entry, tables.get("device") or {})
-        is_placed = entry.has_address and not entry.refused("device", "bit", "word_order")
-        if not entry.role.output or not is_placed or station is None or entry.keys[-1] == "stop":
-            continue
-        earlier = outputs.setdefault(station, [])
-        if other := next((e for e in earlier if e.point.overlaps(entry.point)), None):
-            table, address = entry.point.modbus_address
-            yield entry.problem(
-                f"writes to {table} {max(address, other.point.modbus_address[1])}, as does "
-                f"{place(tables, other.keys)}. Give each output an address of its own."
-            )
-        earlier.append(entry)

@@ -5,13 +5,15 @@ from typing import Annotated, Literal, NamedTuple
 
 from pydantic import BeforeValidator, Field, field_validator
 
-from coldshift_config.devices import Device as Device  # noqa: PLC0414
+from coldshift_config.devices import Device as Device
 from coldshift_config.fields import Seconds, Table
+from coldshift_config.nodes import parse_node
 from coldshift_config.units import Kind, Unit, parse_unit
 
 ModbusTable = Literal["coil", "discrete", "holding", "input"]
 _TABLE_OF_DIGIT: dict[int, ModbusTable] = {0: "coil", 1: "discrete", 3: "input", 4: "holding"}
-ADDRESS_KEYS = (*_TABLE_OF_DIGIT.values(), "register", "node")
+MODBUS_KEYS = (*_TABLE_OF_DIGIT.values(), "register")
+ADDRESS_KEYS = (*MODBUS_KEYS, "node")
 LAST_ADDRESS = 65535
 Address = Annotated[int, Field(ge=0, le=LAST_ADDRESS)]
 
@@ -24,6 +26,18 @@ def _manual_address(register: int) -> tuple[ModbusTable, int]:
             "30001-39999 (input), 40001-49999 (holding), or six digits such as 400001-465536."
         )
     return _TABLE_OF_DIGIT[digit], number - 1
+
+
+def moved_address(key: str, address: int, offset: int) -> int | None:
+    """What an address key holds `offset` further on, or None if that is outside its table."""
+    moved = address + offset
+    if key != "register":
+        return moved if 0 <= moved <= LAST_ADDRESS else None
+    try:
+        table, first = _manual_address(address)
+        return moved if _manual_address(moved) == (table, first + offset) else None
+    except ValueError:
+        return None
 
 
 def _parse_range(raw: object) -> tuple[float, float]:
@@ -72,6 +86,13 @@ class Point(Table):
             _manual_address(register)
         return register
 
+    @field_validator("node")
+    @classmethod
+    def _is_a_node_id(cls, node: str | None) -> str | None:
+        if node is not None:
+            parse_node(node)
+        return node
+
     @field_validator("scale")
     @classmethod
     def _is_not_zero(cls, scale: float) -> float:
@@ -101,9 +122,11 @@ class Point(Table):
 
     def overlaps(self, other: "Point") -> bool:
         """Whether the two would share a bit, if they were on one device."""
-        if self.node is not None or other.node is not None:
+        if self.node is not None and other.node is not None:
             apart = None not in (self.bit, other.bit) and self.bit != other.bit
-            return self.node == other.node and not apart
+            return not apart and parse_node(self.node) == parse_node(other.node)
+        if self.is_modbus != other.is_modbus:
+            return False
         if abs(self.modbus_address[1] - other.modbus_address[1]) > 1:
             return False
         return not self._bits().isdisjoint(other._bits())
@@ -159,6 +182,16 @@ MACHINE_ROLES = {
 }
 LISTED_ROLES = ("temperature", "remote")
 HEARTBEATS = ("heartbeat", "plc_heartbeat")
+TIMED_ROLES = ("capacity_word", "load_pulse", "unload_pulse")  # move the slide while they last
+Styles = tuple[tuple[str, ...], ...]  # the points of each way to give one command
+STYLES: dict[str, Styles] = {
+    "start": (("run",), ("start", "stop")),
+    "capacity": (("slide_setpoint",), ("capacity_word",), ("load_pulse", "unload_pulse")),
+}
+
+
+def styles_in_words(styles: Styles) -> str:
+    return ", or ".join(" and ".join(style) for style in styles)
 
 
 def role_of(name: str, spec: Point, roles: dict[str, Role]) -> Role:

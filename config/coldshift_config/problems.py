@@ -1,6 +1,7 @@
 """What is wrong with a plant file, where, and in words that name the remedy."""
 
 import json
+import re
 from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple, get_args
 
@@ -27,6 +28,9 @@ _WORDS = {
     "dict_type": _TABLE,
 }
 _BOUNDS = {"gt": "more than", "ge": "at least", "lt": "less than", "le": "at most"}
+_SECRET_KEY = re.compile(r"pas+w|pass|pw|secret|token|credential|private", re.IGNORECASE)
+_SECRET_TEXT = re.compile(r"(://|:).*@|://.*[?;]\w+=|-----BEGIN", re.DOTALL)
+_MOST_NAMED = 4
 
 
 class Problem(NamedTuple):
@@ -42,6 +46,12 @@ def quoted(value: object) -> str:
 
 def printable(text: str) -> str:
     return "".join(c if c.isprintable() else f"\\u{ord(c):04x}" for c in text)
+
+
+def may_be_secret(key: str, value: object) -> bool:
+    """A message goes to logs and into tickets, so it must not repeat such a value."""
+    in_url = key == "url" and "@" in str(value)
+    return bool(in_url or _SECRET_KEY.search(key) or _SECRET_TEXT.search(str(value)))
 
 
 def choices(word: str, known: Collection[str]) -> str:
@@ -69,6 +79,8 @@ def place(tables: Tables, keys: Keys) -> str:
             name = value_at(tables, ("compressor", index, "name"))
             named = isinstance(name, str) and name.strip() and rest != ["name"]
             parts = [f"compressor {quoted(name) if named else index + 1}", _dotted(rest)]
+        case ("map", name, *rest):
+            parts = [f"[map.{name}]", _dotted(rest)]
         case ("device", name, *rest) if rest:
             parts = [f"[device.{name}]", _dotted(rest)]
         case (table, *rest) if rest:
@@ -76,6 +88,13 @@ def place(tables: Tables, keys: Keys) -> str:
         case _:
             parts = [_dotted(list(keys))]
     return printable(": ".join(filter(None, parts)))
+
+
+def machines_named(tables: Tables, machines: list[Keys]) -> str:
+    """Such as `compressor "C1", "C2", "C3", "C4" and 8 more`."""
+    names = [place(tables, keys).removeprefix("compressor ") for keys in dict.fromkeys(machines)]
+    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+    return f"compressor{'s' if len(names) > 1 else ''} {', '.join(names[:_MOST_NAMED])}{more}"
 
 
 def _dotted(keys: list[str | int]) -> str:
@@ -86,7 +105,8 @@ def describe(tables: Tables, problems: list[Problem]) -> Iterator[str]:
     """A line for each problem, in the file's order."""
     for keys, text in sorted(problems, key=lambda problem: _position(tables, problem.keys)):
         value = value_at(tables, keys)
-        shown = "" if isinstance(value, dict | list | None) else f" = {quoted(value)}"
+        hidden = isinstance(value, dict | list | None) or may_be_secret(str(keys[-1]), value)
+        shown = "" if hidden else f" = {quoted(value)}"
         yield f"{place(tables, keys)}{shown} {text}"
 
 
@@ -119,6 +139,13 @@ def _words(error: ErrorDetails, value: object) -> str:
         return "tables are missing. Head each machine with [[compressor]], in double brackets."
     if keys[0] == "device" and len(keys) == 2:
         return "is not a device. Put url and unit_id under a named heading, like [device.plc]."
+    if keys[0] == "map" and len(keys) == 2:
+        return "is not a map. Put its points under a named heading, like [map.screw]."
+    if keys[-1] == "password":
+        return (
+            "is a secret, and stays out of the plant file. Put it in a file or an environment "
+            "variable, and name that with password_file or password_env under [device.NAME]."
+        )
     if error["type"] == "value_error":
         return str(context["error"])
     if error["type"] == "extra_forbidden":

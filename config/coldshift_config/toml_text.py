@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from coldshift_config.errors import InputError
-from coldshift_config.problems import printable
+from coldshift_config.problems import may_be_secret, printable
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (
@@ -85,4 +85,10 @@ def _syntax_problem(text: str, message: str) -> str:
         remedy = "State each key and each table once."
     elif match:
         remedy = next((r for pattern, r in _SYNTAX_REMEDIES if re.search(pattern, value)), remedy)
+    # The key, or an open quote before it, may stand on the line above.
+    near = "\n".join(lines[max(number - 2, 0) : number])
+    if may_be_secret(re.sub(r"(?m)^\s*#.*", "", near), line):
+        return (
+            f"line {number} is not valid TOML, and is not shown as it may hold a secret. {remedy}"
+        )
     return printable(f"line {number}: `{line.strip()[:100]}` is not valid TOML ({what}). {remedy}")

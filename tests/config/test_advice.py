@@ -4,12 +4,13 @@ from pathlib import Path
 import pytest
 
 from coldshift_config import plant as schema
-from coldshift_config.advice import require_points, warnings
+from coldshift_config.advice import lacks, require_points, warnings
+from coldshift_config.devices import Device
 from coldshift_config.errors import InputError
 from coldshift_config.examples import example_text
 from coldshift_config.loader import parse_plant
-from coldshift_config.points import MACHINE_ROLES, PLANT_ROLES, Device, Point
-from tests.plants import TABLE_I, make_plant
+from coldshift_config.points import MACHINE_ROLES, PLANT_ROLES, Point
+from tests.plants import TABLE_I, make_plant, plant_from, plant_tables
 
 ONE = {"C1": TABLE_I["C1"]}
 MANUAL = Path(__file__).parents[2] / "docs" / "plant-file.md"
@@ -29,6 +30,8 @@ def test_the_starter_is_the_papers_plant_and_ready_to_run():
         ({"machine": {"ramp": "10 s"}}, "shorter than slide_travel"),
         ({"machine": {"points": {"slide_setpoint": {"scale": 10}}}}, "steps of 10 %"),
         ({"machine": {"points": {"running": {"discrete": None, "coil": 10}}}}, "C1.run and C1.r"),
+        ({"map": {"spare": {"run": {"coil": 1}}}}, "no machine uses it"),
+        ({"device": {"plc": {"release_after": "4 min"}}}, "plant-wide points go unread"),
         ({"store": {"capacity": "1500 kWh"}}, "fills it in 30 min"),
         ({"store": {"cold": "1.8 degC"}}, "0.2 K apart"),
     ],
@@ -49,7 +52,7 @@ def test_a_live_run_lists_all_that_it_lacks():
     with pytest.raises(InputError) as refusal:
         require_points(plant, "site.toml", writing=True)
     lines = str(refusal.value).splitlines()
-    needs = ["device", "[suction]", "heartbeat", "precool", "needs run.", "needs min_run stated"]
+    needs = ["device", "[suction]", "heartbeat", "precool", "needs run (or", "needs min_run stated"]
     for line, words in zip(lines, needs, strict=True):
         assert line.startswith("site.toml: ")
         assert words in line
@@ -73,9 +76,47 @@ def test_a_live_fixed_order_only_warns_about_the_rest():
         assert words in line
 
 
+@pytest.mark.parametrize(
+    ("source", "changes", "words"),
+    [
+        ("meter", {"points": {"load": None}}, 'write load_from = "power" or "slide"'),
+        ("power", {"points": {}}, "load would be ignored"),
+        ("power", {"machine": {"points": {"power": None}}}, "needs power."),
+        ("slide", {"store": None, "suction": None}, "must correct it"),
+        ("slide", {"store": None, "points": {"load": None, "suction_pressure": None}}, "correct"),
+        ("slide", {"machine": {"out_of_service": True}}, "needs a machine in service"),
+    ],
+)
+def test_a_load_needs_a_source_and_a_correction(source, changes, words):
+    plant = make_plant(ONE, control={"load_from": source}, **{"points": {"load": None}} | changes)
+    [line] = lacks(plant, writing=True)
+    assert words in line
+
+
+def test_a_load_from_the_slides_needs_no_meter_of_any_kind():
+    plant = make_plant(
+        control={"load_from": "slide"}, points={"load": None}, machine={"points": {"power": None}}
+    )
+    assert lacks(plant, writing=True) == []
+
+
+def test_a_machine_out_of_service_needs_no_points_or_timers():
+    tables = plant_tables()
+    tables["compressor"][1] = {"name": "C2", "curve": TABLE_I["C2"], "out_of_service": True}
+    plant = plant_from(tables)
+    assert lacks(plant, writing=True) == warnings(plant) == []
+
+
 def test_the_manual_has_every_key_and_a_valid_example():
     text = MANUAL.read_text(encoding="utf-8")
-    tables = [schema.Site, schema.Control, schema.Store, schema.Suction, schema.Compressor]
+    tables = [
+        schema.Site,
+        schema.Control,
+        schema.Store,
+        schema.Suction,
+        schema.Compressor,
+        schema.Journal,
+    ]
     keys = {f.alias or n for t in (*tables, Device, Point) for n, f in t.model_fields.items()}
     assert {key for key in (*keys, *PLANT_ROLES, *MACHINE_ROLES) if f"`{key}`" not in text} == set()
     assert parse_plant(re.search(r"```toml\n(.*?)```", text, re.DOTALL)[1]).compressors

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from coldshift_config.advice import lacks, warnings
 from coldshift_config.errors import InputError
+from tests.config.junk import JUNK, places
 from tests.config.refusals import problems
 from tests.plants import make_plant, plant_from, plant_tables
 
@@ -99,13 +100,6 @@ def test_names_and_curves_are_enough_offline():
     assert (plant.policy, plant.point_map()) == ("fixed", {})
 
 
-def _places(value, keys=()):
-    if isinstance(value, dict | list):
-        for key in value if isinstance(value, dict) else range(len(value)):
-            yield (*keys, key)
-            yield from _places(value[key], (*keys, key))
-
-
 def _full_tables():
     return plant_tables(
         {"C1": [[220, 124], [3000, 262]]},
@@ -115,11 +109,8 @@ def _full_tables():
     )
 
 
-JUNK = st.sampled_from([True, -1, 0, 2**62, 0.5, "", "x\n", "1 s", [], [[]], {}, {"x": {}}, [{}]])
-
-
 @settings(max_examples=400, derandomize=True, deadline=None, database=None)
-@given(st.lists(st.tuples(st.sampled_from(list(_places(_full_tables()))), JUNK), max_size=3))
+@given(st.lists(st.tuples(st.sampled_from(list(places(_full_tables()))), JUNK), max_size=3))
 def test_junk_anywhere_is_reported_and_never_crashes(edits):
     tables = _full_tables()
     for keys, junk in sorted(edits, key=lambda edit: -len(edit[0])):

@@ -63,7 +63,7 @@ def test_a_number_in_no_table_is_refused(register):
         ("enable", {"coil": 1, "device": "pcl"}, 'Did you mean "plc"?'),
         ("run", {"discrete": 1}, "read-only"),
         ("heartbeat", {"register": 30001}, "read-only"),
-        ("heartbeat", {"coil": 1}, "the point is a number"),
+        ("slide_setpoint", {"coil": 1}, "the point is a number"),
         ("heartbeat", {"holding": 1, "scale": 10}, "no meaning on a counter"),
         ("heartbeat", {"holding": 65535, "type": "int32"}, "the type takes two"),
         ("load", {"input": 0}, "has no unit"),
@@ -132,11 +132,11 @@ def test_a_point_names_one_of_several_devices():
     [("modbus-tcp://LocalHost", "localhost", 502), ("modbus-tcp://[0::1]:5020", "::1", 5020)],
 )
 def test_an_endpoint_has_one_spelling(url, host, port):
-    assert parse_endpoint(url) == ("modbus-tcp", host, port)
+    assert parse_endpoint(url) == ("modbus-tcp", host, port, "")
 
 
 @pytest.mark.parametrize(
-    "rest", ["", "a:0", "a:65536", "a:b", "a/1", "u@a", "a..b", "127.1", "127.0.0.010", "[x]"]
+    "rest", ["", "a:0", "a:65536", "a:b", "a/1", "a..b", "127.1", "127.0.0.010", "[x]"]
 )
 def test_a_bad_url_is_refused(rest):
     [line] = problems(with_points({"plc": {"url": f"modbus-tcp://{rest}"}}))
