@@ -19,6 +19,7 @@ class SimulatorSettings(Table):
     power_noise: Share = Field(0.005, ge=0)
     temperature_noise_k: float = Field(0.02, ge=0)
     suction_noise_psi: float = Field(0.05, ge=0)
+    room_spread_k: float = Field(0.2, ge=0, le=10)
 
     # Rooms and evaporators
     mass_kwh_per_k: float | None = Field(None, gt=0)
@@ -32,6 +33,9 @@ class SimulatorSettings(Table):
     fan_kw_per_kw_per_k: float | None = Field(None, ge=0)
     thermostat_below_warm_k: float = Field(0.5, ge=0, le=3)
     thermostat_half_band_k: float = Field(0.5, gt=0)
+    defrost_coils: Share = Field(0.25, ge=0, le=1)
+    defrost_heat: Share = Field(0.1, ge=0, le=1)
+    defrost_sensor_k: float = Field(3.0, ge=0, le=30)
 
     # Suction and compressors
     suction_setpoint_kpa: Kilopascals | None = Field(None, alias="suction_setpoint", gt=0, lt=1e4)
@@ -40,6 +44,7 @@ class SimulatorSettings(Table):
     capacity_loss_per_k: Share = Field(0.039, ge=0, le=0.2)
     power_rise_per_k: Share = Field(0.045, ge=0, le=0.2)
     start_delay_s: Seconds | None = Field(None, alias="start_delay")
+    available_only_in_remote: bool = False
 
     # The PLC and its own sequencer
     watchdog_s: Seconds | None = Field(None, alias="watchdog", gt=0)

@@ -1,7 +1,7 @@
 """One compressor with its panel: motor, slide, anti-recycle timers and trip."""
 
-import math
 from bisect import bisect_left
+from collections.abc import Sequence
 
 from coldshift_config.plant import Compressor
 
@@ -17,11 +17,18 @@ class Panel:
         self.start_delay_s = (
             min(20.0, machine.slide_travel_s / 3) if start_delay_s is None else start_delay_s
         )
-        self._coolings_kw = [cooling_kw for cooling_kw, _ in machine.curve]
-        self.least_kw, self.most_kw = self._coolings_kw[0], self._coolings_kw[-1]
+        self.least_kw, self.most_kw = machine.curve[0][0], machine.curve[-1][0]
+        self._table = machine.slide_table
+        self._inverse_table = [(kw, pct) for pct, kw in self._table or ()]
 
         self.run = False
         self.setpoint_pct = 0.0
+        self.remote = False  # whether the agent is its master
+
+        self.fails_to_start = False
+        self.fails_to_stop = False
+        self.slide_is_stuck = False
+        self.limit_pct: float | None = None
 
         self.running = False
         self.tripped = False
@@ -32,6 +39,7 @@ class Panel:
         self.start_times_s: list[float] = []
         self.stop_times_s: list[float] = []
         self.held_s = 0.0  # how long anti-recycle has held back a wanted start
+        self.clashes = 0  # how often load and unload were on together
         self._due_s: float | None = None
 
     @property
@@ -42,15 +50,19 @@ class Panel:
     def starts(self) -> int:
         return len(self.start_times_s)
 
+    @property
+    def limited(self) -> bool:
+        return self.running and self.limit_pct is not None and self.slide_pct >= self.limit_pct
+
+    def anti_recycle_s(self, now_s: float) -> float:
+        """How long the panel would still hold back a start."""
+        free_s = self.stop_times_s[-1] + self.machine.min_off_s if self.stop_times_s else now_s
+        if self.starts >= (limit := self.machine.max_starts_per_hour):
+            free_s = max(free_s, self.start_times_s[-limit] + 3600 - self.start_delay_s)
+        return max(free_s - now_s, 0.0)
+
     def may_start(self, now_s: float) -> bool:
-        rest_s = now_s - self.stop_times_s[-1] if self.stop_times_s else math.inf
-        if rest_s < self.machine.min_off_s - _ROUNDING_S:
-            return False
-        limit = self.machine.max_starts_per_hour
-        return (
-            self.starts < limit
-            or now_s + self.start_delay_s - self.start_times_s[-limit] >= 3600 - _ROUNDING_S
-        )
+        return self.anti_recycle_s(now_s) <= _ROUNDING_S
 
     def has_run_its_minimum(self, now_s: float) -> bool:
         return not self.start_times_s or now_s - self.start_times_s[-1] >= self.machine.min_run_s
@@ -60,6 +72,8 @@ class Panel:
             return 100.0
         if cooling_kw <= self.least_kw:
             return 0.0
+        if self._table:
+            return _along(self._inverse_table, cooling_kw)
         return 100 * (cooling_kw - self.least_kw) / (self.most_kw - self.least_kw)
 
     def settle(self, cooling_kw: float) -> None:
@@ -75,17 +89,26 @@ class Panel:
     def step(self, now_s: float, step_s: float) -> None:
         if self.local or self.tripped:
             self._due_s = None
-        elif not self.run:
+        elif not self.run and not (self.running and self.fails_to_stop):
             self._stop(now_s)
         elif not self.running:
             self._work_on_start(now_s, step_s)
+        elif self.limit_pct is not None:
+            self._move_slide(min(self.setpoint_pct, self.limit_pct), step_s)
         elif self.slide_pct != self.setpoint_pct:
+            self._move_slide(self.setpoint_pct, step_s)
+
+    def _move_slide(self, wanted_pct: float, step_s: float) -> None:
+        if not self.slide_is_stuck:
             travel_s = self.machine.slide_travel_s
             reach_pct = 100 * step_s / travel_s if travel_s else 100.0
             lowest_pct, highest_pct = self.slide_pct - reach_pct, self.slide_pct + reach_pct
-            self._place_slide(min(max(self.setpoint_pct, lowest_pct), highest_pct))
+            self._place_slide(min(max(wanted_pct, lowest_pct), highest_pct))
 
     def _work_on_start(self, now_s: float, step_s: float) -> None:
+        if self.fails_to_start:
+            self._due_s = None
+            return
         if self._due_s is None:
             if not self.may_start(now_s):
                 self.held_s += step_s
@@ -105,11 +128,16 @@ class Panel:
             self.slide_pct = self.rated_cooling_kw = self.rated_power_kw = 0.0
 
     def _place_slide(self, slide_pct: float) -> None:
-        cooling_kw = self.least_kw + (self.most_kw - self.least_kw) * slide_pct / 100
-        curve = self.machine.curve
-        upper = bisect_left(self._coolings_kw, cooling_kw, 1, len(curve) - 1)
-        (left_kw, left_power_kw), (right_kw, right_power_kw) = curve[upper - 1], curve[upper]
-        part = (cooling_kw - left_kw) / (right_kw - left_kw)
+        if self._table:
+            cooling_kw = _along(self._table, slide_pct)
+        else:
+            cooling_kw = self.least_kw + (self.most_kw - self.least_kw) * slide_pct / 100
         self.slide_pct = slide_pct
         self.rated_cooling_kw = cooling_kw
-        self.rated_power_kw = left_power_kw + (right_power_kw - left_power_kw) * part
+        self.rated_power_kw = _along(self.machine.curve, cooling_kw)
+
+
+def _along(line: Sequence[tuple[float, float]], x: float) -> float:
+    upper = bisect_left(line, (x,), 1, len(line) - 1)
+    (left_x, left_y), (right_x, right_y) = line[upper - 1], line[upper]
+    return left_y + (right_y - left_y) * ((x - left_x) / (right_x - left_x))

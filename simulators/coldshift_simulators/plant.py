@@ -1,16 +1,17 @@
 """The simulated plant: the parts joined, moved through time, and seen through its points."""
 
 import math
-import random
 from dataclasses import dataclass
 
 from coldshift_config.plant import Plant
 from coldshift_config.points import PointId
 from coldshift_simulators.ammonia import slope_kpa_per_k
+from coldshift_simulators.defrost import Defrost
 from coldshift_simulators.loads import Load, weekly_rhythm
 from coldshift_simulators.panel import Panel
 from coldshift_simulators.plc import Plc
-from coldshift_simulators.sizing import KPA_PER_PSI, size
+from coldshift_simulators.sensors import Sensors
+from coldshift_simulators.sizing import size
 from coldshift_simulators.thermal import Evaporators, Rooms, Vessel
 
 
@@ -25,7 +26,7 @@ class Totals:
     fan_kwh: float = 0.0
     cooling_kwh: float = 0.0
     load_kwh: float = 0.0
-    extra_heat_kwh: float = 0.0  # the store's leak, and the fans' heat beyond their usual
+    extra_heat_kwh: float = 0.0  # the store's leak, defrost, and the fans' heat beyond their usual
     trips: int = 0
 
 
@@ -46,7 +47,8 @@ class SimulatedPlant:
         self.evaporators = Evaporators(sizes, settings)
         self.vessel = Vessel(sizes, settings)
         self._plc = Plc(plant, self.panels, sizes)
-        self._random = random.Random(settings.seed)
+        self._defrost = Defrost(sizes, settings)
+        self._sensors = Sensors(plant)
         self._overrides: dict[PointId, float | bool] = {}
         usual_approach_k = self.evaporators.thermostat_c - sizes.setpoint_c
         self._usual_fan_share = sizes.fan_kw_per_kw_per_k / usual_approach_k
@@ -100,8 +102,10 @@ class SimulatedPlant:
             return self._overrides[point]
         if point in self._plc.outputs:
             return self._plc.outputs[point]
+        if point.role == "plc_heartbeat":
+            return self._sensors.beat(point)
         if point.machine is None:
-            return self._read_plant(point.role)
+            return self._read_plant(point)
         return self._read_panel(self.panels[point.machine], point.role)
 
     def write(self, point: PointId, value: float | bool) -> None:
@@ -112,37 +116,38 @@ class SimulatedPlant:
 
     def polled(self, device: str) -> None:
         """The device got a request, which keeps a panel with `release_after` in remote."""
-        self._plc.polled_s[device] = self.time_s
+        self._plc.polled(self.time_s, device)
 
-    def _read_plant(self, role: str) -> float | bool:
-        settings = self._settings
-        match role:
+    def _read_plant(self, point: PointId) -> float | bool:
+        match point.role:
             case "load":
-                biased_kw = self.load_kw * (1 + settings.load_bias)
-                return biased_kw * (1 + self._noise(settings.load_noise))
+                return self._sensors.load_kw(self.load_kw)
             case "temperature":
-                return self.temperature_c + self._noise(settings.temperature_noise_k)
+                return self._sensors.room_c(self.temperature_c, point, defrost=self._defrost.on)
             case "suction_pressure":
-                return self.suction_kpa + self._noise(settings.suction_noise_psi * KPA_PER_PSI)
+                return self._sensors.suction_kpa(self.suction_kpa)
             case "enable":
                 return self.enable
-        raise KeyError(role)
+            case "hold":
+                return self._defrost.on
+        raise KeyError(point.role)
 
     def _read_panel(self, panel: Panel, role: str) -> float | bool:
         match role:
-            case "running":
-                return panel.running
+            case "running" | "tripped" | "limited":
+                return bool(getattr(panel, role))
             case "available":
-                return panel.available
+                needs_remote = self._settings.available_only_in_remote
+                return panel.available and (
+                    not needs_remote or self._plc.terminals[panel.name].in_remote
+                )
             case "slide":
                 return panel.slide_pct
             case "power":
-                power_kw = panel.rated_power_kw * self.vessel.power_factor
-                return power_kw * (1 + self._noise(self._settings.power_noise))
+                return self._sensors.power_kw(panel.rated_power_kw * self.vessel.power_factor)
+            case "anti_recycle":
+                return panel.anti_recycle_s(self.time_s)
         raise KeyError(role)
-
-    def _noise(self, deviation: float) -> float:
-        return self._random.gauss(0.0, deviation) if self._settings.noise else 0.0
 
     # Faults
 
@@ -158,6 +163,28 @@ class SimulatedPlant:
     def set_local(self, name: str, local: bool) -> None:
         """A panel in local stays as it is, and obeys neither the agent nor the sequencer."""
         self.panels[name].local = local
+
+    def fail_to_start(self, name: str, failing: bool) -> None:
+        self.panels[name].fails_to_start = failing
+
+    def fail_to_stop(self, name: str, failing: bool) -> None:
+        """The motor runs on, whoever tells it to stop. A trip still stops it."""
+        self.panels[name].fails_to_stop = failing
+
+    def stick_slide(self, name: str, stuck: bool) -> None:
+        self.panels[name].slide_is_stuck = stuck
+
+    def limit(self, name: str, slide_pct: float | None) -> None:
+        """The panel unloads to here, as on high current or discharge pressure, until None."""
+        self.panels[name].limit_pct = slide_pct
+
+    def defrost(self, on: bool) -> None:
+        self._defrost.on = on
+        self.evaporators.working = 1 - self._settings.defrost_coils * on
+
+    def freeze_plc_heartbeat(self, frozen: bool) -> None:
+        """All of them. `freeze_sensor` freezes one."""
+        self._sensors.beating = not frozen
 
     def override_sensor(self, point: PointId, value: float | bool | None) -> None:
         """The point reads this value, whatever the truth, until None mends it."""
@@ -205,6 +232,8 @@ class SimulatedPlant:
         else:
             self.evaporators.follow_thermostat(step_s, rooms.air_c)
         boiling_kw, extra_heat_kw = self._boiling_kw(), self._extra_heat_kw()
+        if self._defrost.on or self._defrost.held_kj:
+            extra_heat_kw += self._defrost.step(step_s)
         rooms.add_heat(step_s, self.load_kw + extra_heat_kw - boiling_kw)
         vessel.add_heat((boiling_kw - cooling_kw) * step_s)
 

@@ -1,4 +1,4 @@
-"""The plant's PLC: it holds the agent's outputs, and decides who commands the panels."""
+"""The plant's PLC: it holds the agent's outputs, and decides who commands each panel."""
 
 import math
 
@@ -7,6 +7,7 @@ from coldshift_config.points import PointId
 from coldshift_simulators.panel import Panel
 from coldshift_simulators.sequencer import LocalSequencer
 from coldshift_simulators.sizing import Sizes
+from coldshift_simulators.terminals import Outputs, Terminals
 
 _HEARTBEAT, _IN_CONTROL, _PRECOOL = PointId("heartbeat"), PointId("in_control"), PointId("precool")
 
@@ -16,28 +17,37 @@ class Plc:
         self.sequencer = LocalSequencer(
             panels.values(), sizes, plant.simulator.sequencer_integral_s
         )
-        self._commands = [
-            (panel, PointId("run", name), PointId("slide_setpoint", name))
+        self.outputs: Outputs = {_HEARTBEAT: 0.0, _IN_CONTROL: False, _PRECOOL: False}
+        mapped = [point for point in plant.point_map().values() if point.role.output]
+        self.terminals = {
+            name: Terminals(plant, panel, [p for p in mapped if p.id.machine == name], self.outputs)
             for name, panel in panels.items()
-        ]
-        self.outputs: dict[PointId, float | bool] = {
-            _HEARTBEAT: 0.0,
-            _IN_CONTROL: False,
-            _PRECOOL: False,
         }
-        for _, run, setpoint in self._commands:
-            self.outputs |= {run: False, setpoint: 0.0}
+        self._codes = {code for terminals in self.terminals.values() for code in terminals.codes}
         self.polled_s: dict[str, float] = {}
         self.watchdog_ends_s = -math.inf
         self._watchdog_s = sizes.watchdog_s
         self._heartbeat_suffices = "in_control" not in plant.points
-        self._agent_had_control = False
+        self._modes_differ = any(terminals.has_own_mode for terminals in self.terminals.values())
+        self._was_in_control = False
+        self._remote: list[Terminals] = []
+        self._masters_changed = False
 
     def write(self, now_s: float, point: PointId, value: float | bool) -> None:
-        before = self.outputs[point]
+        if value == self.outputs[point] and point not in self._codes:
+            return
+        if point.machine and value is True:
+            self._choose_masters(now_s)
         self.outputs[point] = value
-        if point == _HEARTBEAT and value != before:
+        if point == _HEARTBEAT:
             self.watchdog_ends_s = now_s + self._watchdog_s
+        elif point.machine and value is True:
+            self.terminals[point.machine].on_rising_edge(point)
+
+    def polled(self, now_s: float, device: str) -> None:
+        if self._modes_differ:
+            self._choose_masters(now_s)  # a silence that ends just now still counts
+        self.polled_s[device] = now_s
 
     def agent_in_control(self, now_s: float) -> bool:
         return now_s < self.watchdog_ends_s and (
@@ -48,13 +58,24 @@ class Plc:
         return self.agent_in_control(now_s) and bool(self.outputs[_PRECOOL])
 
     def command_panels(self, now_s: float, step_s: float, suction_kpa: float) -> None:
-        if self.agent_in_control(now_s):
-            self._agent_had_control = True
-            for panel, run, setpoint in self._commands:
-                panel.run = bool(self.outputs[run])
-                panel.setpoint_pct = min(max(self.outputs[setpoint], 0.0), 100.0)
+        self._choose_masters(now_s)
+        for terminals in self._remote:
+            terminals.command()
+        if len(self._remote) < len(self.terminals):
+            if self._masters_changed:
+                self._masters_changed = False
+                self.sequencer.take_over(suction_kpa)
+            self.sequencer.step(now_s, step_s, suction_kpa)
+
+    def _choose_masters(self, now_s: float) -> None:
+        in_control = self.agent_in_control(now_s)
+        if in_control == self._was_in_control and not self._modes_differ:
             return
-        if self._agent_had_control:
-            self._agent_had_control = False
-            self.sequencer.take_over(suction_kpa)
-        self.sequencer.step(now_s, step_s, suction_kpa)
+        self._was_in_control = in_control
+        for terminals in self.terminals.values():
+            panel = terminals.panel
+            remote = terminals.obeys_agent(now_s, self.polled_s, in_control=in_control)
+            if remote != panel.remote:
+                panel.remote, panel.run = remote, panel.running
+                self._masters_changed = True
+                self._remote = [each for each in self.terminals.values() if each.panel.remote]

@@ -12,7 +12,8 @@ from coldshift_simulators.sizing import Sizes
 
 class LocalSequencer:
     def __init__(self, panels: Iterable[Panel], sizes: Sizes, integral_s: float) -> None:
-        self._order = sorted(panels, key=_kw_per_kw)
+        in_service = (panel for panel in panels if not panel.machine.out_of_service)
+        self._order = self._in_service = sorted(in_service, key=_kw_per_kw)
         self._sizes = sizes
         self._integral_s = integral_s
         self._integral_kw = 0.0
@@ -29,7 +30,8 @@ class LocalSequencer:
                 left_kw -= panel.most_kw
 
     def take_over(self, suction_kpa: float) -> None:
-        """Carries on from what the machines are doing now."""
+        """Carries on from what the machines are doing now, but for those that the agent has."""
+        self._order = [panel for panel in self._in_service if not panel.remote]
         working = [panel for panel in self._order if panel.running and panel.available]
         cooling_kw = sum(panel.rated_cooling_kw for panel in working)
         push_kw = self._sizes.sequencer_gain_kw_per_kpa * (suction_kpa - self._sizes.setpoint_kpa)
@@ -52,7 +54,8 @@ class LocalSequencer:
                 least_kw += panel.least_kw
                 most_kw += panel.most_kw
             elif panel.run:
-                starting = True
+                panel.run = not panel.fails_to_start
+                starting |= panel.run
 
         error_kpa = suction_kpa - self._sizes.setpoint_kpa
         push_kw = self._sizes.sequencer_gain_kw_per_kpa * error_kpa
@@ -107,7 +110,8 @@ class LocalSequencer:
         for panel in self._order:
             if panel is before:
                 break
-            if not panel.run and not panel.running and panel.available and panel.may_start(now_s):
+            idle = not (panel.run or panel.running or panel.fails_to_start)
+            if idle and panel.available and panel.may_start(now_s):
                 return panel
         return None
 

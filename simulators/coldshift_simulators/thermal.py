@@ -38,11 +38,12 @@ class Evaporators:
         self._band_k = 2 * settings.thermostat_half_band_k
         self.thermostat_c = sizes.warm_c - settings.thermostat_below_warm_k
         self.in_use = 0.0
+        self.working = 1.0  # the share that is not in defrost
         self._integral: float | None = None
 
     @property
     def kw_per_k(self) -> float:
-        return self.in_use * self._sizes.evaporator_kw_per_k
+        return self.in_use * self.working * self._sizes.evaporator_kw_per_k
 
     def thermostat(self, air_c: float) -> float:
         """Many rooms switch at different moments, so their sum is proportional across the band."""

@@ -35,10 +35,14 @@ class Pulser:
         self.active: Signal | None = None
         self.due_s: float | None = None
         self.ended_s = -math.inf
-        self._signals, self._io, self._now = signals, io, now
+        self._io, self._now = io, now
+        # A code with no off code is a command that the panel acts on once. It needs no end.
+        self._signals = [
+            s for s in signals if s.point.spec.on is None or s.point.spec.off is not None
+        ]
         self._owed: dict[PointId, Signal] = {}
         # A killed agent may have left any of them on.
-        self._unseen = set(signals)
+        self._unseen = set(self._signals)
 
     @property
     def owed(self) -> list[MappedPoint]:
