@@ -4,50 +4,98 @@ import asyncio
 import time
 from collections.abc import Callable, Mapping
 
+from coldshift_config.endpoint import Endpoint
 from coldshift_config.plant import Plant
-from coldshift_config.points import PointId
+from coldshift_config.points import MappedPoint, PointId
 from coldshift_drivers.modbus.bus import ModbusBus
-from coldshift_drivers.readings import PointIO, Reading, WriteError
+from coldshift_drivers.readings import Driver, Reading, WriteError
+from coldshift_drivers.station import Station
 
 
 class PlantIO:
-    """A PointIO with one driver for each endpoint. Nothing connects until it is first used."""
+    """A PointIO with a driver for each Modbus endpoint and each OPC UA device.
+
+    Nothing connects until it is first used.
+    """
 
     def __init__(
         self, plant: Plant, *, read_only: bool = False, now: Callable[[], float] = time.monotonic
     ) -> None:
         self._read_only = read_only
         self._device_names = tuple(plant.devices)
-        self._drivers: list[PointIO] = []
-        self._driver_of_output: dict[PointId, PointIO] = {}
-        endpoint_of = {name: device.endpoint for name, device in plant.devices.items()}
-        every_point = plant.point_map().values()
-        for endpoint in dict.fromkeys(endpoint_of[point.device] for point in every_point):
-            points = [point for point in every_point if endpoint_of[point.device] == endpoint]
-            driver = ModbusBus(endpoint, plant, points, read_only=read_only, now=now)
-            self._drivers.append(driver)
-            self._driver_of_output |= {point.id: driver for point in points if point.role.output}
+        every_point = list(plant.point_map().values())
+        self._stations: dict[str, Station] = {}
+        self._stations_of: dict[Driver, list[Station]] = {}
+        for name, driver in _drivers(plant, every_point, read_only, now).items():
+            points = [point for point in every_point if point.device == name]
+            self._stations[name] = Station(name, plant, points, driver, now)
+            self._stations_of.setdefault(driver, []).append(self._stations[name])
+        self._station_of_output = {
+            point.id: self._stations[point.device] for point in every_point if point.role.output
+        }
 
     async def read(self) -> Mapping[PointId, Reading]:
-        if len(self._drivers) == 1:
-            return await self._drivers[0].read()
-        async with asyncio.TaskGroup() as group:
-            reads = [group.create_task(driver.read()) for driver in self._drivers]
-        return {point: reading for read in reads for point, reading in read.result().items()}
+        if len(self._stations_of) == 1:
+            await self._poll(*self._stations_of)
+        else:
+            async with asyncio.TaskGroup() as group:
+                for driver in self._stations_of:
+                    group.create_task(self._poll(driver))
+        readings: dict[PointId, Reading] = {}
+        for station in self._stations.values():
+            readings |= station.readings
+        return readings
 
     async def write(self, point: PointId, value: float | bool) -> None:
         if self._read_only:
             raise WriteError(f"{point}: the plant was opened read-only.")
-        if point not in self._driver_of_output:
+        if point not in self._station_of_output:
             raise WriteError(f"{point}: the plant file maps no such output.")
-        await self._driver_of_output[point].write(point, value)
+        await self._station_of_output[point].write(point, value)
 
     def link_problems(self) -> Mapping[str, str]:
         problems = dict.fromkeys(self._device_names, "")
-        for driver in self._drivers:
-            problems.update(driver.link_problems())
+        for driver, stations in self._stations_of.items():
+            found = driver.link_problems()
+            problems |= {each.name: found[each.name] or each.stale_problem for each in stations}
         return problems
 
+    def mute(self, device: str, muted: bool) -> None:
+        if device in self._stations:  # one without points gets no request anyway
+            self._stations[device].mute(muted)
+
     async def close(self) -> None:
-        for driver in self._drivers:
+        for driver in self._stations_of:
             await driver.close()
+
+    async def _poll(self, driver: Driver) -> None:
+        stations = self._stations_of[driver]
+        due = [station for station in stations if station.claim_poll()]
+        if isinstance(driver, ModbusBus):
+            found = await driver.read({station.name for station in due})
+        elif due or stations[0].muted:  # a muted OPC UA driver closes its session here
+            found = await driver.read()
+        for station in due:
+            station.take(found)
+
+
+def _drivers(
+    plant: Plant, every_point: list[MappedPoint], read_only: bool, now: Callable[[], float]
+) -> dict[str, Driver]:
+    """The driver of each device that has points."""
+    endpoint_of = {name: device.endpoint for name, device in plant.devices.items()}
+    buses: dict[Endpoint, ModbusBus] = {}
+    drivers: dict[str, Driver] = {}
+    for name in dict.fromkeys(point.device for point in every_point):
+        endpoint = endpoint_of[name]
+        if endpoint.is_modbus:
+            if endpoint not in buses:
+                points = [point for point in every_point if endpoint_of[point.device] == endpoint]
+                buses[endpoint] = ModbusBus(endpoint, plant, points, read_only=read_only, now=now)
+            drivers[name] = buses[endpoint]
+        else:
+            from coldshift_drivers.opcua.driver import OpcUaDriver  # asyncua is slow to load
+
+            points = [point for point in every_point if point.device == name]
+            drivers[name] = OpcUaDriver(name, plant, points, read_only=read_only, now=now)
+    return drivers

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from coldshift_config.points import MappedPoint
 from coldshift_drivers.modbus.codec import Codec
+from coldshift_drivers.readings import Reading
 
 # A sensor stops one count short of the code that means "no value".
 _RAW_RANGES = {
@@ -23,15 +24,28 @@ _NO_VALUE_WORDS = {
 }
 
 
+class _InvertedCodec(Codec):
+    def decode(self, words: Sequence[int]) -> Reading:
+        reading = super().decode(words)
+        return reading if reading.value is None else reading._replace(value=not reading.value)
+
+    def encode(self, value: float | bool, present: Sequence[int]) -> list[int]:
+        return Codec(self._point).encode(not value, present)
+
+
 class Wire:
+    """Its codec speaks in the role's own sense, so it undoes `invert`."""
+
     def __init__(self, point: MappedPoint) -> None:
         spec = point.spec
         self.point = point
-        self.codec = Codec(point)
+        self.codec = _InvertedCodec(point) if spec.invert and point.role.flag else Codec(point)
         self._least, self._most = sorted(
             point.unit.to_inside(raw * spec.scale + spec.offset) for raw in _RAW_RANGES[spec.type]
         )
         self._no_value = _NO_VALUE_WORDS[spec.type][:: -1 if spec.word_order == "little" else 1]
+        if spec.byte_order == "little":
+            self._no_value = [word >> 8 | (word & 0xFF) << 8 for word in self._no_value]
 
     def show(self, value: float | bool, present: Sequence[int]) -> list[int]:
         """The words for a value. One that does not fit saturates, and NaN is a broken sensor."""

@@ -177,9 +177,9 @@ async def test_a_silent_gateway_is_probed_once_a_cycle_and_no_unit_is_starved(pl
     plc.silent_units = {1, 2, 3, 4, 5}
     io = panel_per_machine(plc, plc.url)
     await io.read()
-    assert (len(plc.requests), len(lost(io))) == (2, 5)
+    assert (len(plc.requests), len(lost(io))) == (5, 5)
     await io.read()
-    assert len(plc.requests) == 3
+    assert len(plc.requests) == 6
     plc.silent_units = {2}
     await io.read()
     await io.read()

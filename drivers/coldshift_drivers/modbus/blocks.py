@@ -22,6 +22,7 @@ class Slot:
     def __init__(self, point: MappedPoint) -> None:
         self.id = point.id
         self.is_output = point.role.output
+        self.is_read = point.spec.read_back or not point.role.output
         self.is_bit = point.spec.bit is not None
         self.codec = Codec(point)
         self.table, self.start = point.spec.modbus_address

@@ -1,7 +1,7 @@
 """The Modbus devices that share one endpoint, and take turns on its one link."""
 
 import asyncio
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 
 from coldshift_config.endpoint import Endpoint
 from coldshift_config.plant import Plant
@@ -9,11 +9,11 @@ from coldshift_config.points import MappedPoint, PointId
 from coldshift_drivers.modbus.connection import NoAnswerError, NoConnectionError
 from coldshift_drivers.modbus.device import ModbusDevice
 from coldshift_drivers.modbus.link import Link
-from coldshift_drivers.readings import Reading
+from coldshift_drivers.readings import RELEASED, Reading
 
 
 class ModbusBus:
-    """A PointIO for one endpoint."""
+    """A Driver for one endpoint."""
 
     def __init__(
         self,
@@ -33,39 +33,45 @@ class ModbusBus:
         }
         self._device_of = {point.id: self._devices[point.device] for point in points}
 
-    async def read(self) -> Mapping[PointId, Reading]:
+    async def read(self, only: Container[str] | None = None) -> Mapping[PointId, Reading]:
         """Reads the devices that are well, then tries the lost ones until one stays silent.
 
-        One silent device may be a dead unit behind a gateway. Two in a row are taken for a dead
-        link, and the rest are not waited for.
+        So however many units are dead, they cost the others one time-out a cycle at most.
         """
+        devices = [each for name, each in self._devices.items() if only is None or name in only]
         readings: dict[PointId, Reading] = {}
-        silence = dead_link = ""
+        silent, dead_link = False, ""
         async with self._turn:
-            for device in sorted(self._devices.values(), key=_well_then_longest_untried):
-                if device.health.problem and (silence or not device.health.due):
+            if all(device.muted for device in self._devices.values()):
+                self._link.close()  # a panel may take an open connection for a sign of life
+            for device in sorted(devices, key=_well_then_longest_untried):
+                if device.muted:
+                    readings |= dict.fromkeys(device.points, RELEASED)
+                    continue
+                if device.health.problem and (silent or not device.health.due):
                     readings |= device.lost_readings()
                     continue
+                problem = dead_link
                 if not dead_link:
                     try:
                         readings |= await device.read()
-                    except NoAnswerError as error:
-                        if silence or isinstance(error, NoConnectionError):
-                            dead_link = str(error)
-                        silence = str(error)
-                    else:
-                        silence = ""
                         continue
-                device.lose(silence)
+                    except NoAnswerError as error:
+                        silent, problem = True, str(error)
+                        dead_link = problem if isinstance(error, NoConnectionError) else ""
+                device.lose(problem)
                 readings |= device.lost_readings()
         return readings
 
-    async def write(self, point: PointId, value: float | bool) -> None:
+    async def write(self, point: PointId, value: float | bool, *, force: bool = False) -> None:
         async with self._turn:
-            await self._device_of[point].write(point, value)
+            await self._device_of[point].write(point, value, force=force)
 
     def link_problems(self) -> Mapping[str, str]:
         return {name: device.problem for name, device in self._devices.items()}
+
+    def mute(self, device: str, muted: bool) -> None:
+        self._devices[device].mute(muted)
 
     async def close(self) -> None:
         async with self._turn:

@@ -20,9 +20,13 @@ class Codec:
         self._point = point
         self._unit = point.unit
         self._number = struct.Struct(_FORMATS[spec.type])
-        self._words = struct.Struct(f">{spec.width}H")
         self._direction = -1 if spec.word_order == "little" else 1
-        measured = not (point.role.flag or point.role.output)
+        self._words = struct.Struct(f"{'<' if spec.byte_order == 'little' else '>'}{spec.width}H")
+        self._code_only = spec.on is not None and spec.off is None
+        # A counter passes through every value, and a plain flag may be true as 0xFFFF.
+        measured = not (point.role.output or point.id.role == "plc_heartbeat") and (
+            not point.role.flag or self._code_only
+        )
         self._sentinel = _SENTINELS.get(spec.type) if measured else None
 
     def decode(self, words: Sequence[int]) -> Reading:
@@ -32,7 +36,7 @@ class Codec:
         if spec.bit is not None:
             return Reading(bool(int.from_bytes(packed) >> spec.bit & 1), raw)
         (number,) = self._number.unpack(packed)
-        if number == self._sentinel:
+        if number == self._sentinel and number != spec.on:
             return Reading(None, raw, f"holds 0x{packed.hex().upper()}, which marks no value")
         if not math.isfinite(number):
             return Reading(None, raw, f"holds {number}, which is not a value")
@@ -41,7 +45,8 @@ class Codec:
         if spec.on is None and spec.off is None:
             return Reading(number != 0, raw)
         on, off = self._code(True), self._code(False)
-        if number in (on, off):
+        # A lone code is one of many. But an unknown state must not pass for a stopped motor.
+        if number in (on, off) or (self._code_only and self._point.id.role != "running"):
             return Reading(number == on, raw)
         return Reading(None, raw, f"holds {number}, which is neither on ({on}) nor off ({off})")
 
@@ -52,6 +57,8 @@ class Codec:
             return self._unpack(self._fit(number, value))
         if value not in (True, False):
             raise WriteError(f"{self._point.id}: {value} is neither on nor off.")
+        if self._code_only and not value and not self.decode(present).value:
+            return list(present)  # the word may hold another point's code
         if spec.bit is None:
             return self._unpack(self._fit(self._code(bool(value)), value))
         neighbours = int.from_bytes(self._pack(present)) & ~(1 << spec.bit)

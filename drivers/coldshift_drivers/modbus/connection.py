@@ -1,4 +1,4 @@
-"""One connection's life, on a pymodbus client that is never used for a second."""
+"""One Modbus TCP connection's life, on a pymodbus client that is never used for a second."""
 
 import asyncio
 import logging
@@ -28,6 +28,17 @@ class NoAnswerError(Exception):
 
 class NoConnectionError(NoAnswerError):
     """The endpoint cannot be reached, so nothing was sent."""
+
+
+def reason_of(error: OSError) -> str:
+    return os.strerror(error.errno) if error.errno and error.errno > 0 else str(error)
+
+
+def discard_unsent(transport: asyncio.BaseTransport) -> None:
+    """Makes the next close a reset. The kernel would deliver a command even minutes later."""
+    with suppress(OSError):  # a socket that is already dead holds nothing
+        wire = transport.get_extra_info("socket")
+        wire.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
 
 
 class Connection:
@@ -67,11 +78,9 @@ class Connection:
         self._client.close()
 
     def abort(self) -> None:
-        """Closes, and discards what is unsent: the kernel would deliver it even minutes later."""
+        """Closes, and discards what is unsent."""
         if self._client.connected:
-            wire = self._client.ctx.transport.get_extra_info("socket")
-            with suppress(OSError):  # a socket that is already dead holds nothing
-                wire.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+            discard_unsent(self._client.ctx.transport)
         self.close()
 
     async def _within(self, timeout_s: float, step: Awaitable[T]) -> T:
@@ -81,10 +90,7 @@ class Connection:
         except TimeoutError:
             raise NoAnswerError(self._fault or f"no answer within {timeout_s:g} s") from None
         except OSError as error:
-            from_system = error.errno is not None and error.errno > 0
-            raise NoAnswerError(
-                os.strerror(error.errno or 0) if from_system else str(error)
-            ) from error
+            raise NoAnswerError(reason_of(error)) from error
         except ModbusException as error:
             raise NoAnswerError("the reply answers another request") from error
         finally:

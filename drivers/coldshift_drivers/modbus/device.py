@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from coldshift_config.points import Device, MappedPoint, ModbusTable, PointId
 from coldshift_drivers.health import Health
 from coldshift_drivers.modbus.blocks import Block, Slot, plan_blocks
-from coldshift_drivers.modbus.connection import Connection, NoAnswerError, NoConnectionError
-from coldshift_drivers.modbus.link import Link, RefusedError
+from coldshift_drivers.modbus.connection import NoAnswerError, NoConnectionError
+from coldshift_drivers.modbus.link import AnyConnection, Link, RefusedError
 from coldshift_drivers.readings import Reading, WriteError
 
 Cell = tuple[ModbusTable, int]
@@ -25,20 +25,30 @@ class ModbusDevice:
         now: Callable[[], float],
     ) -> None:
         self.health = Health(period_s, now)
+        self.points = [point.id for point in points]
+        self.muted = False
         self._settings = settings
         self._link = link
         self._slots = {point.id: Slot(point) for point in points}
         self._inputs = [point.id for point in points if not point.role.output]
-        self._blocks = plan_blocks(self._slots.values(), settings.max_gap)
+        to_read = [slot for slot in self._slots.values() if slot.is_read]
+        self._blocks = plan_blocks(to_read, settings.max_gap)
         self._split: set[Block] = set()
         self._reads = 0
         self._refusal = ""
         self._read_back: dict[Cell, int] = {}
-        self._written_blind: dict[Cell, tuple[Connection, int]] = {}
+        self._written_blind: dict[Cell, tuple[AnyConnection, int]] = {}
 
     @property
     def problem(self) -> str:
         return self.health.problem or self._refusal
+
+    def mute(self, muted: bool) -> None:
+        if muted != self.muted:
+            self.muted, self._refusal = muted, ""
+            self.health.recover()
+            self._read_back.clear()
+            self._written_blind.clear()
 
     async def read(self) -> dict[PointId, Reading]:
         """Every point. Raises NoAnswerError at the first request that goes unanswered."""
@@ -62,19 +72,21 @@ class ModbusDevice:
     def lost_readings(self) -> dict[PointId, Reading]:
         return dict.fromkeys(self._slots, Reading(None, None, self.health.problem))
 
-    async def write(self, point: PointId, value: float | bool) -> None:
+    async def write(self, point: PointId, value: float | bool, *, force: bool) -> None:
+        if self.muted:
+            raise WriteError(f"{point}: not written: its device is released.")
         if self.health.problem:
             # Only a read finds it again, so that no command is given without a look first.
             raise WriteError(f"{point}: not written: {self.health.problem}.")
         slot = self._slots[point]
         held = self._held(slot)
         words = slot.codec.encode(value, held or [0] * slot.count)
-        if words == held:
+        if words == held and not force:
             return
         try:
             if slot.is_bit:
                 words = slot.codec.encode(value, await self._neighbours(slot))
-            await self._send(slot, words)
+            await self._send(slot, words, can_confirm=slot.is_read and not force)
         except RefusedError as error:
             raise WriteError(f"{point}: the device refuses the write ({error}).") from error
         except NoAnswerError as error:
@@ -117,8 +129,8 @@ class ModbusDevice:
                 f"({error}), so its other bits cannot be kept. Map the word with on and off codes."
             ) from error
 
-    async def _send(self, slot: Slot, words: list[int]) -> None:
-        readable = all(cell in self._read_back for cell in slot.cells)
+    async def _send(self, slot: Slot, words: list[int], *, can_confirm: bool) -> None:
+        readable = slot.is_read and all(cell in self._read_back for cell in slot.cells)
         # Unknown until confirmed, so that a failure or a cancel never suppresses the next write.
         for cell in slot.cells:
             self._read_back.pop(cell, None)
@@ -128,6 +140,8 @@ class ModbusDevice:
         except NoConnectionError:
             raise
         except NoAnswerError as error:
+            if not can_confirm:  # the words may be those of an earlier write
+                raise
             await self._confirm(slot, words, error)
             return
         if readable:
@@ -147,7 +161,8 @@ class ModbusDevice:
 
     async def _read_one(self, slot: Slot) -> Sequence[int]:
         words = await self._link.read(self._settings, slot.table, slot.start, slot.count)
-        self._note_read_back(slot, words)
+        if slot.is_read:
+            self._note_read_back(slot, words)
         return words
 
     def _note_read_back(self, slot: Slot, words: Sequence[int]) -> None:

@@ -1,0 +1,54 @@
+"""The values that a working sensor can give. A wrong scale or address shows as one outside them."""
+
+import math
+
+from coldshift_config.plant import Plant
+from coldshift_config.points import MappedPoint
+from coldshift_drivers.readings import Reading
+
+# In the units used inside. Each is far wider than a plant in trouble, whose readings must count.
+_USUAL_RANGES = {
+    "temperature": (-100.0, 100.0),
+    "suction_pressure": (-10.0, 10_000.0),  # from a vacuum to standing CO2
+    "slide": (-25.0, 125.0),
+    "anti_recycle": (-60.0, 86_400.0),
+}
+_LOWEST_SHARE, _HIGHEST_SHARE = -0.5, 10.0  # of what the curves allow, for a load or a power
+
+
+class Plausible:
+    """One point's range: the stated one, or else its role's."""
+
+    def __init__(self, plant: Plant, point: MappedPoint) -> None:
+        self._unit = point.unit
+        self.low, self.high = _range(plant, point)
+        # 3 × 0.1 is a little over 0.3, and a float32 holds seven digits.
+        self._least = self.low - 1e-6 * abs(self.low) - 1e-9
+        self._most = self.high + 1e-6 * abs(self.high) + 1e-9
+
+    def __contains__(self, value: float) -> bool:
+        return self._least <= value <= self._most
+
+    def objection(self, value: float) -> str:
+        shown, low, high = map(self._unit.from_inside, (value, self.low, self.high))
+        quantity = f"{shown:g} {self._unit.symbol}".rstrip()
+        return f"{quantity} is outside the plausible range, {low:g} to {high:g}"
+
+    def judge(self, reading: Reading) -> Reading:
+        if reading.value is None or reading.value in self:
+            return reading
+        return Reading(None, reading.raw, self.objection(reading.value))
+
+
+def _range(plant: Plant, point: MappedPoint) -> tuple[float, float]:
+    if point.spec.valid_range and not point.role.flag:
+        low, high = map(point.unit.to_inside, point.spec.valid_range)
+        return low, high
+    if point.id.role == "load":
+        most_kw = sum(machine.curve[-1][0] for machine in plant.compressors)
+    elif point.id.role == "power":
+        curve = next(each.curve for each in plant.compressors if each.name == point.id.machine)
+        most_kw = max(power_kw for _, power_kw in curve)
+    else:
+        return _USUAL_RANGES.get(point.id.role, (-math.inf, math.inf))
+    return _LOWEST_SHARE * most_kw, _HIGHEST_SHARE * most_kw
