@@ -1,14 +1,16 @@
 """The simulated plant behind a Modbus TCP port, on the user's own point map."""
 
 import socket
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 
 from pymodbus.constants import ExcCodes
 from pymodbus.exceptions import NoSuchIdException
+from pymodbus.framer import FramerType
 from pymodbus.server import ModbusTcpServer
 from pymodbus.simulator.simcore import SimCore
 
+from coldshift_config.plant import Plant
 from coldshift_config.points import MappedPoint, ModbusTable
 from coldshift_simulators.plant import SimulatedPlant
 from coldshift_simulators.wire import Wire
@@ -73,7 +75,7 @@ class Memory:
         return list(dict.fromkeys(found))
 
 
-def unit_memory(
+def _unit_memory(
     sim: SimulatedPlant, points: Sequence[MappedPoint], max_gap: int
 ) -> dict[int, Memory]:
     """One unit's tables, by function code."""
@@ -84,12 +86,25 @@ def unit_memory(
     return by_function
 
 
-class _Datastore(SimCore):
+class Datastore(SimCore):
     """Stands in for pymodbus's own, whose action hook is not told how many coils are read."""
 
-    def __init__(self, units: Mapping[int, Mapping[int, Memory]]) -> None:
+    def __init__(self, sim: SimulatedPlant, plant: Plant, device_names: Sequence[str]) -> None:
         super().__init__([])
-        self._units = units
+        self._sim = sim
+        self._names: dict[int, list[str]] = {}
+        for name in device_names:
+            self._names.setdefault(plant.devices[name].unit_id, []).append(name)
+        points = plant.point_map().values()
+        self._units = {
+            unit_id: _unit_memory(
+                sim,
+                [point for point in points if point.device in names],
+                max(plant.devices[name].max_gap for name in names),
+            )
+            for unit_id, names in self._names.items()
+        }
+        self.cut_devices: set[str] = set()
         self.writes = 0
         self.open = False
 
@@ -109,30 +124,38 @@ class _Datastore(SimCore):
     ) -> ExcCodes | None:
         if not self.open:  # a request that was on its way when the link was cut
             return ExcCodes.DEVICE_FAILURE
+        memory = self._memory(device_id, func_code)
         self.writes += 1
-        return self._memory(device_id, func_code).write(address, values)
+        return memory.write(address, values)
 
     def _memory(self, unit_id: int, function: int) -> Memory:
-        if unit_id not in self._units:
+        if unit_id not in self._units or self.cut_devices.intersection(self._names[unit_id]):
             raise NoSuchIdException(f"no unit {unit_id}")
+        for name in self._names[unit_id]:
+            self._sim.polled(name)
         return self._units[unit_id][function]
 
 
 class ModbusPort:
     """One server on loopback. Port 0 takes a free port, and keeps it when started again."""
 
-    def __init__(self, units: Mapping[int, Mapping[int, Memory]], port: int) -> None:
+    def __init__(self, datastore: Datastore, port: int, *, rtu: bool = False) -> None:
         self.port = port
-        self._datastore = _Datastore(units)
+        self.datastore = datastore
+        self._rtu = rtu
         self._server: ModbusTcpServer | None = None
 
     @property
     def url(self) -> str:
-        return f"modbus-tcp://{LOOPBACK}:{self.port}"
+        return f"{'modbus-rtu-tcp' if self._rtu else 'modbus-tcp'}://{LOOPBACK}:{self.port}"
+
+    @property
+    def device_changes(self) -> dict[str, object]:
+        return {"url": self.url}
 
     @property
     def writes(self) -> int:
-        return self._datastore.writes
+        return self.datastore.writes
 
     async def start(self) -> None:
         """Raises OSError if the port cannot be had."""
@@ -141,14 +164,19 @@ class ModbusPort:
         # pymodbus only logs why it cannot listen, so the port is tried here first.
         with socket.create_server((LOOPBACK, self.port)) as probe:
             self.port = probe.getsockname()[1]
-        server = ModbusTcpServer([], address=(LOOPBACK, self.port))
-        server.context = self._datastore
+        server = ModbusTcpServer(
+            [],
+            address=(LOOPBACK, self.port),
+            framer=FramerType.RTU if self._rtu else FramerType.SOCKET,
+            ignore_missing_devices=self._rtu,  # a gateway reports a missing unit, a line is silent
+        )
+        server.context = self.datastore
         if not await server.listen():
             raise OSError("it was taken just now")
-        self._server, self._datastore.open = server, True
+        self._server, self.datastore.open = server, True
 
     async def stop(self) -> None:
         """Drops the open connections too."""
-        server, self._server, self._datastore.open = self._server, None, False
+        server, self._server, self.datastore.open = self._server, None, False
         if server:
             server.close()

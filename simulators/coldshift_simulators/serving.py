@@ -2,27 +2,44 @@
 
 import os
 from collections.abc import AsyncIterator, Mapping
-from contextlib import asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager
+from typing import Protocol
 
 from coldshift_config.endpoint import Endpoint
 from coldshift_config.errors import InputError
 from coldshift_config.plant import Plant
-from coldshift_simulators.modbus import LOOPBACK, ModbusPort, unit_memory
+from coldshift_simulators.modbus import LOOPBACK, Datastore, ModbusPort
 from coldshift_simulators.plant import SimulatedPlant
+from coldshift_simulators.serial_line import SerialLine
+
+
+class Server(Protocol):
+    @property
+    def device_changes(self) -> Mapping[str, object]:
+        """What a Device needs changed, to lead here."""
+
+    @property
+    def writes(self) -> int: ...
+
+    async def start(self) -> None:
+        """Raises OSError if its port cannot be had."""
+
+    async def stop(self) -> None: ...
 
 
 class Served:
     """The running servers. They answer from the plant as it stands: the caller advances time."""
 
-    def __init__(self, plant: Plant, servers: Mapping[str, ModbusPort]) -> None:
+    def __init__(self, plant: Plant, servers: Mapping[str, Server]) -> None:
         self._plant = plant
         self._servers = servers  # by device; devices on one endpoint share one
+        self._cut: set[str] = set()
 
     @property
     def plant(self) -> Plant:
         """The plant file with every device at these servers, so nothing leads to the real ones."""
         devices = {
-            name: device.model_copy(update={"url": self._servers[name].url})
+            name: device.model_copy(update=self._servers[name].device_changes)
             for name, device in self._plant.devices.items()
         }
         return self._plant.model_copy(update={"devices": devices})
@@ -32,47 +49,76 @@ class Served:
         """Write requests received, refused ones too."""
         return sum(server.writes for server in set(self._servers.values()))
 
-    async def cut(self) -> None:
-        """Drops every connection, and refuses new ones."""
-        for server in self._servers.values():
-            await server.stop()
+    async def cut(self, device: str | None = None) -> None:
+        """Takes out one device, or all. An OPC UA device takes its whole server with it."""
+        self._cut |= self._named(device)
+        await self._settle()
 
-    async def mend(self) -> None:
-        """Listens again, on the same ports."""
-        for name, server in self._servers.items():
-            try:
-                await server.start()
-            except OSError as error:
-                raise InputError(
-                    f'device "{name}": the simulator cannot listen on {LOOPBACK}:{server.port}: '
-                    f"{os.strerror(error.errno) if error.errno else error}. Stop whatever has "
-                    "that port, or give the device's url a port of its own, above 1023."
-                ) from None
+    async def mend(self, device: str | None = None) -> None:
+        """Brings back one device, or all, at the same address."""
+        self._cut -= self._named(device)
+        await self._settle()
+
+    def _named(self, device: str | None) -> set[str]:
+        if device is not None and device not in self._servers:
+            raise KeyError(device)
+        return set(self._servers) if device is None else {device}
+
+    async def _settle(self) -> None:
+        for server in dict.fromkeys(self._servers.values()):
+            names = [name for name, its in self._servers.items() if its is server]
+            cut = self._cut.intersection(names)
+            if isinstance(server, ModbusPort | SerialLine):
+                server.datastore.cut_devices = cut
+                down = len(cut) == len(names)
+            else:
+                down = bool(cut)
+            await (server.stop() if down else self._start(server, names[0]))
+
+    async def _start(self, server: Server, name: str) -> None:
+        try:
+            await server.start()
+        except OSError as error:
+            raise InputError(
+                f'device "{name}": the simulator cannot listen on its port at {LOOPBACK}: '
+                f"{os.strerror(error.errno) if error.errno else error}. Stop whatever has "
+                "that port, or give the device's url a port of its own, above 1023."
+            ) from None
 
 
 @asynccontextmanager
 async def serve(sim: SimulatedPlant, plant: Plant, *, free_ports: bool) -> AsyncIterator[Served]:
-    """One server for each endpoint, on loopback whatever host the file names."""
-    by_endpoint = {
-        endpoint: _server(sim, plant, endpoint, 0 if free_ports else endpoint.port)
-        for endpoint in {device.endpoint for device in plant.devices.values()}
-    }
-    served = Served(
-        plant, {name: by_endpoint[device.endpoint] for name, device in plant.devices.items()}
-    )
-    try:
+    """One server for each endpoint, on loopback whatever host or serial port the file names.
+
+    Where several hosts have the same port, the first keeps it and the others get free ones.
+    """
+    names_at: dict[Endpoint, list[str]] = {}
+    for name, device in plant.devices.items():
+        names_at.setdefault(device.endpoint, []).append(name)
+    async with AsyncExitStack() as stack:
+        servers: dict[str, Server] = {}
+        taken: set[int] = set()
+        for endpoint, names in names_at.items():
+            port = 0 if free_ports or endpoint.port in taken else endpoint.port
+            taken.add(port)
+            server = _server(sim, plant, endpoint, names, port)
+            stack.push_async_callback(
+                server.close if isinstance(server, SerialLine) else server.stop
+            )
+            servers |= dict.fromkeys(names, server)
+        served = Served(plant, servers)
         await served.mend()
         yield served
-    finally:
-        await served.cut()
 
 
-def _server(sim: SimulatedPlant, plant: Plant, endpoint: Endpoint, port: int) -> ModbusPort:
-    here = {name: device for name, device in plant.devices.items() if device.endpoint == endpoint}
-    points = plant.point_map().values()
-    units = {}
-    for unit_id in {device.unit_id for device in here.values()}:
-        gaps = {name: device.max_gap for name, device in here.items() if device.unit_id == unit_id}
-        on_unit = [point for point in points if point.device in gaps]
-        units[unit_id] = unit_memory(sim, on_unit, max(gaps.values()))
-    return ModbusPort(units, port)
+def _server(
+    sim: SimulatedPlant, plant: Plant, endpoint: Endpoint, names: list[str], port: int
+) -> Server:
+    if not endpoint.is_modbus:
+        from coldshift_simulators.opcua import OpcUaPort  # asyncua is slow to load
+
+        return OpcUaPort(sim, plant, names, port)
+    datastore = Datastore(sim, plant, names)
+    if endpoint.scheme == "modbus-rtu":
+        return SerialLine(datastore)
+    return ModbusPort(datastore, port, rtu=endpoint.scheme == "modbus-rtu-tcp")

@@ -1,15 +1,17 @@
 """`init` and `check`: the commands that make and examine a plant file."""
 
+import time
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from coldshift.cli.connect_check import print_survey, survey
 from coldshift.cli.output import print_json, print_table, say, warn
 from coldshift.control.model import Model
 from coldshift_config import advice
 from coldshift_config.errors import InputError
-from coldshift_config.examples import example_text
+from coldshift_config.examples import EXAMPLES, example_text
 from coldshift_config.loader import load_plant
 from coldshift_config.plant import Plant
 
@@ -19,9 +21,12 @@ def init(
         "plant.toml"
     ),
     force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,
+    example: Annotated[
+        str, typer.Option("--example", metavar="NAME", help=f"One of: {', '.join(EXAMPLES)}.")
+    ] = "starter",
 ) -> None:
     """Write a commented plant file to start from."""
-    text = example_text("starter")
+    text = example_text(example)
     if str(path) == "-":
         typer.echo(text, nl=False)
         return
@@ -43,16 +48,36 @@ def init(
 
 def check(
     plant_file: Annotated[Path, typer.Argument(metavar="PLANT", help="The plant file.")],
+    connect: Annotated[
+        bool, typer.Option("--connect", help="Read every point from the plant. Writes nothing.")
+    ] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
-    """Validate a plant file, and show how it is understood. Connects to nothing."""
-    summary = _summary(load_plant(plant_file))
+    """Validate a plant file, and show how it is understood. Only --connect reaches the plant."""
+    plant = load_plant(plant_file)
+    summary = _summary(plant)
+    if connect:
+        if not plant.devices or not plant.point_map():
+            raise InputError(f"{plant_file}: there is nothing to read. Add a [device] and points.")
+        summary["connect"] = survey(plant)
     if as_json:
         print_json(summary)
-        return
-    _print_summary(summary, plant_file)
-    for warning in summary["warnings"]:
-        warn(f"{plant_file}: {warning}")
+    else:
+        _print_summary(summary, plant_file)
+        if connect:
+            print_survey(summary["connect"])
+        for warning in summary["warnings"]:
+            warn(f"{plant_file}: {warning}")
+    if connect and not summary["connect"]["ok"]:
+        raise typer.Exit(1)
+
+
+def _certificate_warnings(plant: Plant) -> list[str]:
+    if all(device.endpoint.is_modbus for device in plant.devices.values()):
+        return []
+    from coldshift_drivers.opcua.certificates import expiry_warnings  # slow to load
+
+    return list(expiry_warnings(plant, time.time()))
 
 
 def _summary(plant: Plant) -> dict[str, Any]:
@@ -87,7 +112,7 @@ def _summary(plant: Plant) -> dict[str, Any]:
         },
         "ready": {run: not lines for run, lines in lacking.items()},
         "lacks": lacking,
-        "warnings": [*advice.warnings(plant), *run_warnings],
+        "warnings": [*advice.warnings(plant), *run_warnings, *_certificate_warnings(plant)],
     }
 
 
