@@ -17,7 +17,7 @@ class Database:
     def __init__(self, path: Path, max_bytes: int) -> None:
         self._path = path
         self._log = beside(path, "-wal")
-        # The log is emptied at this size. The rest of the margin is for the step that passes it.
+        # The log is emptied at this size. The margin allows for a reader that delays that.
         self._log_bytes = min(max_bytes // 10, 4_000_000)
         self._room_bytes = max_bytes - 4 * self._log_bytes
         self.step_bytes = min(self._log_bytes // 4, 100_000)
@@ -53,14 +53,14 @@ class Database:
             return not thinning.drop_for_room(db, self.step_bytes)
 
     def empty_log(self) -> bool:
-        """False if the log is full, and a reader keeps it so."""
+        """False if a reader has kept the log from being emptied until it is twice its size."""
         if size_bytes(self._log) <= self._log_bytes:
             return True
         try:
-            busy, _, _ = self._connection().execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()
+            self._connection().execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchall()
         finally:
             self._as_left = self._fingerprint()
-        return not busy
+        return size_bytes(self._log) <= 2 * self._log_bytes
 
     def set_aside(self) -> Path | None:
         # Moved first: closing in place would fold the log into the damaged file.

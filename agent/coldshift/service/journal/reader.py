@@ -5,7 +5,7 @@ import json
 import math
 import sqlite3
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -68,6 +68,18 @@ class JournalReader:
         except OSError as error:
             raise _unreadable(self._folder, error) from None
 
+    def written_s(self) -> float:
+        """When the file last changed, by the real clock."""
+        try:
+            return _written_s(self._folder, self.kind)
+        except OSError as error:
+            raise _unreadable(self.path, error) from None
+
+    def files(self) -> list[Path]:
+        """What the agents in this folder may be using."""
+        journals = [journal_path(self._folder, kind) for kind in RUN_KINDS]
+        return [beside(path, part) for path in journals for part in ("", "-wal", "-shm")]
+
     def status(self) -> dict[str, Any] | None:
         """None until a cycle has been recorded."""
         with self._reading() as db:
@@ -80,14 +92,15 @@ class JournalReader:
         if limit is None:
             rows = self._pages("events", "kind, subject, text", since, until)
             return (Event(utc_s, *rest) for utc_s, _, *rest in rows)
+        query = (
+            "SELECT utc_s, kind, subject, text FROM events {} "
+            "WHERE utc_s >= ? AND utc_s < ? ORDER BY id DESC LIMIT ?"
+        )
+        # With no lower bound, the index by time would lead through every event.
+        way = "NOT INDEXED" if since is None else ""
         with self._reading() as db:
-            newest = db.execute(
-                "SELECT utc_s, kind, subject, text FROM events WHERE id IN "
-                "(SELECT id FROM events WHERE utc_s >= ? AND utc_s < ? ORDER BY id DESC LIMIT ?) "
-                "ORDER BY id",
-                (*_bounds(since, until), limit),
-            ).fetchall()
-        return (Event(*row) for row in newest)
+            newest = db.execute(query.format(way), (*_bounds(since, until), limit)).fetchall()
+        return (Event(*row) for row in reversed(newest))
 
     def sample_keys(self) -> list[str]:
         """Every key that a sample has ever had, those of the latest plant file first."""
@@ -167,10 +180,11 @@ class JournalReader:
     def _pages(
         self, table: str, columns: str, since: float | None, until: float | None, only: str = "1"
     ) -> Iterator[Any]:
-        query = (
+        template = (
             "SELECT utc_s, id, {} FROM {} WHERE (utc_s, id) > (?, ?) AND utc_s < ? AND {} "
             "ORDER BY utc_s, id LIMIT ?"
-        ).format(columns, table, only)  # fmt: skip
+        )
+        query = template.format(columns, table, only)
         since, until = _bounds(since, until)
         after = (since, -1)
         while True:
@@ -211,12 +225,14 @@ def _choose(folder: Path, kind: RunKind | None) -> RunKind:
             f"{folder}: holds no journal{f' of a {kind} run' if kind else ''}. "
             "Give --state-dir the folder that `coldshift run` uses."
         )
+    return "live" if "live" in found else max(found, key=lambda each: _written_s(folder, each))
 
-    def written_s(each: RunKind) -> float:
-        parts = (beside(journal_path(folder, each), part) for part in ("", "-wal"))
-        return max(part.stat().st_mtime for part in parts if part.exists())
 
-    return "live" if "live" in found else max(found, key=written_s)
+def _written_s(folder: Path, kind: RunKind) -> float:
+    path = journal_path(folder, kind)
+    with suppress(FileNotFoundError):
+        return max(path.stat().st_mtime, beside(path, "-wal").stat().st_mtime)
+    return path.stat().st_mtime
 
 
 def _unreadable(path: Path, error: Exception) -> InputError:

@@ -168,6 +168,7 @@ class Journal:
             self._put("state", self._state)
             if not self._trouble:  # Else the answer waits until `problem` is up to date.
                 saved.set()
+                self._hung = False
             if not self._database.empty_log():
                 raise sqlite3.OperationalError("another program keeps it open for reading")
             self._put("status", self._status)
@@ -177,7 +178,7 @@ class Journal:
             if self._batch is None:
                 return
             self._database.append(*self._batch)
-            self._batch = None
+            self._batch, self._trouble = None, ""
 
     def _put(self, name: str, text: str | None) -> None:
         if text is not None and text != self._written.get(name):
