@@ -73,7 +73,7 @@ class PlantIO:
         due = [station for station in stations if station.claim_poll()]
         if isinstance(driver, ModbusBus):
             found = await driver.read({station.name for station in due})
-        elif due or stations[0].muted:  # a muted OPC UA driver closes its session here
+        elif due:
             found = await driver.read()
         for station in due:
             station.take(found)

@@ -142,16 +142,13 @@ class ModbusPort:
     def __init__(self, datastore: Datastore, port: int, *, rtu: bool = False) -> None:
         self.port = port
         self.datastore = datastore
+        self.device_changes: dict[str, object] = {}
         self._rtu = rtu
         self._server: ModbusTcpServer | None = None
 
     @property
     def url(self) -> str:
         return f"{'modbus-rtu-tcp' if self._rtu else 'modbus-tcp'}://{LOOPBACK}:{self.port}"
-
-    @property
-    def device_changes(self) -> dict[str, object]:
-        return {"url": self.url}
 
     @property
     def writes(self) -> int:

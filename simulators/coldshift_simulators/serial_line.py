@@ -28,7 +28,7 @@ class SerialLine:
         asyncio.get_running_loop().add_reader(self._near, self._arrived.set)
         self._serving = asyncio.create_task(self._serve())
         self.url = f"modbus-rtu://{os.ttyname(self._far)}"
-        self.device_changes = {"url": self.url, "parity": "none"}  # a pty refuses any other
+        self.device_changes = {"parity": "none"}  # a pty refuses any other
 
     @property
     def writes(self) -> int:

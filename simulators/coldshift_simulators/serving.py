@@ -15,8 +15,11 @@ from coldshift_simulators.serial_line import SerialLine
 
 class Server(Protocol):
     @property
+    def url(self) -> str: ...
+
+    @property
     def device_changes(self) -> Mapping[str, object]:
-        """What a Device needs changed, to lead here."""
+        """What a Device needs changed besides its url."""
 
     @property
     def writes(self) -> int: ...
@@ -38,10 +41,10 @@ class Served:
     @property
     def plant(self) -> Plant:
         """The plant file with every device at these servers, so nothing leads to the real ones."""
-        devices = {
-            name: device.model_copy(update=self._servers[name].device_changes)
-            for name, device in self._plant.devices.items()
-        }
+        devices = {}
+        for name, device in self._plant.devices.items():
+            server = self._servers[name]
+            devices[name] = device.model_copy(update={**server.device_changes, "url": server.url})
         return self._plant.model_copy(update={"devices": devices})
 
     @property
