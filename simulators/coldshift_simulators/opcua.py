@@ -3,22 +3,26 @@
 import math
 import socket
 from collections.abc import Collection, Mapping, Sequence
-from datetime import UTC, datetime
+from datetime import UTC
 from typing import Any
 
-from asyncua import Server, ua
+from asyncua import ua
 from asyncua.server.address_space import AddressSpace, AttributeService
+from asyncua.server.server import Server
+from asyncua.ua.attribute_ids import AttributeIds
+from asyncua.ua.status_codes import StatusCodes
 
 import coldshift_drivers.opcua.faults  # noqa: F401  (it keeps asyncua's log off stderr)
+from coldshift_config.errors import InputError
+from coldshift_config.nodes import Node, parse_node
 from coldshift_config.plant import Plant
 from coldshift_config.points import HEARTBEATS, MappedPoint
 from coldshift_drivers.opcua.codec import Codec
-from coldshift_drivers.opcua.nodes import NodeName, node_name
+from coldshift_drivers.opcua.nodes import resolve
 from coldshift_drivers.readings import WriteError
 from coldshift_simulators.plant import SimulatedPlant
 
 LOOPBACK = "127.0.0.1"
-_Codes = ua.StatusCodes
 
 
 def _status(code: int) -> ua.StatusCode:
@@ -48,39 +52,39 @@ class Tag:
         self._held = ua.Variant(0, self.type)
 
     def read(self, *_: object) -> ua.DataValue:
-        now = datetime.now(UTC)
+        now = ua.DateTime.now(UTC)
         for codec in self._codecs:
             point = codec.point
             value = self._sim.read(point.id)
             if math.isnan(value):
-                return ua.DataValue(StatusCode=_status(_Codes.BadSensorFailure))
+                return ua.DataValue(StatusCode=_status(StatusCodes.BadSensorFailure))
             value = bool(value) != point.spec.invert if point.role.flag else value
             try:
                 self._held = codec.encode(value, self.type, int(self._held.Value))
             except WriteError:
-                return ua.DataValue(StatusCode=_status(_Codes.BadOutOfRange))
+                return ua.DataValue(StatusCode=_status(StatusCodes.BadOutOfRange))
         return ua.DataValue(self._held, SourceTimestamp=now, ServerTimestamp=now)
 
     def write(self, item: ua.WriteValue) -> int:
         """As strict as a PLC. asyncua's own server would take timestamps, and hide that fault."""
         sent, variant = item.Value, item.Value.Value
-        if not self.outputs or item.AttributeId != ua.AttributeIds.Value:
-            return _Codes.BadNotWritable
+        if not self.outputs or item.AttributeId != AttributeIds.Value:
+            return StatusCodes.BadNotWritable
         flawed = sent.StatusCode is not None and not sent.StatusCode.is_good()
         if sent.SourceTimestamp or sent.ServerTimestamp or item.IndexRange or flawed:
-            return _Codes.BadWriteNotSupported
+            return StatusCodes.BadWriteNotSupported
         if variant is None or variant.VariantType != self.type or variant.is_array:
-            return _Codes.BadTypeMismatch
+            return StatusCodes.BadTypeMismatch
         arrived = []
         for codec in self.outputs:
             point = codec.point
             if (value := codec.decode(sent).value) is None:
-                return _Codes.BadOutOfRange
+                return StatusCodes.BadOutOfRange
             arrived.append((point.id, value != point.spec.invert if point.role.flag else value))
         self._held = variant
         for point_id, value in arrived:
             self._sim.write(point_id, value)
-        return _Codes.Good
+        return StatusCodes.Good
 
 
 class _Writes(AttributeService):
@@ -94,14 +98,18 @@ class _Writes(AttributeService):
 
     async def write(self, params: ua.WriteParameters, user: object = None) -> list[ua.StatusCode]:
         if not self.open:  # a request that was on its way when the link was cut
-            return [_status(_Codes.BadShutdown) for _ in params.NodesToWrite]
+            return [_status(StatusCodes.BadShutdown) for _ in params.NodesToWrite]
         self.count += 1
         return [_status(self._write(item)) for item in params.NodesToWrite]
 
     def _write(self, item: ua.WriteValue) -> int:
         if tag := self._tags.get(item.NodeId):
             return tag.write(item)
-        return _Codes.BadNotWritable if item.NodeId in self._space else _Codes.BadNodeIdUnknown
+        return (
+            StatusCodes.BadNotWritable
+            if item.NodeId in self._space
+            else StatusCodes.BadNodeIdUnknown
+        )
 
 
 class OpcUaPort:
@@ -125,10 +133,10 @@ class OpcUaPort:
             )
         )
         self._sim = sim
-        self._points: dict[NodeName, list[MappedPoint]] = {}
+        self._points: dict[Node, list[MappedPoint]] = {}
         for point in plant.point_map().values():
             if point.device in device_names:
-                self._points.setdefault(node_name(point), []).append(point)
+                self._points.setdefault(parse_node(point.spec.node or ""), []).append(point)
         self._server: Server | None = None
         self._writes: _Writes | None = None
 
@@ -172,19 +180,23 @@ class OpcUaPort:
 
     async def _add_tags(self, server: Server) -> dict[ua.NodeId, Tag]:
         # Numbers that the file states are kept clear of the namespaces that it names.
-        for number in range(2, 1 + max((n.node.NamespaceIndex for n in self._points), default=0)):
-            await server.register_namespace(f"urn:coldshift:simulator:{number}")
+        stated = [name.namespace for name in self._points]
+        highest = max((index for index in stated if isinstance(index, int)), default=0)
+        namespaces = await server.get_namespace_array()
+        namespaces += [f"urn:coldshift:unnamed:{n}" for n in range(len(namespaces), highest + 1)]
+        namespaces = list(dict.fromkeys(namespaces + [u for u in stated if isinstance(u, str)]))
+        await server.nodes.namespace_array.write_value(namespaces)
         tags = {}
         for name, points in self._points.items():
-            node = name.node
-            if name.uri is not None:
-                index = await server.register_namespace(name.uri)
-                node = ua.NodeId(node.Identifier, ua.Int16(index))
+            node = resolve(name, namespaces)
+            if node is None or node in server.iserver.aspace:
+                raise InputError(
+                    f'{points[0].id}: the simulator cannot serve node "{points[0].spec.node}", '
+                    "which belongs to the server itself. Name a node of the PLC's program."
+                )
             tag = tags[node] = Tag(self._sim, points)
             label = ua.QualifiedName(str(points[0].id), node.NamespaceIndex)
             variable = await server.nodes.objects.add_variable(node, label, 0, tag.type)
             await variable.set_writable(bool(tag.outputs))
-            server.iserver.aspace.set_attribute_value_callback(
-                node, ua.AttributeIds.Value, tag.read
-            )
+            server.iserver.aspace.set_attribute_value_callback(node, AttributeIds.Value, tag.read)
         return tags

@@ -44,7 +44,11 @@ class Codec:
         self.point = point
         self._unit = point.unit
         self._beats = point.id.role in HEARTBEATS
-        self._measured = not (point.role.flag or point.role.output or self._beats)
+        self._code_only = point.spec.on is not None and point.spec.off is None
+        # A counter passes through every value, and a plain flag may be true as 0xFFFF.
+        self._measured = not (point.role.output or self._beats) and (
+            not point.role.flag or self._code_only
+        )
 
     def decode(self, shown: ua.DataValue) -> Reading:
         variant = shown.Value or ua.Variant()
@@ -62,14 +66,15 @@ class Codec:
         if spec.on is None and spec.off is None:
             return Reading(raw != 0, raw)
         on, off = self._code(True), self._code(False)
-        if raw in (on, off):
+        # A lone code is one of many. But an unknown state must not pass for a stopped motor.
+        if raw in (on, off) or (self._code_only and self.point.id.role != "running"):
             return Reading(raw == on, raw)
         return Reading(None, raw, f"holds {raw}, which is neither on ({on}) nor off ({off})")
 
     def encode(self, value: float | bool, kind: ua.VariantType, present: int = 0) -> ua.Variant:
         """Rounded, as the node will hold it. Raises WriteError if it does not fit.
 
-        Only a bit looks at `present`, the number now held, so that its neighbours are kept.
+        `present` is the number now held, which a bit or a lone code shares with other points.
         """
         point, spec = self.point, self.point.spec
         if problem := self._misfit(kind):
@@ -80,6 +85,8 @@ class Codec:
             return self._fit(number % 2 if kind is Type.Boolean else number, kind, value)
         if value not in (True, False):
             raise WriteError(f"{point.id}: {value} is neither on nor off.")
+        if self._code_only and not value and present != spec.on:
+            return self._fit(present, kind, value)  # the node may hold another point's code
         if spec.bit is None:
             return self._fit(self._code(bool(value)), kind, value)
         size = struct.calcsize(FORMATS[kind])
@@ -95,7 +102,7 @@ class Codec:
             return problem
         if isinstance(raw, float) and not math.isfinite(raw):
             return f"holds {raw}, which is not a value"
-        if self._measured and raw == _SENTINELS.get(kind):
+        if self._measured and raw == _SENTINELS.get(kind) and raw != self.point.spec.on:
             return f"holds {raw}, which marks no value"
         return ""
 

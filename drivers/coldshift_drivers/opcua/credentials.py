@@ -32,11 +32,6 @@ class Credentials:
 def load_credentials(name: str, device: Device) -> Credentials | None:
     """None where the file states that there is no security. Raises InputError."""
     if device.security == "none":
-        if device.user is not None:
-            raise InputError(
-                f'device "{name}": with security = "none", the password would go to whoever '
-                'answers. Write security = "sign-and-encrypt", or take the user out.'
-            )
         return None
     server = read_certificate(name, "server_certificate", device.server_certificate)
     if not isinstance(server.public_key(), rsa.RSAPublicKey):

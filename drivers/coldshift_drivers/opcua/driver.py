@@ -8,18 +8,16 @@ from coldshift_config.points import MappedPoint, PointId
 from coldshift_drivers.health import Health
 from coldshift_drivers.opcua.credentials import load_credentials
 from coldshift_drivers.opcua.faults import LinkError, SilenceError
-from coldshift_drivers.opcua.nodes import node_name
 from coldshift_drivers.opcua.session import Session
 from coldshift_drivers.opcua.view import View
-from coldshift_drivers.readings import Reading, WriteError
+from coldshift_drivers.readings import RELEASED, Reading, WriteError
 
 _LEAST_IDLE_S = 20.0
 _IDLE_POLLS = 3
-_RELEASED = "released"
 
 
 class OpcUaDriver:
-    """A PointIO for one device. Raises InputError if its certificates or secrets are unusable."""
+    """A Driver for one device. Raises InputError if its certificates or secrets are unusable."""
 
     def __init__(
         self,
@@ -33,7 +31,7 @@ class OpcUaDriver:
         self._name = device_name
         self._device = plant.devices[device_name]
         self._credentials = load_credentials(device_name, self._device)
-        self._points = [(point, node_name(point)) for point in points]
+        self._points = points
         self._inputs = [point.id for point in points if not point.role.output]
         self._outputs = set() if read_only else {p.id for p in points if p.role.output}
         poll_s = max(plant.control.period_s, self._device.poll_interval_s)
@@ -57,8 +55,8 @@ class OpcUaDriver:
                     unknown = self._inputs and all(readings[p].raw is None for p in self._inputs)
                     self._refusal = readings[self._inputs[0]].problem if unknown else ""
                     return readings
-            bad = Reading(None, None, _RELEASED if self._muted else self._health.problem)
-            return {point.id: bad for point, _ in self._points}
+            bad = RELEASED if self._muted else Reading(None, None, self._health.problem)
+            return {point.id: bad for point in self._points}
 
     async def write(self, point: PointId, value: float | bool, *, force: bool = False) -> None:
         if point not in self._outputs:
@@ -66,7 +64,7 @@ class OpcUaDriver:
         async with self._turn:
             if (view := self._view) is None:
                 # Only a read connects, so that no command is given without a look first.
-                why = _RELEASED if self._muted else self._health.problem or "not read yet"
+                why = RELEASED.problem if self._muted else self._health.problem or "not read yet"
                 raise WriteError(f"{point}: not written: {why}.")
             try:
                 await view.write(point, value, force=force)

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from asyncua import ua
+from asyncua.ua.status_codes import StatusCodes
+from asyncua.ua.uaerrors._base import UaStatusCodeError
 
 # asyncua logs whole requests, with the password in them. Its faults reach us as exceptions.
 logging.getLogger("asyncua").setLevel(logging.CRITICAL + 1)
@@ -16,14 +18,14 @@ _TRUST = "Have the server trust the agent's certificate"
 _LOGIN = "Check the user and the password"
 _CLOCK = "Check the certificate's dates and the server's clock"
 _REMEDIES = {
-    ua.StatusCodes.BadSecurityChecksFailed: _TRUST,
-    ua.StatusCodes.BadCertificateUntrusted: _TRUST,
-    ua.StatusCodes.BadCertificateInvalid: _TRUST,
-    ua.StatusCodes.BadCertificateTimeInvalid: _CLOCK,
-    ua.StatusCodes.BadUserAccessDenied: _LOGIN,
-    ua.StatusCodes.BadIdentityTokenInvalid: _LOGIN,
-    ua.StatusCodes.BadIdentityTokenRejected: _LOGIN,
-    ua.StatusCodes.BadTooManySessions: "Close another client of the server",
+    StatusCodes.BadSecurityChecksFailed: _TRUST,
+    StatusCodes.BadCertificateUntrusted: _TRUST,
+    StatusCodes.BadCertificateInvalid: _TRUST,
+    StatusCodes.BadCertificateTimeInvalid: _CLOCK,
+    StatusCodes.BadUserAccessDenied: _LOGIN,
+    StatusCodes.BadIdentityTokenInvalid: _LOGIN,
+    StatusCodes.BadIdentityTokenRejected: _LOGIN,
+    StatusCodes.BadTooManySessions: "Close another client of the server",
 }
 
 
@@ -48,12 +50,12 @@ def explained(url: str, timeout_s: float) -> Iterator[None]:
         raise
     except TimeoutError:
         raise SilenceError(f"no answer from {url} within {timeout_s:g} s") from None
-    except ua.UaStatusCodeError as error:
+    except UaStatusCodeError as error:
         remedy = f". {_REMEDIES[error.code]}" if error.code in _REMEDIES else ""
         raise RefusedError(f"{url} refuses with {ua.StatusCode(error.code).name}{remedy}") from None
     except OSError as error:
-        known = error.errno is not None and error.errno > 0  # a resolver's codes are negative
-        why = os.strerror(error.errno) if known and error.errno else error.strerror or error
+        code = error.errno or 0  # a resolver's codes are negative
+        why = os.strerror(code) if code > 0 else error.strerror or str(error)
         raise LinkError(f"no connection to {url}: {why}") from None
     except Exception as error:
         # A garbled reply surfaces as anything from struct.error to an AssertionError.

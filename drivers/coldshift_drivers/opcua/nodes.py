@@ -1,38 +1,21 @@
-"""Node ids as the plant file writes them, and as one server numbers them today."""
+"""Node ids as one server numbers them today."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any
 from urllib.parse import unquote
 
 from asyncua import ua
 
-from coldshift_config.errors import InputError
-from coldshift_config.points import MappedPoint
+from coldshift_config.nodes import Node
 
 
-class NodeName(NamedTuple):
-    uri: str | None  # None where the file gives the namespace's number itself
-    node: ua.NodeId
-
-    def resolve(self, namespaces: Sequence[str]) -> ua.NodeId | None:
-        """None if the server has no such namespace."""
-        if self.uri is None:
-            return self.node
-        # The standard escapes ; and % in a URI, but not every tool that prints one does.
-        for uri in (self.uri, unquote(self.uri)):
-            if uri in namespaces:
-                return ua.NodeId(self.node.Identifier, ua.Int16(namespaces.index(uri)))
-        return None
-
-
-def node_name(point: MappedPoint) -> NodeName:
-    text, uri = point.spec.node or "", None
-    if text.startswith("nsu="):
-        uri, _, text = text.removeprefix("nsu=").partition(";")
-    try:
-        return NodeName(uri, ua.NodeId.from_string(text))
-    except (ua.UaError, ValueError):
-        raise InputError(
-            f'{point.id}: node = "{point.spec.node}" is not a node id. '
-            'Write it like "nsu=urn:plant;s=C1.Run".'
-        ) from None
+def resolve(node: Node, namespaces: Sequence[str | None]) -> ua.NodeId | None:
+    """None if the server has no such namespace."""
+    identifier: Any = node.identifier  # asyncua's annotation takes only its own subclasses
+    if isinstance(node.namespace, int):
+        return ua.NodeId(identifier, ua.Int16(node.namespace))
+    # The standard escapes % in a node id's URI, but not every tool that prints one does.
+    for uris in (list(namespaces), [unquote(uri or "") for uri in namespaces]):
+        if node.namespace in uris:
+            return ua.NodeId(identifier, ua.Int16(uris.index(node.namespace)))
+    return None

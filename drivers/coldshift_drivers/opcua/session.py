@@ -10,9 +10,13 @@ import time
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, suppress
 
-from asyncua import Client, ua
+from asyncua import ua
+from asyncua.client.client import Client
 from asyncua.common.ua_utils import data_type_to_variant_type
 from asyncua.crypto import security_policies
+from asyncua.ua.attribute_ids import AttributeIds
+from asyncua.ua.object_ids import ObjectIds
+from asyncua.ua.status_codes import StatusCodes
 
 from coldshift_config.devices import Device
 from coldshift_drivers.opcua.certificates import parse_certificate, thumbprint
@@ -20,15 +24,15 @@ from coldshift_drivers.opcua.codec import FORMATS
 from coldshift_drivers.opcua.credentials import Credentials
 from coldshift_drivers.opcua.faults import LinkError, RefusedError, explained
 
-NAMESPACES = ua.NodeId(ua.Int32(ua.ObjectIds.Server_NamespaceArray))
+NAMESPACES = ua.NodeId(ua.Int32(ObjectIds.Server_NamespaceArray))
 _READ_LIMIT = ua.NodeId(
-    ua.Int32(ua.ObjectIds.Server_ServerCapabilities_OperationLimits_MaxNodesPerRead)
+    ua.Int32(ObjectIds.Server_ServerCapabilities_OperationLimits_MaxNodesPerRead)
 )
 _MOST_PER_READ = 1000
 _TYPE_OF_NODE = {ua.NodeId(ua.Int32(kind.value)): kind for kind in FORMATS}
 
 
-def ask(node: ua.NodeId, attribute: ua.AttributeIds = ua.AttributeIds.Value) -> ua.ReadValueId:
+def ask(node: ua.NodeId, attribute: AttributeIds = AttributeIds.Value) -> ua.ReadValueId:
     return ua.ReadValueId(NodeId=node, AttributeId=attribute)
 
 
@@ -96,10 +100,10 @@ class Session:
 
     async def data_type(self, node: ua.NodeId) -> ua.VariantType | ua.StatusCode:
         """What a write to the node must carry, or why the server does not say."""
-        declared, held = await self.read([ask(node, ua.AttributeIds.DataType), ask(node)])
+        declared, held = await self.read([ask(node, AttributeIds.DataType), ask(node)])
         type_node = declared.Value.Value if declared.Value else None
         if not isinstance(type_node, ua.NodeId):
-            return declared.StatusCode or ua.StatusCode(ua.UInt32(ua.StatusCodes.BadNoData))
+            return declared.StatusCode or ua.StatusCode(ua.UInt32(StatusCodes.BadNoData))
         if type_node in _TYPE_OF_NODE:
             return _TYPE_OF_NODE[type_node]
         # A vendor's own type, such as WORD, or an abstract one, such as Number.
@@ -111,7 +115,7 @@ class Session:
     async def write(self, node: ua.NodeId, variant: ua.Variant) -> ua.StatusCode:
         """The value alone: PLCs refuse a write that carries a timestamp or a status."""
         value = ua.DataValue(variant, StatusCode=None)
-        item = ua.WriteValue(NodeId=node, AttributeId=ua.AttributeIds.Value, Value=value)
+        item = ua.WriteValue(NodeId=node, AttributeId=AttributeIds.Value, Value=value)
         with self._explained():
             (status,) = await self._client.uaclient.write(ua.WriteParameters([item]))
         return status

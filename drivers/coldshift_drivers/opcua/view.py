@@ -4,21 +4,22 @@ from collections.abc import Sequence
 
 from asyncua import ua
 
+from coldshift_config.nodes import parse_node
 from coldshift_config.points import MappedPoint, PointId
 from coldshift_drivers.opcua.codec import Codec, is_good
 from coldshift_drivers.opcua.faults import LinkError
-from coldshift_drivers.opcua.nodes import NodeName
+from coldshift_drivers.opcua.nodes import resolve
 from coldshift_drivers.opcua.session import NAMESPACES, Session, ask
-from coldshift_drivers.readings import Reading, WriteError
+from coldshift_drivers.readings import NOT_READ_BACK, Reading, WriteError
 
 
 class View:
     """Its methods raise LinkError when the session fails."""
 
-    def __init__(self, session: Session, points: Sequence[tuple[MappedPoint, NodeName]]) -> None:
+    def __init__(self, session: Session, points: Sequence[MappedPoint]) -> None:
         self.session = session
-        self._codecs = {point.id: Codec(point) for point, _ in points}
-        self._names = {point.id: name for point, name in points}
+        self._codecs = {point.id: Codec(point) for point in points}
+        self._names = {point.id: parse_node(point.spec.node or "") for point in points}
         self._namespaces: list[str] | None = None
         self._nodes: dict[PointId, ua.NodeId] = {}
         self._asked = [ask(NAMESPACES)]
@@ -34,7 +35,7 @@ class View:
             answers = await self.session.read(self._asked)
             if self._renumber(answers[0]):
                 raise LinkError("the server's namespaces are changing")
-        readings = {}
+        readings = dict.fromkeys(self._codecs, NOT_READ_BACK)
         for point, codec in self._codecs.items():
             if point not in self._nodes:
                 readings[point] = Reading(None, None, self._no_namespace(point))
@@ -71,7 +72,7 @@ class View:
         if namespaces == self._namespaces:
             return False
         self._namespaces = namespaces
-        resolved = {point: name.resolve(namespaces) for point, name in self._names.items()}
+        resolved = {point: resolve(name, namespaces) for point, name in self._names.items()}
         self._nodes = {point: node for point, node in resolved.items() if node is not None}
         read = {p: n for p, n in self._nodes.items() if self._codecs[p].point.spec.read_back}
         places = {node: at for at, node in enumerate(dict.fromkeys([NAMESPACES, *read.values()]))}
@@ -109,4 +110,4 @@ class View:
 
     def _no_namespace(self, point: PointId) -> str:
         known = ", ".join(map(str, (self._namespaces or [])[1:]))
-        return f"the server has no namespace {self._names[point].uri} (it has {known})"
+        return f"the server has no namespace {self._names[point].namespace} (it has {known})"
