@@ -69,7 +69,7 @@ class Panels:
     async def release(self) -> bool:
         """Hands every panel back, with its machine as it is. Call it again until it is True."""
         self._resuming = False
-        self.release_failures = failures = []
+        failures: list[WriteError] = []
         for panel in self._panels.values():
             await panel.let_go(failures)
         for remote in reversed(list(self._to_clear.values())):
@@ -82,6 +82,7 @@ class Panels:
             if device not in self._silent_until_s:
                 self._io.mute(device, True)
                 self._silent_until_s[device] = self._now() + self._silence_s[device]
+        self.release_failures = failures
         return not failures
 
     def resume(self) -> None:

@@ -1,5 +1,6 @@
 """Outputs that are on for a time. Whatever may be on is owed an end until that is confirmed."""
 
+import asyncio
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -41,6 +42,7 @@ class Pulser:
             s for s in signals if s.point.spec.on is None or s.point.spec.off is not None
         ]
         self._owed: dict[PointId, Signal] = {}
+        self._writing = asyncio.Lock()  # an end must never overtake its own beginning
         # A killed agent may have left any of them on.
         self._unseen = set(self._signals)
 
@@ -49,19 +51,29 @@ class Pulser:
         return [signal.point for signal in self._owed.values()]
 
     async def begin(self, signal: Signal, seconds: float) -> None:
-        for other in self._signals:
-            if other in self._unseen and other.point.id != signal.point.id:
-                self._owe(other)
-        await self.end()
-        # Owed before it is sent, because a write that fails or is cancelled may still land.
-        self._owe(signal)
-        await self._io.write(signal.point.id, signal.on)
-        self.active, self.due_s = signal, self._now() + seconds
+        async with self._writing:
+            for other in self._signals:
+                if other in self._unseen and other.point.id != signal.point.id:
+                    self._owe(other)
+            await self._end()
+            # Owed before it is sent, because a write that fails or is cancelled may still land.
+            self._owe(signal)
+            await self._io.write(signal.point.id, signal.on)
+            self.active, self.due_s = signal, self._now() + seconds
 
     async def end(self) -> None:
         """Puts to rest all that may be on. What fails stays owed."""
-        if not self._owed:
-            return
+        if self._owed:
+            async with self._writing:
+                await self._end()
+
+    async def end_if_due(self) -> None:
+        if self._owed:
+            async with self._writing:
+                if not self.active or self._now() + _EARLY_S >= (self.due_s or 0.0):
+                    await self._end()
+
+    async def _end(self) -> None:
         self.active, failure = None, None
         for point, signal in list(self._owed.items()):
             try:
@@ -69,15 +81,11 @@ class Pulser:
             except WriteError as error:
                 failure = error
             else:
-                self._owed.pop(point, None)
-        self.ended_s = self._now()
-        self.due_s = self.ended_s + _RETRY_S if failure else None
+                del self._owed[point]
+                self.ended_s = self._now()
+        self.due_s = self._now() + _RETRY_S if self._owed else None
         if failure:
             raise failure
-
-    async def end_if_due(self) -> None:
-        if self.active is None or self.due_s is None or self._now() >= self.due_s - _EARLY_S:
-            await self.end()
 
     def find_strays(self, readings: Readings, *, commanding: bool) -> None:
         """Out of control, each point gets one look only: after that it is the PLC's own affair."""
