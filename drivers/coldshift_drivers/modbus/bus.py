@@ -36,7 +36,7 @@ class ModbusBus:
     async def read(self, only: Container[str] | None = None) -> Mapping[PointId, Reading]:
         """Reads the devices that are well, then tries the lost ones until one stays silent.
 
-        So however many units are dead, they cost the others one time-out a cycle at most.
+        So however many units are known to be dead, they cost the others one time-out a cycle at most.
         """
         devices = [each for name, each in self._devices.items() if only is None or name in only]
         readings: dict[PointId, Reading] = {}
@@ -57,7 +57,7 @@ class ModbusBus:
                         readings |= await device.read()
                         continue
                     except NoAnswerError as error:
-                        silent, problem = True, str(error)
+                        silent, problem = bool(device.health.problem), str(error)
                         dead_link = problem if isinstance(error, NoConnectionError) else ""
                 device.lose(problem)
                 readings |= device.lost_readings()
