@@ -68,7 +68,8 @@ class SerialLine:
             return b""
         if request and self.datastore.open:
             with suppress(NoSuchIdException):
-                reply = await request.datastore_update(self.datastore, request.dev_id)
+                # pymodbus's own server passes a SimCore here too, against its annotation.
+                reply = await request.datastore_update(self.datastore, request.dev_id)  # type: ignore[arg-type]
                 reply.dev_id = request.dev_id
                 os.write(self._near, self._framer.buildFrame(reply))
         return data[used:]

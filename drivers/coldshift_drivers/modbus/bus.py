@@ -36,7 +36,7 @@ class ModbusBus:
     async def read(self, only: Container[str] | None = None) -> Mapping[PointId, Reading]:
         """Reads the devices that are well, then tries the lost ones until one stays silent.
 
-        So however many units are known to be dead, they cost the others one time-out a cycle at most.
+        So all the units that are known to be dead cost the others one time-out a cycle at most.
         """
         devices = [each for name, each in self._devices.items() if only is None or name in only]
         readings: dict[PointId, Reading] = {}
