@@ -14,13 +14,13 @@ logging.getLogger("asyncua").setLevel(logging.CRITICAL + 1)
 logging.getLogger("asyncua").addHandler(logging.NullHandler())
 logging.getLogger("asyncua").propagate = False
 
-_TRUST = "Have the server trust the agent's certificate"
+TRUST = "Have the server trust the agent's certificate"
 _LOGIN = "Check the user and the password"
 _CLOCK = "Check the certificate's dates and the server's clock"
 _REMEDIES = {
-    StatusCodes.BadSecurityChecksFailed: _TRUST,
-    StatusCodes.BadCertificateUntrusted: _TRUST,
-    StatusCodes.BadCertificateInvalid: _TRUST,
+    StatusCodes.BadSecurityChecksFailed: TRUST,
+    StatusCodes.BadCertificateUntrusted: TRUST,
+    StatusCodes.BadCertificateInvalid: TRUST,
     StatusCodes.BadCertificateTimeInvalid: _CLOCK,
     StatusCodes.BadUserAccessDenied: _LOGIN,
     StatusCodes.BadIdentityTokenInvalid: _LOGIN,

@@ -22,7 +22,7 @@ from coldshift_config.devices import Device
 from coldshift_drivers.opcua.certificates import parse_certificate, thumbprint
 from coldshift_drivers.opcua.codec import FORMATS
 from coldshift_drivers.opcua.credentials import Credentials
-from coldshift_drivers.opcua.faults import LinkError, RefusedError, explained
+from coldshift_drivers.opcua.faults import TRUST, LinkError, RefusedError, explained
 
 NAMESPACES = ua.NodeId(ua.Int32(ObjectIds.Server_NamespaceArray))
 _READ_LIMIT = ua.NodeId(
@@ -67,8 +67,7 @@ class Session:
             await self._look_at_offer()
             await client.connect_socket()
             await client.send_hello()
-            await client.open_secure_channel()
-            self._keyed_at_s = time.monotonic()
+            await self._open_channel()
             await client.create_session()
             await client.activate_session(
                 self._device.user, credentials.password if credentials else None
@@ -170,6 +169,15 @@ class Session:
                     f"{self._device.server_certificate} ({thumbprint(pinned)}). "
                     "If it was renewed, export it from the server to that file"
                 )
+
+    async def _open_channel(self) -> None:
+        try:
+            await self._client.open_secure_channel()
+        except ConnectionError:
+            if not self._credentials:
+                raise
+            raise LinkError(f"{self._url} hangs up during the handshake. {TRUST}") from None
+        self._keyed_at_s = time.monotonic()
 
     async def _renew_keys(self) -> None:
         if time.monotonic() - self._keyed_at_s > self._client.secure_channel_timeout / 1000 / 2:
