@@ -15,6 +15,6 @@ async def run_closed_loop(plant, hours, load=None):
     agent = Agent(plant, DirectIO(sim, plant), SimulatedClock(sim, math.inf, 0.0))
     while sim.time_s < hours * 3600:
         await agent.cycle()
-        sim.advance(plant.control.period_s)
+        await agent.idle_until(sim.time_s + plant.control.period_s)
     local.advance(sim.time_s)
     return saving_against(local, sim), sim

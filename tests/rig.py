@@ -61,7 +61,7 @@ class Rig:
             before = self.agent.report
             self.reports.append(await self.agent.cycle())
             self.events += events_between(self.agent.model, before, self.report)
-            await self.clock.sleep_until(self.clock.now() + self.agent.model.period_s)
+            await self.agent.idle_until(self.clock.now() + self.agent.model.period_s)
 
     async def run(self, duration):
         seconds = parse_quantity(duration, Kind.DURATION)
@@ -92,6 +92,7 @@ async def simulated_rig(load_kw, *, shadow=False, **changes):
 
 
 class HandClock:
+    boot_id = "by hand"
     time_s = 0.0
 
     def now(self):

@@ -171,7 +171,7 @@ class Timeline:
         self.state, self.decision = step(self.model, before, self.snapshot)
         self.writes += sum(
             old[:2] != new[:2]
-            for old, new in zip(before.commands, self.decision.commands, strict=True)
+            for old, new in zip(before.fleet.commands, self.decision.commands, strict=True)
         )
         self.cycles += 1
         if self.readings.commanding:

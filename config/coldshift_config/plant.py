@@ -21,6 +21,7 @@ from coldshift_config.fields import (
 )
 from coldshift_config.points import MACHINE_ROLES, PLANT_ROLES, MappedPoint, Point, PointId, role_of
 from coldshift_config.simulator import SimulatorSettings
+from coldshift_config.units import Kind, parse_unit
 
 PolicyName = Literal["fixed", "optimal", "shift"]
 ABSOLUTE_ZERO_C = -273.15
@@ -59,11 +60,11 @@ class Store(Table):
     cold_penalty: Share = Field(default=0.0, ge=0)
     warm_c: Celsius = Field(alias="warm", gt=ABSOLUTE_ZERO_C)
     cold_c: Celsius = Field(alias="cold", gt=ABSOLUTE_ZERO_C)
-    sensor_timeout_s: LongSeconds = Field(default=7200.0, alias="sensor_timeout", gt=0)
+    sensor_timeout_s: LongSeconds = Field(default=1800.0, alias="sensor_timeout", gt=0)
 
 
 class Journal(Table):
-    max_mb: float = Field(default=200.0, ge=0.1, le=1e6)
+    max_mb: float = Field(default=200.0, ge=1, le=1e6)
 
     @property
     def max_bytes(self) -> int:
@@ -133,6 +134,24 @@ class Plant(Table):
     @property
     def policy(self) -> PolicyName:
         return self.control.policy or ("shift" if self.store else "fixed")
+
+    @property
+    def display_units(self) -> dict[str, str]:
+        """The units that the user's own points are in."""
+
+        def of(role: str, usual: str) -> str:
+            return (role in self.points and self.points[role].unit) or usual
+
+        power = of("load", "kW")
+        in_tons = (
+            abs(parse_unit(power, Kind.POWER).scale - parse_unit("TR", Kind.POWER).scale) < 1e-6
+        )
+        return {
+            "power": power,
+            "energy": "ton-hours" if in_tons else "kWh",
+            "temperature": of("temperature", "degC"),
+            "pressure": of("suction_pressure", "kPa"),
+        }
 
     def point_map(self) -> dict[PointId, MappedPoint]:
         """Every point, the plant's first and then each machine's."""

@@ -44,8 +44,9 @@ class Memory:
         words = self._words
         if not all(address in words for address in addresses):
             return ExcCodes.ILLEGAL_ADDRESS
-        for wire, span in self._within(addresses):
-            shown = wire.show(self._sim.read(wire.point.id), [words[address] for address in span])
+        values = [(self._sim.read(w.point.id), w, span) for w, span in self._within(addresses)]
+        for value, wire, span in sorted(values, key=_precedence):
+            shown = wire.show(value, [words[address] for address in span])
             words.update(zip(span, shown, strict=True))
         return [words[address] for address in addresses]
 
@@ -62,9 +63,12 @@ class Memory:
         arrived = {}
         for wire, span in outputs:
             words = [written.get(address, self._words[address]) for address in span]
-            if (value := wire.codec.decode(words).value) is None:
-                return ExcCodes.ILLEGAL_VALUE
-            arrived[wire.point.id] = value
+            if (value := wire.codec.decode(words).value) is not None:
+                arrived[wire.point.id] = value
+        # Start and stop may share a word, and each code then means something to one of them.
+        understood = {span for wire, span in outputs if wire.point.id in arrived}
+        if any(span not in understood for _, span in outputs):
+            return ExcCodes.ILLEGAL_VALUE
         self._words |= written
         for point, value in arrived.items():
             self._sim.write(point, value)
@@ -73,6 +77,12 @@ class Memory:
     def _within(self, addresses: range) -> list[tuple[Wire, range]]:
         found = (entry for address in addresses for entry in self._at.get(address, ()))
         return list(dict.fromkeys(found))
+
+
+def _precedence(entry: tuple[float | bool, Wire, range]) -> tuple[bool, bool]:
+    """A shared word shows an output over an input, and a command that is on over one at rest."""
+    value, wire, _ = entry
+    return wire.point.role.output, value is True
 
 
 def _unit_memory(

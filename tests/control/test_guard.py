@@ -85,8 +85,8 @@ def test_the_ramp_can_be_set(wish):
     assert timeline({"ramp": "10 min"}).at("320 s").slides["C1"] == pytest.approx(50)
 
 
-def test_a_stuck_slide_does_not_keep_the_motor_running(wish):
-    line = timeline(running={"C1": 80}, rested=False).at(0, stuck={"C1"})
+def test_a_slide_that_never_quite_unloads_does_not_keep_the_motor_running(wish):
+    line = timeline(running={"C1": 12}, rested=False).at(0, stuck={"C1"})
     line.keep("19 min", running={"C1"}).expect(running=set())
 
 
@@ -170,14 +170,15 @@ def test_min_run_wins_over_cold(wish):
 def test_load_left_unmet_by_a_start_timer_raises_an_alarm():
     line = timeline(policy="fixed", rested=False, running={"C1": 100}).at(0, load_kw=4000)
     line.keep("15 min", alarms={"unmet"})
-    assert "start timer" in str(line.decision.alarms[0])
+    assert "start timer" in str(line.decision.alarms[-1])
     line.keep("20 min", alarms=set())
 
 
 def test_an_unavailable_machine_raises_an_alarm_once_load_is_unmet():
     line = timeline(policy="fixed").at(0, load_kw=2000, unavailable={"C2", "C3", "C4"})
-    line.keep("5 min", alarms=set()).set(load_kw=4000).keep("10 min", alarms={"unmet"})
-    assert "not available" in str(line.decision.alarms[0])
+    line.keep("5 min", alarms={"local"})
+    line.set(load_kw=4000).keep("10 min", alarms={"local", "unmet"})
+    assert "not available" in str(line.decision.alarms[-1])
 
 
 def test_a_machine_that_never_starts_does_not_block_the_others():
@@ -190,7 +191,7 @@ def test_a_machine_that_never_starts_does_not_block_the_others():
 def test_a_machine_that_never_stops_raises_an_alarm(wish):
     line = timeline(running={"C1": 0})
     line.panels["C1"].halt = lambda: None
-    line.keep("20 min", alarms=set()).expect(alarms={"no_stop"})
+    line.keep("18 min", alarms=set()).expect(alarms={"no_stop"})
 
 
 def test_taking_over_moves_nothing():

@@ -126,7 +126,7 @@ def test_no_proposal_breaks_a_limit(seed, ideal, monkeypatch):
     line, excused = Timeline(plant, "fixed", ideal=ideal), set()
     for _ in range(1000):
         disturb(dice, line)
-        before = line.state.commands
+        before = line.state.fleet.commands
         line.cycle()
         check_cycle(line, plant, before)
         for alarm in line.decision.alarms:

@@ -61,7 +61,7 @@ async def test_a_machine_found_stopped_after_a_lost_link_is_resting():
         rig.sim.reset("C2")
         await rig.served.mend()
         await rig.run("2 min")
-        record = rig.report.state.records[1]
+        record = rig.report.state.fleet.records[1]
         assert (record.phase, record.usable) == (OFF, True)
         assert "rests" in str(rig.report.decision.reasons[1])
 

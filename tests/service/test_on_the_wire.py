@@ -3,7 +3,7 @@ import math
 
 import pytest
 
-from coldshift.service import agent
+from coldshift.service import keeper
 from coldshift.service.loop import run_agent
 from tests.rig import QUICK_TIMERS, peer_rig
 
@@ -126,13 +126,13 @@ async def test_after_a_pause_the_commands_match_what_the_sequencer_did():
 
 
 async def test_a_refused_start_hands_back_ever_longer_with_its_alarm_up(monkeypatch):
-    stepped_s, step = [], agent.step
+    stepped_s, step = [], keeper.step
 
     def counting(model, state, snapshot):
         stepped_s.append(snapshot.time_s)
         return step(model, state, snapshot)
 
-    monkeypatch.setattr(agent, "step", counting)
+    monkeypatch.setattr(keeper, "step", counting)
     async with peer_rig(4000, {"C1": 100}) as rig:
         rig.plc.refuses = refuses_to_start_c2
         await rig.cycle(250)

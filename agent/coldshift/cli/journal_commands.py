@@ -13,7 +13,8 @@ import typer
 from coldshift.cli.options import AsJson, duration_s
 from coldshift.cli.output import print_json, print_table, say
 from coldshift.cli.spreadsheet import check_output, write_csv, writing
-from coldshift.service.journal import JournalReader, RunKind, default_folder
+from coldshift.service.journal import JournalReader, RunKind
+from coldshift.service.journal.folder import sole_folder
 from coldshift_config.errors import InputError
 from coldshift_config.units import Kind, parse_quantity, parse_unit
 
@@ -124,7 +125,7 @@ def _reader(
         raise InputError("Give only one of --dry-run, --shadow and --live.")
     if folder and state_dir and folder != state_dir:
         raise InputError(f"Both {folder} and --state-dir {state_dir} are given. Give only one.")
-    return JournalReader(folder or state_dir or default_folder(), kinds[0] if kinds else None)
+    return JournalReader(folder or state_dir or sole_folder(), kinds[0] if kinds else None)
 
 
 def _show_plant(latest: Mapping[str, Any]) -> None:

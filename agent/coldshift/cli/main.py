@@ -17,6 +17,9 @@ COMMANDS = {
     "check": "plant_commands",
     "run": "run_command",
     "simulate": "simulator_commands",
+    "status": "journal_commands",
+    "export": "journal_commands",
+    "certificate": "certificate_command",
     "dispatch": "replay_commands",
     "replay": "replay_commands",
 }

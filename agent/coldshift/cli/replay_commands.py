@@ -69,8 +69,7 @@ def replay(
     if schedule:
         header = ["time", "load_kw", "stored_kwh", "power_kw", *(f"{n}_kw" for n in result.names)]
         write_csv(schedule, header, _schedule_rows(result, ZoneInfo(plant.site.timezone)))
-    curves = [machine.curve for machine in Model(plant).machines]
-    least_kw = bound_kw(curves, plant.store, steps.load_kw, step_s)
+    least_kw = bound_kw(Model(plant).curves_in_service, plant.store, steps.load_kw, step_s)
     if as_json:
         print_json({**result.summary(), "bound_kw": least_kw})
     else:

@@ -1,24 +1,26 @@
 """`run`: the agent itself."""
 
 import asyncio
+import signal
 import time
 from contextlib import AsyncExitStack
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from coldshift.cli import options
 from coldshift.cli.simulated import SimulatedClock, simulated_plant
-from coldshift.cli.stopping import stop_request
-from coldshift.service.agent import Agent
+from coldshift.cli.stopping import stop_after, stop_request
 from coldshift.service.clock import Clock, RealClock
-from coldshift.service.logs import log, log_events, set_up_logs
-from coldshift.service.loop import run_agent
+from coldshift.service.journal import Journal, RunKind
+from coldshift.service.journal.folder import folder_for
+from coldshift.service.logs import log, set_up_logs
+from coldshift.service.runner import Service
 from coldshift_config import advice
 from coldshift_config.errors import InputError
 from coldshift_config.loader import load_plant
 from coldshift_config.plant import Plant
-from coldshift_drivers.plant_io import PlantIO
 from coldshift_simulators.plant import SimulatedPlant
 from coldshift_simulators.serving import serve
 
@@ -32,40 +34,73 @@ def run(
         bool, typer.Option("--shadow", help="Read the plant, and write nothing.")
     ] = False,
     live: Annotated[bool, typer.Option("--live", help="Command the plant.")] = False,
+    state_dir: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="For state and journal. Default: under ~/.local/state."),
+    ] = None,
     run_for: options.For = None,
     speed: options.Speed = None,
     load_file: options.LoadFile = None,
     column: options.Column = None,
     unit: options.LoadUnit = None,
     scale: options.Scale = 1.0,
-    verbose: Annotated[bool, typer.Option("--verbose", help="Log every new reason.")] = False,
+    verbose: Annotated[
+        bool, typer.Option("--verbose", help="Log every setpoint and reason.")
+    ] = False,
 ) -> None:
     """Run the agent: against the simulator, in shadow, or live."""
     if dry_run + shadow + live > 1:
         raise InputError("--dry-run, --shadow and --live exclude each other. Give one of them.")
     if (shadow or live) and (speed is not None or load_file):
         raise InputError("--speed and --load belong to a dry run. Leave them out.")
-    plant = load_plant(plant_file)
-    doubts = advice.require_points(plant, str(plant_file), writing=not shadow)
-    sim = None if shadow or live else simulated_plant(plant, load_file, column, unit, scale)
+    kind: RunKind = "live" if live else "shadow" if shadow else "dry"
+    speed = options.positive("--speed", 1.0 if speed is None else speed)
+    for_s = None if run_for is None else options.duration_s("--for", run_for)
     set_up_logs(verbose=verbose)
+    plant = _checked_plant(plant_file, kind)
+    sim = simulated_plant(plant, load_file, column, unit, scale) if kind == "dry" else None
+    folder = state_dir or folder_for(plant_file)
+    with Journal(folder, kind, plant.journal.max_bytes) as journal:
+        log.info(
+            f"a {kind} run begins", plant=plant.site.name, policy=plant.policy, state=str(folder)
+        )
+        asyncio.run(_run(plant_file, plant, kind, journal, sim, speed, for_s))
+
+
+def _checked_plant(plant_file: Path, kind: RunKind) -> Plant:
+    plant = load_plant(plant_file)
+    doubts = advice.require_points(plant, str(plant_file), writing=kind != "shadow")
     for doubt in (*advice.warnings(plant), *doubts):
         log.warning(f"{plant_file}: {doubt}")
-    kind = "live" if live else "shadow" if shadow else "dry"
-    log.info(f"a {kind} run begins", plant=plant.site.name, policy=plant.policy)
-    speed = options.positive("--speed", 1.0 if speed is None else speed)
-    asyncio.run(_run(plant, sim, speed, run_for, shadow=shadow))
+    return plant
 
 
 async def _run(
-    plant: Plant, sim: SimulatedPlant | None, speed: float, run_for: str | None, *, shadow: bool
+    plant_file: Path,
+    plant: Plant,
+    kind: RunKind,
+    journal: Journal,
+    sim: SimulatedPlant | None,
+    speed: float,
+    for_s: float | None,
 ) -> None:
-    stop = stop_request(run_for)
+    stop = stop_request()
     async with AsyncExitStack() as stack:
         clock: Clock = RealClock()
+        wired = plant
         if sim:
-            plant = (await stack.enter_async_context(serve(sim, plant, free_ports=True))).plant
+            wired = (await stack.enter_async_context(serve(sim, plant, free_ports=True))).plant
             clock = SimulatedClock(sim, speed, time.time())
-        io = PlantIO(plant, read_only=shadow, now=clock.now)
-        stack.push_async_callback(io.close)
-        await run_agent(Agent(plant, io, clock, shadow=shadow), clock, stop, [log_events])
+
+        def reread() -> Plant:
+            new = _checked_plant(plant_file, kind)
+            if not sim:
+                return new
+            if (new.devices, new.point_map()) != (plant.devices, plant.point_map()):
+                raise InputError(f"{plant_file}: the simulator keeps its points. Start it again.")
+            return new.model_copy(update={"devices": wired.devices})
+
+        service = Service(wired, kind, clock, journal, reread)
+        asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, service.ask_reload)
+        stop_after(stop, for_s)
+        await service.run(stop)

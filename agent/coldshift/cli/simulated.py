@@ -14,6 +14,8 @@ class SimulatedClock:
     `speed` is the most plant seconds in a real one.
     """
 
+    boot_id = "simulated"
+
     def __init__(self, sim: SimulatedPlant, speed: float, start_utc_s: float) -> None:
         self._sim, self._speed, self._start_utc_s = sim, speed, start_utc_s
         self._due_s = time.monotonic()

@@ -10,7 +10,7 @@ import typer
 from coldshift.cli import options
 from coldshift.cli.output import note, print_json, print_table, say
 from coldshift.cli.simulated import SimulatedClock, simulated_plant
-from coldshift.cli.stopping import stop_request
+from coldshift.cli.stopping import request, stop_after, stop_request
 from coldshift.service.agent import Agent
 from coldshift.service.logs import log, set_up_logs
 from coldshift.service.loop import run_agent
@@ -44,16 +44,18 @@ def simulate(
     if not plant.devices or not plant.point_map():
         raise InputError(f"{plant_file}: there is nothing to serve. Add a [device] and points.")
     sim = simulated_plant(plant, load_file, column, unit, scale)
+    for_s = None if run_for is None else options.duration_s("--for", run_for)
     set_up_logs()
     speed = options.positive("--speed", 1.0 if speed is None else speed)
-    asyncio.run(_simulate(plant, sim, speed, run_for))
+    asyncio.run(_simulate(plant, sim, speed, for_s))
 
 
-async def _simulate(plant: Plant, sim: SimulatedPlant, speed: float, run_for: str | None) -> None:
-    stop, clock = stop_request(run_for), SimulatedClock(sim, speed, time.time())
+async def _simulate(plant: Plant, sim: SimulatedPlant, speed: float, for_s: float | None) -> None:
+    stop, clock = stop_request(), SimulatedClock(sim, speed, time.time())
     async with serve(sim, plant, free_ports=False) as served:
         for name, device in served.plant.devices.items():
             log.info("serving", device=name, url=device.url)
+        stop_after(stop, for_s)
         told = None
         while not stop.done():
             running = [name for name, panel in sim.panels.items() if panel.running]
@@ -103,16 +105,17 @@ def _demo_plant() -> Plant:
 
 
 async def _demo(plant: Plant, sim: SimulatedPlant, speed: float) -> None:
-    stop = stop_request(f"{DEMO_LONGEST_S * max(DEMO_SPEED / speed, 1)} s")
+    stop = stop_request()
+    stop_after(stop, DEMO_LONGEST_S * max(DEMO_SPEED / speed, 1))
 
     def narrate(report: Report, events: Sequence[Event]) -> None:
         hours, minutes = divmod(int(sim.time_s // 60), 60)
         for event in events:
-            if event.kind != "reason":
+            if event.kind not in ("reason", "setpoint"):
                 state = f"load {sim.load_kw:5,.0f} kW  {sim.temperature_c:4.1f} degC"
                 note(f"{hours:02}:{minutes:02}  {state}  {event.text}")
-        if sim.time_s >= DEMO_PLANT_S and not stop.done():
-            stop.set_result("the day is over, and the local sequencer has the plant again")
+        if sim.time_s >= DEMO_PLANT_S:
+            request(stop, "the day is over, and the local sequencer has the plant again")
 
     async with serve(sim, plant, free_ports=True) as served:
         clock = SimulatedClock(sim, speed, 0.0)

@@ -1,20 +1,24 @@
-"""The load and the store, from readings that are noisy and biased."""
+"""The load and the store, from readings that are noisy, biased or absent."""
 
 from typing import NamedTuple
 
 from coldshift.control.model import Model
 from coldshift.control.signals import Snapshot
 from coldshift.control.store_filter import StoreFilter, correct, predict
+from coldshift_config.plant import Store
 
 SUCTION_DEAD_ZONE = 0.1  # of the span from low to high, on each side of the target
 SUCTION_GAIN = 0.65  # of the plant's cooling, for an error of that whole span
+LEAST_BASIS = 0.1  # of the plant's cooling
 
 
 class Estimate(NamedTuple):
     load_kw: float = 0.0
-    nominal_kw: float | None = None  # the smoothed reading
+    nominal_kw: float | None = None  # the smoothed reading or, with no meter, the cooling
     suction_offset_kw: float = 0.0
     store: StoreFilter = StoreFilter()
+    warm_gap_kwh: float = 0.0  # how far the warmest sensor is behind the mean
+    cold_gap_kwh: float = 0.0  # and the coldest ahead of it
     at_warm: bool = False
     at_cold: bool = False
 
@@ -27,40 +31,89 @@ def estimate(
     elapsed_s: float,
     precooling: bool,
 ) -> Estimate:
-    nominal_kw = _smoothed(model, past.nominal_kw, snapshot.load_kw, elapsed_s)
-    store, at_warm, at_cold = past.store, False, False
-    if limits := model.store:
+    metered, temperatures_c = model.load_from == "meter", snapshot.temperatures_c
+    nominal_kw, store = past.nominal_kw, past.store
+    warm_gap_kwh, cold_gap_kwh = past.warm_gap_kwh, past.cold_gap_kwh
+    if not metered:
+        if nominal_kw is None and store.ss == float("inf"):
+            store = store._replace(factor=delivered_kw / _basis_kw(model, 0.0))
+        nominal_kw = _smoothed(nominal_kw, delivered_kw, _integral_s(model, elapsed_s), elapsed_s)
+    elif nominal_kw is None or not snapshot.hold:
+        nominal_kw = _smoothed(nominal_kw, snapshot.load_kw, model.load_filter_s, elapsed_s)
+
+    if (limits := model.store) and not snapshot.hold:
         before_kw = past.nominal_kw or 0.0
-        store = predict(model, store, delivered_kw - before_kw * store.factor, before_kw, elapsed_s)
-        if temperatures_c := snapshot.temperatures_c:
+        surplus_kw = delivered_kw - _by_store_kw(model, before_kw, store)
+        store = predict(model, store, surplus_kw, _basis_kw(model, before_kw), elapsed_s)
+        if temperatures_c:
             mean_c = sum(temperatures_c) / len(temperatures_c)
             store = correct(model, store, (limits.warm_c - mean_c) * model.kwh_per_k, elapsed_s)
-            at_warm = max(temperatures_c) >= limits.warm_c
-            at_cold = min(temperatures_c) <= limits.cold_c
-        elif model.ideal:
-            at_warm = store.stored_kwh <= 0
-            at_cold = store.stored_kwh >= limits.capacity_kwh
+            weight = elapsed_s / (model.ramp_s + elapsed_s) if elapsed_s else 1.0
+            warm_gap_kwh += weight * (
+                (max(temperatures_c) - mean_c) * model.kwh_per_k - warm_gap_kwh
+            )
+            cold_gap_kwh += weight * (
+                (mean_c - min(temperatures_c)) * model.kwh_per_k - cold_gap_kwh
+            )
 
     load_kw, offset_kw = nominal_kw or 0.0, 0.0
     if precooling or not snapshot.commanding:
-        load_kw *= store.factor
+        if metered or (limits and temperatures_c):
+            load_kw = _by_store_kw(model, load_kw, store)
     elif snapshot.suction_kpa is not None:
         load_kw, offset_kw = _corrected_by_suction(
             model, load_kw, past.suction_offset_kw, snapshot.suction_kpa, delivered_kw, elapsed_s
         )
-    return Estimate(load_kw, nominal_kw, offset_kw, store, at_warm, at_cold)
+    at_warm, at_cold = _at_limits(model, limits, snapshot, store) if limits else (False, False)
+    return Estimate(
+        load_kw, nominal_kw, offset_kw, store, warm_gap_kwh, cold_gap_kwh, at_warm, at_cold
+    )
+
+
+def _at_limits(
+    model: Model, limits: Store, snapshot: Snapshot, store: StoreFilter
+) -> tuple[bool, bool]:
+    if temperatures_c := snapshot.temperatures_c:
+        return max(temperatures_c) >= limits.warm_c, min(temperatures_c) <= limits.cold_c
+    if model.ideal:
+        return store.stored_kwh <= 0, store.stored_kwh >= limits.capacity_kwh
+    return False, False
+
+
+def _basis_kw(model: Model, nominal_kw: float) -> float:
+    """What the filter's factor multiplies. Never zero, so that a load can always be learnt."""
+    if model.load_from != "meter":
+        return max(model.most_kw, model.largest_kw) / 2
+    return max(nominal_kw, LEAST_BASIS * model.most_kw)
+
+
+def _by_store_kw(model: Model, nominal_kw: float, store: StoreFilter) -> float:
+    """The load that explains the temperature. With no meter, that is cooling less the store's gain.
+
+    It cannot run away with the agent's own output, which enters only through that balance.
+    """
+    if model.ideal:
+        return nominal_kw
+    basis_kw = _basis_kw(model, nominal_kw)
+    if model.load_from != "meter":
+        return store.factor * basis_kw
+    return max(nominal_kw + (store.factor - 1) * basis_kw, 0.0)
 
 
 def _smoothed(
-    model: Model, past_kw: float | None, reading_kw: float | None, elapsed_s: float
+    past_kw: float | None, reading_kw: float | None, filter_s: float, elapsed_s: float
 ) -> float | None:
     if reading_kw is None:
         return past_kw
     if reading_kw < 0:
         reading_kw = 0.0
-    if past_kw is None or not model.load_filter_s:
+    if past_kw is None or not filter_s:
         return reading_kw
-    return past_kw + (reading_kw - past_kw) * elapsed_s / (model.load_filter_s + elapsed_s)
+    return past_kw + (reading_kw - past_kw) * elapsed_s / (filter_s + elapsed_s)
+
+
+def _integral_s(model: Model, elapsed_s: float) -> float:
+    return max(3 * model.slide_travel_s, 10 * min(elapsed_s, model.period_s), 1e-3)
 
 
 def _corrected_by_suction(
@@ -73,7 +126,8 @@ def _corrected_by_suction(
 ) -> tuple[float, float]:
     """The load and the new offset, by a PI loop.
 
-    While thermostats run the evaporators, rising suction means more load than is being met.
+    While thermostats run the evaporators, rising suction means more load than is being met. With no
+    meter, the smoothed cooling is itself the loop's integral.
     """
     if not (suction := model.suction):
         return nominal_kw, 0.0
@@ -82,7 +136,7 @@ def _corrected_by_suction(
     push_kw = SUCTION_GAIN * model.most_kw * error
     # The offset waits while the machines lag behind it, so that a timer cannot wind it up.
     ahead_kw = (nominal_kw + offset_kw - delivered_kw) * (1 if error > 0 else -1)
-    if ahead_kw < model.dead_band_kw:
-        offset_kw += push_kw * elapsed_s / max(3 * model.slide_travel_s, 10 * elapsed_s, 1e-3)
+    if ahead_kw < model.dead_band_kw and model.load_from == "meter":
+        offset_kw += push_kw * min(elapsed_s / _integral_s(model, elapsed_s), 0.1)
     offset_kw = min(max(offset_kw, -nominal_kw), model.most_kw)
     return max(nominal_kw + offset_kw + push_kw, 0.0), offset_kw

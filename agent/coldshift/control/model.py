@@ -11,6 +11,7 @@ from coldshift_config.plant import Compressor, Plant, PolicyName
 HOUR_S = 3600.0
 DAY_S = 24 * HOUR_S
 AIM_INSIDE_K = 0.1
+SHORTEST_PATIENCE_S = 3.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,6 +26,14 @@ class Machine:
     max_starts_per_hour: int
     slide_travel_s: float
     ramp_s: float
+    start_timeout_s: float
+    patience_s: float  # with a slide that does not move
+    in_service: bool
+
+    @property
+    def retry_s(self) -> float:
+        """How long a machine that disobeyed is left out."""
+        return max(4 * self.min_off_s, 10 * self.start_timeout_s)
 
     def cooling_at(self, slide_pct: float) -> float:
         return interpolate(slide_pct, self.slides_pct, self.coolings_kw)
@@ -36,6 +45,13 @@ class Machine:
 def merit_order(machines: Iterable[Machine]) -> tuple[Machine, ...]:
     """Least power per unit of cooling first. The paper's Eq. 3 prints this order reversed."""
     return tuple(sorted(machines, key=lambda machine: machine.curve.best_kw_per_kw))
+
+
+def _like_groups(plant: Plant, order: Iterable[int]) -> tuple[tuple[int, ...], ...]:
+    by_curve: dict[object, list[int]] = {}
+    for index in order:
+        by_curve.setdefault(plant.compressors[index].curve, []).append(index)
+    return tuple(tuple(group) for group in by_curve.values() if len(group) > 1)
 
 
 class Model:
@@ -60,9 +76,12 @@ class Model:
         self.machines = tuple(self._machine(*each) for each in enumerate(plant.compressors))
         index_of = {machine.name: machine.index for machine in self.machines}
         names = control.order or [machine.name for machine in merit_order(self.machines)]
-        self.order = tuple(index_of[name] for name in names)
+        self.order = tuple(i for name in names if self.machines[i := index_of[name]].in_service)
+        self.like_groups = () if control.order else _like_groups(plant, self.order)
+        self.rotate_after_s = control.rotate_after_s
+        self.load_from = "meter" if self.ideal else control.load_from
 
-        self.most_kw = sum(machine.curve.most_kw for machine in self.machines)
+        self.most_kw = sum(self.machines[index].curve.most_kw for index in self.order)
         self.largest_kw = max(machine.curve.most_kw for machine in self.machines)
         self.slide_travel_s = max(machine.slide_travel_s for machine in self.machines)
         self.ramp_s = max(machine.ramp_s for machine in self.machines)
@@ -77,18 +96,28 @@ class Model:
 
     def _machine(self, index: int, compressor: Compressor) -> Machine:
         curve = Curve(compressor.curve)
+        table = compressor.slide_table or ((0.0, curve.least_kw), (100.0, curve.most_kw))
+        slides_pct, coolings_kw = zip(*table, strict=True)
+        patience_s = max(3 * compressor.slide_travel_s, 6 * self.period_s, SHORTEST_PATIENCE_S)
         return Machine(
             index=index,
             name=compressor.name,
             curve=curve,
-            slides_pct=(0.0, 100.0),
-            coolings_kw=(curve.least_kw, curve.most_kw),
+            slides_pct=slides_pct,
+            coolings_kw=coolings_kw,
             min_run_s=compressor.min_run_s,
             min_off_s=compressor.min_off_s,
             max_starts_per_hour=compressor.max_starts_per_hour,
             slide_travel_s=0.0 if self.ideal else compressor.slide_travel_s,
             ramp_s=0.0 if self.ideal else compressor.ramp_s,
+            start_timeout_s=compressor.stated_start_timeout_s or patience_s,
+            patience_s=patience_s,
+            in_service=not compressor.out_of_service,
         )
+
+    @property
+    def curves_in_service(self) -> list[Curve]:
+        return [self.machines[index].curve for index in self.order]
 
     @cached_property
     def optimum(self) -> Optimum:

@@ -19,8 +19,7 @@ class Phase(Enum):
 # Bare names, because looking up an enum's member is slow and a replay does it millions of times.
 OFF, STARTING, RUNNING, UNLOADING, STOPPING = Phase
 
-CONFIRM_S = 300.0  # longer than any panel's start sequence, with its oil pump
-NO_START = Reason("was told to start, and did not")
+LONG_ABSENCE_S = 300.0
 
 
 class Record(NamedTuple):
@@ -72,32 +71,41 @@ def stopped(machine: Machine, record: Record, now_s: float, phase: Phase) -> Rec
 
 
 def follow(
-    model: Model, machine: Machine, record: Record, seen: Feedback, now_s: float, commanding: bool
+    machine: Machine, record: Record, seen: Feedback, now_s: float, commanding: bool, sound: bool
 ) -> Record:
-    """The record, corrected by what the panel reports."""
-    usable = seen.available is True and seen.running is not None
+    """The record, corrected by what the panel reports. `sound` is supervision's verdict."""
+    ours = commanding and seen.available is True
+    usable = sound and seen.available is True and seen.running is not None
     if usable is not record.usable:
         record = record._replace(usable=usable)
     phase = record.phase
-    ours = commanding and usable
     if seen.running:
         if phase is OFF or phase is STARTING:
             return started(machine, record, now_s, RUNNING)
         if phase is not RUNNING and not ours:
             return record._replace(phase=RUNNING, free_s=min(record.free_s, now_s))
-    elif seen.running is not None and phase is not OFF:
-        if not (phase is STARTING and ours):
-            return stopped(machine, record, now_s, OFF)
-        if now_s - record.since_s > CONFIRM_S:
-            return stopped(machine, record, now_s, OFF)._replace(why_stopping=NO_START)
+    elif seen.running is not None:
+        if phase is not OFF and not (phase is STARTING and ours and usable):
+            record = stopped(machine, record, now_s, OFF)
+        if seen.wait_s and record.phase is OFF and now_s + seen.wait_s > record.free_s:
+            return record._replace(free_s=now_s + seen.wait_s)
     return record
+
+
+def after_absence(machine: Machine, record: Record, absent_s: float, now_s: float) -> Record:
+    """A machine that went unseen for long may have been started and stopped meanwhile."""
+    if absent_s < max(machine.min_run_s, LONG_ABSENCE_S):
+        return record
+    timer_s = machine.min_run_s if record.on else machine.min_off_s
+    return record._replace(since_s=now_s, free_s=max(record.free_s, now_s + timer_s))
 
 
 def spacing_ends_s(model: Model, records: tuple[Record, ...], now_s: float) -> float:
     """When the next motor may start. While one is starting, the spacing has not yet begun."""
     latest_s = -float("inf")
-    for record in records:
-        if record.phase is STARTING and now_s - record.since_s <= CONFIRM_S:
+    for index, record in enumerate(records):
+        timeout_s = model.machines[index].start_timeout_s
+        if record.phase is STARTING and now_s - record.since_s <= timeout_s:
             return now_s + model.start_spacing_s
         if record.starts_s and record.starts_s[-1] > latest_s:
             latest_s = record.starts_s[-1]

@@ -10,6 +10,9 @@ class Feedback(NamedTuple):
     available: bool | None
     slide_pct: float | None
     power_kw: float | None = None
+    tripped: bool | None = None
+    limited: bool | None = None  # the panel unloads on current or discharge pressure
+    wait_s: float | None = None  # what is left of the panel's own anti-recycle time
 
 
 class Snapshot(NamedTuple):
@@ -20,6 +23,8 @@ class Snapshot(NamedTuple):
     temperatures_c: tuple[float, ...] = ()
     suction_kpa: float | None = None
     commanding: bool = True  # False: the step only watches, and its commands match the feedback
+    hold: bool = False  # a defrost: no precooling, and the estimates stand still
+    acknowledged: bool = False  # `enable` is off, which forgives faults
 
 
 class Command(NamedTuple):

@@ -3,88 +3,100 @@
 from typing import NamedTuple
 
 from coldshift.control.estimate import Estimate, estimate
+from coldshift.control.fleet import Fleet, survey
+from coldshift.control.frozen import Stillness, watch_suction, watch_temperature
 from coldshift.control.guard.motion import matching
 from coldshift.control.guard.rules import guard
 from coldshift.control.guard.suction import CALM, SuctionWatch
 from coldshift.control.history import History, remember
-from coldshift.control.model import Model
+from coldshift.control.model import HOUR_S, Model
 from coldshift.control.policies.choice import Memory, propose, shifts
 from coldshift.control.reasons import Reason
-from coldshift.control.records import Record, first_sight, follow, spacing_ends_s
+from coldshift.control.records import Record, first_sight, spacing_ends_s
+from coldshift.control.rotation import running_order
 from coldshift.control.signals import STOP, Command, Decision, Snapshot
 from coldshift.control.situation import Situation
+from coldshift.control.supervision import WELL, Trips, alarms_of, count_trips
 
 WATCHED = Reason("is under the plant's own control")
 
 
 class State(NamedTuple):
     time_s: float
-    records: tuple[Record, ...]
-    commands: tuple[Command, ...]
+    fleet: Fleet
     aims_kw: tuple[float, ...]
     estimate: Estimate = Estimate()
     history: History = History()
+    trips: Trips = Trips()
+    stillness: Stillness = Stillness()
     memory: Memory = Memory()
     watch: SuctionWatch = CALM
+
+
+def fresh_state(time_s: float, records: list[Record], commands: list[Command]) -> State:
+    count = len(records)
+    fleet = Fleet(tuple(records), (WELL,) * count, tuple(commands), (0.0,) * count)
+    return State(time_s, fleet, tuple(command.cooling_kw for command in commands))
 
 
 def first_state(model: Model, snapshot: Snapshot) -> State:
     """The state of an agent that knows nothing of the past."""
     pairs = list(zip(model.machines, snapshot.machines, strict=True))
-    commands = tuple(matching(machine, seen, STOP) for machine, seen in pairs)
-    return State(
+    return fresh_state(
         snapshot.time_s,
-        tuple(first_sight(machine, bool(seen.running), snapshot.time_s) for machine, seen in pairs),
-        commands,
-        tuple(command.cooling_kw for command in commands),
+        [first_sight(machine, bool(seen.running), snapshot.time_s) for machine, seen in pairs],
+        [matching(machine, seen, STOP) for machine, seen in pairs],
     )
 
 
 def step(model: Model, state: State, snapshot: Snapshot) -> tuple[State, Decision]:
-    now_s, commanding = snapshot.time_s, snapshot.commanding
-    followed, last = [], list(state.commands)
-    delivered_kw = foreign_kw = 0.0
-    for machine, seen in zip(model.machines, snapshot.machines, strict=True):
-        index = machine.index
-        before = state.records[index]
-        record = follow(model, machine, before, seen, now_s, commanding)
-        followed.append(record)
-        if not (commanding and before.usable and record.usable and record.phase is before.phase):
-            last[index] = matching(machine, seen, last[index])
-        cooling_kw = last[index].cooling_kw
-        if seen.running is False:
-            cooling_kw = 0.0
-        elif seen.running and seen.slide_pct is not None and not model.ideal:
-            cooling_kw = machine.cooling_at(seen.slide_pct)
-        delivered_kw += cooling_kw
-        if not record.usable:
-            foreign_kw += cooling_kw
-    records = tuple(followed)
-
-    elapsed_s = now_s - state.time_s
-    found = estimate(model, state.estimate, snapshot, delivered_kw, elapsed_s, shifts(model))
+    now_s, elapsed_s = snapshot.time_s, snapshot.time_s - state.time_s
+    fleet, delivered_kw, uncommanded_kw = survey(model, state.fleet, snapshot, elapsed_s)
+    # A hold leaves `precool` on until the surplus has ended.
+    precooling = shifts(model) and not (snapshot.hold and state.memory.outlook is None)
+    found = estimate(model, state.estimate, snapshot, delivered_kw, elapsed_s, precooling)
     history = remember(state.history, snapshot.utc_s, found.load_kw)
-    if not commanding:
-        decision = Decision(tuple(last), (WATCHED,) * len(last), shifts(model), ())
-        aims_kw = tuple(command.cooling_kw for command in last)
-        return State(now_s, records, decision.commands, aims_kw, found, history), decision
+    trips, stillness = state.trips, state.stillness
+    if not model.ideal:
+        trips = count_trips(trips, state.fleet.health, fleet.health, snapshot)
+        stillness = _watch_sensors(model, state, snapshot, found.load_kw, delivered_kw)
 
-    view = Situation(
-        snapshot,
-        now_s,
-        records,
-        tuple(last),
-        state.aims_kw,
-        tuple([index for index in model.order if records[index].usable]),
-        spacing_ends_s(model, records, now_s),
-        found.load_kw - foreign_kw if found.load_kw > foreign_kw else 0.0,
-        found.store.stored_kwh,
-        found.store.air_lead_h,
-        found.at_warm,
-        found.at_cold,
-    )
-    proposal, memory = propose(model, view, history, state.memory)
-    decision, records, watch = guard(model, view, proposal, state.watch)
-    aims_kw = tuple(proposal.cooling_kw)
-    state = State(now_s, records, decision.commands, aims_kw, found, history, memory, watch)
-    return state, decision
+    if snapshot.commanding:
+        view = Situation(
+            snapshot,
+            now_s,
+            fleet.records,
+            fleet.health,
+            fleet.commands,
+            state.aims_kw,
+            running_order(model, fleet.records, fleet.run_s),
+            spacing_ends_s(model, fleet.records, now_s),
+            found.load_kw - uncommanded_kw if found.load_kw > uncommanded_kw else 0.0,
+            found.store.stored_kwh - found.warm_gap_kwh,
+            found.warm_gap_kwh + found.cold_gap_kwh,
+            found.store.air_lead_h,
+            found.at_warm,
+            found.at_cold,
+        )
+        proposal, memory = propose(model, view, history, state.memory)
+        decision, records, watch = guard(model, view, proposal, state.watch)
+        fleet = Fleet(records, fleet.health, decision.commands, fleet.run_s)
+        aims_kw = tuple(proposal.cooling_kw)
+    else:
+        reasons = (WATCHED,) * len(fleet.commands)
+        decision = Decision(fleet.commands, reasons, shifts(model) and not snapshot.hold, ())
+        aims_kw = tuple(command.cooling_kw for command in fleet.commands)
+        memory, watch = Memory(), CALM
+    if not model.ideal and (alarms := alarms_of(model, fleet.health, trips, snapshot)):
+        decision = decision._replace(alarms=(*alarms, *decision.alarms))
+    return State(now_s, fleet, aims_kw, found, history, trips, stillness, memory, watch), decision
+
+
+def _watch_sensors(
+    model: Model, state: State, snapshot: Snapshot, load_kw: float, delivered_kw: float
+) -> Stillness:
+    temperature, suction = state.stillness
+    if shifts(model) and not snapshot.hold:
+        hours = (snapshot.time_s - state.time_s) / HOUR_S
+        temperature = watch_temperature(model, temperature, snapshot, load_kw, delivered_kw, hours)
+    return Stillness(temperature, watch_suction(model, suction, snapshot, delivered_kw))

@@ -16,7 +16,8 @@ from coldshift.control.model import HOUR_S, Model
 SENSOR_NOISE_K = 0.08  # of one reading in ten seconds
 STORE_WANDER_K = 0.15  # in an hour
 FACTOR_WANDER = 0.05  # in an hour
-FACTOR_RANGE = (0.5, 2.0)
+FACTOR_WANDER_UNMETERED = 0.15  # then the factor is the load itself
+FACTOR_RANGE = (0.0, 10.0)  # wide enough to outlive a dead meter
 LEAD_WANDER_H = 0.01  # in an hour
 LEAD_RANGE_H = (0.0, 2.0)
 AIR_LAG_S = 300.0
@@ -46,6 +47,7 @@ def predict(
     if model.store and stored_kwh > 0:
         surplus_kw -= model.store.loss_per_h * stored_kwh
     drawn_kwh = nominal_kw * hours
+    wander = FACTOR_WANDER if model.load_from == "meter" else FACTOR_WANDER_UNMETERED
     return StoreFilter(
         stored_kwh + surplus_kw * hours,
         factor,
@@ -56,7 +58,7 @@ def predict(
         + (STORE_WANDER_K * model.kwh_per_k) ** 2 * hours,
         sf - drawn_kwh * ff,
         sa - drawn_kwh * fa,
-        min(ff + FACTOR_WANDER**2 * hours, 1.0),
+        min(ff + wander**2 * hours, 1.0),
         fa,
         min(aa + LEAD_WANDER_H**2 * hours, 1.0),
     )

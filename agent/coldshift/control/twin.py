@@ -7,7 +7,7 @@ from coldshift.control.estimate import Estimate
 from coldshift.control.model import Model
 from coldshift.control.records import OFF, Record
 from coldshift.control.signals import STOP, Decision, Feedback, Snapshot
-from coldshift.control.step import State, step
+from coldshift.control.step import State, fresh_state, step
 from coldshift.control.store_filter import StoreFilter
 
 _FEEDBACK = {
@@ -20,9 +20,7 @@ _FEEDBACK = {
 def rested_state(model: Model, time_s: float) -> State:
     """An empty store, and every machine off and free to start."""
     count = len(model.machines)
-    return State(
-        time_s, (Record(OFF, -math.inf, -math.inf),) * count, (STOP,) * count, (0,) * count
-    )
+    return fresh_state(time_s, [Record(OFF, -math.inf, -math.inf)] * count, [STOP] * count)
 
 
 def step_ideal(
@@ -35,7 +33,7 @@ def step_ideal(
 ) -> tuple[State, Decision]:
     feedback = [
         _FEEDBACK[command.run, usable]
-        for command, usable in zip(state.commands, available, strict=True)
+        for command, usable in zip(state.fleet.commands, available, strict=True)
     ]
     return step(model, state, Snapshot(time_s, utc_s, tuple(feedback), load_kw))
 

@@ -1,18 +1,21 @@
 """One cycle after another: read, step, write. It takes the plant over, and hands it back."""
 
+import asyncio
 import math
 
 from coldshift.control.model import HOUR_S, Model
 from coldshift.control.reasons import Alarm
 from coldshift.control.signals import Decision, Snapshot
-from coldshift.control.step import State, first_state, step
+from coldshift.control.step import State
 from coldshift.service.clock import Clock
+from coldshift.service.journal import Journal
+from coldshift.service.keeper import Keeper
 from coldshift.service.outputs import IN_CONTROL, Outputs
 from coldshift.service.report import Mode, Report
+from coldshift.service.saved import Saved
 from coldshift.service.sensing import ENABLE, Readings, Senses, is_off
 from coldshift.service.shadow import Twin
 from coldshift_config.plant import Plant
-from coldshift_config.points import PointId
 from coldshift_drivers.readings import PointIO
 
 GRACE_CYCLES = 2  # a fault this short only holds the commands and the heartbeat
@@ -20,19 +23,29 @@ PROOF_CYCLES = 3  # healthy ones in a row, before a take-over that follows a fau
 BACK_OFF = 4  # each further hand-back over a refused write makes that wait this much longer
 SHORTEST_WATCHDOG_S = 2.0
 IN_COMMAND = "the agent commands the machines"
+COMMON_CAUSE = "two machines tripped: reset them, or switch enable off and on"
 FORGOTTEN = Alarm("handshake", "was found off, though the agent had raised it", str(IN_CONTROL))
 
 
 class Agent:
-    def __init__(self, plant: Plant, io: PointIO, clock: Clock, *, shadow: bool = False) -> None:
+    def __init__(
+        self,
+        plant: Plant,
+        io: PointIO,
+        clock: Clock,
+        *,
+        shadow: bool = False,
+        journal: Journal | None = None,
+        saved: Saved | None = None,
+    ) -> None:
         self.model = Model(plant)
         self.report: Report | None = None
         self._io, self._clock = io, clock
         self._senses, self._outputs = Senses(plant), Outputs(plant, io, clock)
+        self._keeper = Keeper(self.model, clock, journal, saved)
         self._twin = Twin(Model(plant, ideal_step_s=self.model.period_s)) if shadow else None
-        self._state: State | None = None
         self._in_control = False
-        self._owes_hand_back = False
+        self._owes_hand_back = self._keeper.was_in_control and not shadow
         self._faulty_cycles = 0
         self._proof_owed = 0
         self._refusals = 0  # hand-backs over a refused write, since the last good hour in control
@@ -42,14 +55,16 @@ class Agent:
 
     async def cycle(self) -> Report:
         began_s = self._clock.now()
-        readings = await self._io.read()
+        readings = await self._read()
         snapshot = self._senses.snapshot(readings, self._clock.now(), self._clock.utc())
         lost, links = self._senses.lost(readings), self._io.link_problems()
         alarms = self._senses.alarms(readings, lost, links)
-        fault = _fault(lost)
+        frozen = self._keeper.state.stillness.frozen if self._keeper.state else []
+        alarms += [Alarm("frozen", "stands still while the plant moves", role) for role in frozen]
+        fault = _fault([*(str(point) for point in lost if point.machine is None), *frozen])
         if snapshot.time_s - began_s > self._expiry_s:
             fault = "the readings took too long to arrive"
-        self._outputs.expires_s = snapshot.time_s + self._expiry_s
+        self._outputs.expire_at(snapshot.time_s + self._expiry_s)
         forgotten = self._in_control and is_off(readings, IN_CONTROL)
         if forgotten:
             alarms.append(FORGOTTEN)
@@ -60,21 +75,55 @@ class Agent:
         if self._twin:
             mode, why, decision = self._shadow(self._twin, snapshot, fault)
         else:
+            # A pulse that is found on at the start may have been left by a killed agent.
+            ours = self._owes_hand_back or self.report is None
+            await self._outputs.end_pulses(readings if ours else None)
             mode, why, decision = await self._live(readings, snapshot, fault, commanding=unbroken)
+        self._keeper.save(in_control=self._owes_hand_back)
         self._outputs.forget_failures_on_lost_links()
-        alarms += self._outputs.alarms
+        alarms += [*self._outputs.alarms, *self._keeper.alarms]
         return self._publish(mode, why, snapshot, decision, (*alarms, *decision.alarms))
+
+    async def idle_until(self, time_s: float) -> None:
+        """Sleeps, but wakes to end each pulse on time."""
+        ended_s = -math.inf
+        while (due_s := self._outputs.panels.next_due_s) is not None and ended_s < due_s < time_s:
+            await self._clock.sleep_until(due_s)
+            await self._outputs.end_pulses()
+            ended_s = due_s if self._clock.now() >= due_s else ended_s
+        await self._clock.sleep_until(time_s)
+
+    async def finish_pulses(self) -> None:
+        if (due_s := self._outputs.panels.next_due_s) is not None:
+            await self.idle_until(due_s + 1e-3)
 
     async def stop(self, why: str) -> Report | None:
         """Hands the plant back, if the agent has it."""
-        self._in_control = False
-        if self._owes_hand_back and not await self._outputs.hand_back():
+        await self._hand_back()
+        if self._owes_hand_back:
             await self._io.read()  # this reconnects
-            await self._outputs.hand_back()
+            await self._hand_back()
+        self._keeper.save(in_control=self._owes_hand_back, force=True)
         if last := self.report:
             alarms = tuple(dict.fromkeys((*last.alarms, *self._outputs.alarms)))
             self._publish(Mode.STOPPED, why, last.snapshot, last.decision, alarms)
         return self.report
+
+    def saved(self) -> Saved | None:
+        return self._keeper.saved(in_control=self._owes_hand_back)
+
+    async def _read(self) -> Readings:
+        """A device that is slow to answer must not lengthen a pulse on another."""
+        due_s = self._outputs.panels.next_due_s
+        if due_s is None:
+            return await self._io.read()
+        async with asyncio.TaskGroup() as group:
+            reading = group.create_task(self._io.read())
+            while due_s is not None and not reading.done():
+                await asyncio.wait([reading], timeout=max(due_s - self._clock.now(), 0.05))
+                await self._outputs.end_pulses()
+                due_s = self._outputs.panels.next_due_s
+        return reading.result()
 
     def _shadow(self, twin: Twin, snapshot: Snapshot, fault: str) -> tuple[Mode, str, Decision]:
         state, decision = self._step(snapshot, commanding=False)
@@ -90,6 +139,12 @@ class Agent:
             self._refusals, self._proof_owed = 0, min(self._proof_owed, PROOF_CYCLES)
             self._outputs.forget_failures()
             return Mode.STANDBY, "enable is off", await self._stand_aside(snapshot)
+        self._outputs.panels.resume()
+        if self._keeper.state and self._keeper.state.trips.common:
+            return Mode.STANDBY, COMMON_CAUSE, await self._stand_aside(snapshot)
+        if self._outputs.panels.silenced:
+            why = "the panels are left in silence, to return to local control"
+            return Mode.WAITING, why, await self._stand_aside(snapshot)
         if fault:
             if self._rides_out() and self.report:
                 return Mode.CONTROL, IN_COMMAND, self.report.decision
@@ -100,8 +155,7 @@ class Agent:
             if self._outputs.alarms:
                 why = "a write failed"
             return Mode.WAITING, why, await self._stand_aside(snapshot)
-        if not self._in_control and (name := self._senses.told_to_run_unseen(readings)):
-            why = f"{name} has its run command on, and whether it runs cannot be read"
+        if not self._in_control and (why := self._senses.bars_take_over(readings, snapshot)):
             return Mode.WAITING, why, await self._stand_aside(snapshot)
         return await self._command(readings, snapshot, commanding=commanding)
 
@@ -109,14 +163,19 @@ class Agent:
         self, readings: Readings, snapshot: Snapshot, *, commanding: bool
     ) -> tuple[Mode, str, Decision]:
         """When not yet commanding, it only matches the commands to the feedback and takes over."""
-        outputs, before = self._outputs, self._state
+        outputs, before = self._outputs, self._keeper.current(snapshot).fleet.commands
         state, decision = self._step(snapshot, commanding=commanding)
         self._owes_hand_back = True
+        self._keeper.save(in_control=True)
         if commanding:
             outputs.forget_failures()
-        missed = await outputs.command(
-            decision.commands, (before or state).commands, snapshot.machines
-        )
+        heard = [i for i, seen in enumerate(snapshot.machines) if seen.running is not None]
+        if state.trips.common:  # only the tripped machines' commands go out, which turn `run` off
+            heard = [i for i in heard if i in state.trips.common]
+        missed = await outputs.command(heard, decision.commands, before, readings)
+        if state.trips.common:
+            await self._hand_back()
+            return Mode.STANDBY, COMMON_CAUSE, decision
         if commanding:  # a panel in local may well refuse, and the agent does not count on it
             missed = [index for index in missed if snapshot.machines[index].available]
         beat_s = self._clock.now()
@@ -161,9 +220,7 @@ class Agent:
             self._owes_hand_back = not await self._outputs.hand_back()
 
     def _step(self, snapshot: Snapshot, *, commanding: bool) -> tuple[State, Decision]:
-        state = self._state or first_state(self.model, snapshot)
-        self._state, decision = step(self.model, state, snapshot._replace(commanding=commanding))
-        return self._state, decision
+        return self._keeper.step(snapshot._replace(commanding=commanding))
 
     def _publish(
         self,
@@ -173,11 +230,10 @@ class Agent:
         decision: Decision,
         alarms: tuple[Alarm, ...],
     ) -> Report:
-        state = self._state or first_state(self.model, snapshot)
+        state = self._keeper.current(snapshot)
         self.report = Report(mode, why, snapshot, state, decision, alarms, self._io.link_problems())
         return self.report
 
 
-def _fault(lost: list[PointId]) -> str:
-    plant_wide = [str(point) for point in lost if point.machine is None]
+def _fault(plant_wide: list[str]) -> str:
     return f"no good reading of {', '.join(plant_wide)}" if plant_wide else ""

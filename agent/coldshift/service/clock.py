@@ -3,10 +3,13 @@
 import asyncio
 import sys
 import time
+from pathlib import Path
 from typing import Protocol
 
 
 class Clock(Protocol):
+    boot_id: str  # two readings of `now` can be compared only if this is the same
+
     def now(self) -> float:
         """Monotonic seconds."""
 
@@ -18,6 +21,13 @@ class Clock(Protocol):
 
 
 class RealClock:
+    def __init__(self) -> None:
+        try:
+            self.boot_id = Path("/proc/sys/kernel/random/boot_id").read_text().strip()
+        except OSError:
+            # Without it, the wall-clock time of the boot tells one boot from another.
+            self.boot_id = str(round((self.utc() - self.now()) / 10))
+
     def now(self) -> float:
         if sys.platform == "linux":  # unlike `monotonic`, this runs on while the host is suspended
             return time.clock_gettime(time.CLOCK_BOOTTIME)

@@ -35,7 +35,7 @@ def log_events(report: Report, events: Sequence[Event]) -> None:
         elif kind == "cleared":
             log.info(text, kind=kind)
         else:
-            write = log.debug if kind == "reason" else log.info
+            write = log.debug if kind in ("reason", "setpoint") else log.info
             load_kw = round(report.state.estimate.load_kw)
             would = "in shadow: " if report.mode is Mode.SHADOW else ""
             write(would + text, kind=kind, machine=subject, load_kw=load_kw)

@@ -1,7 +1,7 @@
 """Runs the agent on its period until it is told to stop."""
 
 import asyncio
-from collections.abc import Callable, Sequence
+from collections.abc import Awaitable, Callable, Sequence
 from typing import Any
 
 from coldshift.service.agent import Agent
@@ -9,12 +9,20 @@ from coldshift.service.clock import Clock
 from coldshift.service.report import Event, Report, events_between
 
 Listener = Callable[[Report, Sequence[Event]], None]
+Renewal = Callable[[Agent], Awaitable[Agent]]
 
 
 async def run_agent(
-    agent: Agent, clock: Clock, stop: asyncio.Future[str], listeners: Sequence[Listener]
+    agent: Agent,
+    clock: Clock,
+    stop: asyncio.Future[str],
+    listeners: Sequence[Listener],
+    renew: Renewal | None = None,
 ) -> None:
-    """Cycles until `stop` gives a reason. However it ends, the plant is handed back."""
+    """Cycles until `stop` gives a reason. However it ends, the plant is handed back.
+
+    Before each cycle, `renew` may put another agent in this one's place.
+    """
     told: Report | None = None
 
     def tell(report: Report) -> None:
@@ -25,12 +33,15 @@ async def run_agent(
             listener(report, events)
 
     async def cycle_on() -> None:
+        nonlocal agent, told
         due_s = clock.now()
         while not stop.done():
+            if renew and (successor := await renew(agent)) is not agent:
+                agent, told = successor, None
             tell(await agent.cycle())
             # Cycles that were missed are not made up for.
             due_s = max(due_s + agent.model.period_s, clock.now())
-            await clock.sleep_until(due_s)
+            await agent.idle_until(due_s)
 
     cycling = asyncio.create_task(cycle_on())
     try:

@@ -1,105 +1,150 @@
 """Writes commands and the handshake, each in its safe order."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 from coldshift.control.reasons import Alarm
-from coldshift.control.signals import Command, Feedback
+from coldshift.control.signals import Command
 from coldshift.service.clock import Clock
 from coldshift.service.sensing import Readings
 from coldshift_config.plant import Plant
 from coldshift_config.points import PointId
+from coldshift_drivers.panels.fleet import Panels
 from coldshift_drivers.readings import PointIO, WriteError
 
 HEARTBEAT, IN_CONTROL, PRECOOL = map(PointId, ("heartbeat", "in_control", "precool"))
 BEATS = 100  # it counts to this and wraps, which fits every type
 
 
-class Outputs:
-    """A failed write raises nothing: it returns False, and leaves an alarm.
+class _Gate:
+    """The one way to the wire. It remembers failed writes, and lets no stale command through.
 
-    Only a hand-back may go out after `expires_s`: the process may be paused between any two writes.
+    The process may be paused between any two writes, so each one is checked against the clock.
     """
 
-    def __init__(self, plant: Plant, io: PointIO, clock: Clock) -> None:
+    def __init__(self, io: PointIO, clock: Clock) -> None:
         self.expires_s = 0.0
-        self.raised = False  # whether the PLC has been told to follow the agent
+        self.ending = False  # what ends a pulse or the agent's control is never stale
+        self.failures: dict[PointId, tuple[float, Alarm]] = {}
         self._io, self._clock = io, clock
-        self._device_of = {point.id: point.device for point in plant.point_map().values()}
-        self._names = [machine.name for machine in plant.compressors]
-        self._beat = 0
-        self._failures: dict[PointId, tuple[float, Alarm]] = {}
 
     @property
     def expired(self) -> bool:
         return self._clock.now() > self.expires_s
 
-    @property
-    def alarms(self) -> list[Alarm]:
-        return [alarm for _, alarm in self._failures.values()]
-
-    def forget_failures(self) -> None:
-        self._failures.clear()
-
-    def forget_failures_on_lost_links(self) -> None:
-        """A lost link has an alarm of its own."""
-        links = self._io.link_problems()
-        for point in [point for point in self._failures if links[self._device_of[point]]]:
-            del self._failures[point]
-
-    async def command(
-        self, commands: Sequence[Command], before: Sequence[Command], seen: Sequence[Feedback]
-    ) -> list[int]:
-        """Returns the machines that did not get their command.
-
-        Loading goes out before unloading, so that a link that dies leaves cooling on.
-        """
-        order = sorted(
-            range(len(commands)), key=lambda i: commands[i].cooling_kw < before[i].cooling_kw
-        )
-        return [
-            index
-            for index in order
-            if seen[index].running is not None
-            and not await self._command(self._names[index], commands[index])
-        ]
-
-    async def _command(self, name: str, command: Command) -> bool:
-        unloaded = await self._write(PointId("slide_setpoint", name), command.slide_pct)
-        # A start must not meet an old setpoint. A stop goes out regardless.
-        if command.run and not unloaded:
-            return False
-        return await self._write(PointId("run", name), command.run) and unloaded
-
-    async def hold_control(self, readings: Readings, *, precool: bool) -> bool:
-        shown = readings[HEARTBEAT].value
-        self._beat = self._beat % BEATS + 1
-        if self._beat == shown:
-            self._beat = self._beat % BEATS + 1
-        if not (await self._write(HEARTBEAT, self._beat) and await self._write(IN_CONTROL, True)):
-            return False
-        self.raised = True
-        return await self._write(PRECOOL, precool)
-
-    async def hand_back(self) -> bool:
-        """The machines are left as they are."""
-        self.raised = False
-        released = await self._send(IN_CONTROL, False)
-        return await self._send(PRECOOL, False) and released
-
-    async def _write(self, point: PointId, value: float | bool) -> bool:
-        return not self.expired and await self._send(point, value)
-
-    async def _send(self, point: PointId, value: float | bool) -> bool:
-        if point not in self._device_of:
-            return True
+    async def write(self, point: PointId, value: float | bool) -> None:
+        if self.expired and not self.ending:
+            raise WriteError(f"{point}: the command is too old.")
         try:
             await self._io.write(point, value)
         except WriteError as error:
             problem = str(error).removeprefix(f"{point}: ").removeprefix("not written: ")
-            alarm = Alarm("write", f"was not written: {problem}", str(point))
-            self._failures[point] = value, alarm
-            return False
+            self.failures[point] = value, Alarm("write", f"was not written: {problem}", str(point))
+            raise
         # Another value proves nothing: one that the device already holds is not even sent.
-        if point in self._failures and self._failures[point][0] == value:
-            del self._failures[point]
+        if self.failures and point in self.failures and self.failures[point][0] == value:
+            del self.failures[point]
+
+    async def read(self) -> Readings:
+        return await self._io.read()
+
+    def link_problems(self) -> Mapping[str, str]:
+        return self._io.link_problems()
+
+    def mute(self, device: str, muted: bool) -> None:
+        self._io.mute(device, muted)
+
+    async def close(self) -> None:
+        await self._io.close()
+
+
+class Outputs:
+    """A failed write raises nothing: it shows in what is returned, and leaves an alarm."""
+
+    def __init__(self, plant: Plant, io: PointIO, clock: Clock) -> None:
+        self.raised = False  # whether the PLC has been told to follow the agent
+        self._gate = _Gate(io, clock)
+        self.panels = Panels(plant, self._gate, clock.now)
+        self._points = plant.point_map()
+        self._names = [machine.name for machine in plant.compressors]
+        self._beat = 0
+
+    @property
+    def expired(self) -> bool:
+        return self._gate.expired
+
+    @property
+    def alarms(self) -> list[Alarm]:
+        return [alarm for _, alarm in self._gate.failures.values()]
+
+    def expire_at(self, time_s: float) -> None:
+        self._gate.expires_s = time_s
+
+    def forget_failures(self) -> None:
+        self._gate.failures.clear()
+
+    def forget_failures_on_lost_links(self) -> None:
+        """A lost link has an alarm of its own."""
+        if failures := self._gate.failures:
+            links = self._gate.link_problems()
+            for point in [point for point in failures if links[self._points[point].device]]:
+                del failures[point]
+
+    async def command(
+        self,
+        which: list[int],
+        commands: Sequence[Command],
+        before: Sequence[Command],
+        seen: Readings,
+    ) -> list[int]:
+        """Returns those of the machines that did not get their command.
+
+        Loading goes out before unloading, so that a link that dies leaves cooling on.
+        """
+        self._gate.ending = False
+        missed = []
+        for index in sorted(which, key=lambda i: commands[i].cooling_kw < before[i].cooling_kw):
+            run, slide_pct, _ = commands[index]
+            try:
+                await self.panels.command(self._names[index], run, slide_pct, seen)
+            except WriteError:
+                missed.append(index)
+        return missed
+
+    async def hold_control(self, readings: Readings, *, precool: bool) -> bool:
+        self._gate.ending = False
+        if not (
+            await self._write(HEARTBEAT, self._next_beat(readings[HEARTBEAT].value))
+            and await self._write(IN_CONTROL, True)
+        ):
+            return False
+        self.raised = True
+        return await self._write(PRECOOL, precool)
+
+    async def end_pulses(self, readings: Readings | None = None) -> None:
+        self._gate.ending = True
+        with suppress(WriteError):  # it has left an alarm, and the end stays owed
+            await self.panels.tick(readings)
+
+    async def hand_back(self) -> bool:
+        """The machines are left as they are."""
+        self.raised, self._gate.ending = False, True
+        done = [await self._write(IN_CONTROL, False), await self._write(PRECOOL, False)]
+        return await self.panels.release() and all(done)
+
+    def _next_beat(self, shown: float | None) -> float | bool:
+        flag = self._points[HEARTBEAT].role.flag
+        for _ in range(2):
+            self._beat = self._beat % BEATS + 1
+            beat = bool(self._beat % 2) if flag else self._beat
+            if beat != shown:
+                break
+        return beat
+
+    async def _write(self, point: PointId, value: float | bool) -> bool:
+        try:
+            if point in self._points:
+                await self._gate.write(point, value)
+        except WriteError:
+            return False
         return True

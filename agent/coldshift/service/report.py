@@ -29,7 +29,7 @@ class Report(NamedTuple):
 
 
 class Event(NamedTuple):
-    kind: str  # mode, start, stop, reason, alarm or cleared
+    kind: str  # mode, start, stop, setpoint, reason, alarm or cleared
     subject: str
     text: str
 
@@ -54,5 +54,12 @@ def events_between(model: Model, before: Report | None, report: Report) -> Itera
             if not reason.text.startswith(verb):
                 text = f"{name} {verb}s, and {reason}"
             yield Event(verb, name, text)
+        elif before and report.mode is Mode.CONTROL and _moved(before, report, index):
+            slide_pct = report.decision.commands[index].slide_pct
+            yield Event("setpoint", name, f"{name} slide to {slide_pct:.1f} %: it {reason}")
         elif before and reason.text != before.decision.reasons[index].text:
             yield Event("reason", name, f"{name} {reason}")
+
+
+def _moved(before: Report, report: Report, index: int) -> bool:
+    return before.decision.commands[index].slide_pct != report.decision.commands[index].slide_pct

@@ -6,78 +6,100 @@ from coldshift.control.reasons import Alarm
 from coldshift.control.signals import Feedback, Snapshot
 from coldshift_config.plant import Plant
 from coldshift_config.points import PointId
-from coldshift_drivers.readings import Reading
+from coldshift_drivers.readings import RELEASED, Reading
 
 Readings = Mapping[PointId, Reading]
 
-LOAD, TEMPERATURE, SUCTION, ENABLE = map(
-    PointId, ("load", "temperature", "suction_pressure", "enable")
-)
+LOAD, SUCTION, ENABLE, HOLD = map(PointId, ("load", "suction_pressure", "enable", "hold"))
+_FEEDBACK_ROLES = ("running", "available", "slide", "power", "tripped", "limited", "anti_recycle")
+_MISSING = Reading(None)
 
 
 class Senses:
     def __init__(self, plant: Plant) -> None:
-        self._inputs = {p.id: p.device for p in plant.point_map().values() if not p.role.output}
+        spared = {machine.name for machine in plant.compressors if machine.out_of_service}
+        self._inputs = {
+            point.id: point.device
+            for point in plant.point_map().values()
+            if not point.role.output and point.id.machine not in spared
+        }
+        self._devices = {
+            point.device for point in plant.point_map().values() if point.id.machine not in spared
+        }
+        self._temperatures = [point for point in self._inputs if point.role == "temperature"]
         self._machines = [
-            tuple(
-                PointId(role, machine.name) for role in ("running", "available", "slide", "power")
-            )
+            tuple(PointId(role, machine.name) for role in _FEEDBACK_ROLES)
             for machine in plant.compressors
         ]
 
     def snapshot(self, readings: Readings, time_s: float, utc_s: float) -> Snapshot:
-        temperature_c = _number(readings, TEMPERATURE)
-        machines = tuple(
-            Feedback(
-                _flag(readings, running),
-                _flag(readings, available),
-                _number(readings, slide),
-                _number(readings, power),
-            )
-            for running, available, slide, power in self._machines
-        )
+        temperatures_c = [_number(readings, point) for point in self._temperatures]
         return Snapshot(
             time_s,
             utc_s,
-            machines,
+            tuple([self._feedback(readings, points) for points in self._machines]),
             _number(readings, LOAD),
-            () if temperature_c is None else (temperature_c,),
+            tuple(value for value in temperatures_c if value is not None),
             _number(readings, SUCTION),
+            hold=bool(_number(readings, HOLD)),
+            acknowledged=is_off(readings, ENABLE),
+        )
+
+    def _feedback(self, readings: Readings, points: tuple[PointId, ...]) -> Feedback:
+        running, available, slide_pct, power_kw, tripped, limited, wait_s = [
+            readings.get(point, _MISSING).value for point in points
+        ]
+        if tripped:
+            available = False
+        return Feedback(
+            _as_flag(running),
+            _as_flag(available),
+            slide_pct,
+            power_kw,
+            _as_flag(tripped),
+            _as_flag(limited),
+            wait_s,
         )
 
     def lost(self, readings: Readings) -> list[PointId]:
         return [point for point in self._inputs if readings[point].value is None]
 
-    def told_to_run_unseen(self, readings: Readings) -> str | None:
-        """A machine that a take-over might start, because its command cannot be matched."""
-        for running, *_ in self._machines:
-            told = _flag(readings, PointId("run", running.machine))
-            if told and _flag(readings, running) is None:
-                return running.machine
-        return None
+    def bars_take_over(self, readings: Readings, snapshot: Snapshot) -> str:
+        """Why a take-over might start or stop a machine whose command cannot be matched, or ""."""
+        for (running, *_), seen in zip(self._machines, snapshot.machines, strict=True):
+            told = _number(readings, PointId("run", running.machine))
+            if seen.running is None and told is not None and running in self._inputs:
+                name = running.machine
+                if told:
+                    return f"{name} has its run command on, and whether it runs cannot be read"
+                if (seen.slide_pct or 0) > 5 or (seen.power_kw or 0) > 5:
+                    return f"{name} seems to run, and whether it does cannot be read"
+        return ""
 
     def alarms(
         self, readings: Readings, lost: list[PointId], links: Mapping[str, str]
     ) -> list[Alarm]:
         """One alarm for each dead device, and one for each bad point on a live one."""
-        dead = [Alarm("link", f"is lost: {why}", device) for device, why in links.items() if why]
+        dead = [
+            Alarm("link", f"is lost: {why}", device)
+            for device, why in links.items()
+            if why and device in self._devices
+        ]
         return dead + [
             Alarm("point", f"cannot be used: {readings[point].problem}", str(point))
             for point in lost
-            if not links[self._inputs[point]]
+            if not links[self._inputs[point]] and readings[point] != RELEASED
         ]
 
 
 def is_off(readings: Readings, point: PointId) -> bool:
     """False also for a point that is not mapped, or cannot be read."""
-    return _flag(readings, point) is False
+    return _as_flag(_number(readings, point)) is False
 
 
 def _number(readings: Readings, point: PointId) -> float | None:
-    reading = readings.get(point)
-    return None if reading is None else reading.value
+    return readings.get(point, _MISSING).value
 
 
-def _flag(readings: Readings, point: PointId) -> bool | None:
-    value = _number(readings, point)
+def _as_flag(value: float | None) -> bool | None:
     return None if value is None else bool(value)

@@ -17,7 +17,7 @@ class Twin:
         state = self.state or twin_of(real)
         if snapshot.time_s - state.time_s > 10 * self.model.period_s:
             state = twin_of(real)
-        available = [record.usable for record in real.records]
+        available = [record.usable for record in real.fleet.records]
         self.state, decision = step_ideal(
             self.model, state, snapshot.time_s, snapshot.utc_s, real.estimate.load_kw, available
         )

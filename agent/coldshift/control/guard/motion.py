@@ -2,10 +2,8 @@
 
 from coldshift.control.guard.draft import Draft
 from coldshift.control.model import Machine
-from coldshift.control.reasons import Alarm, Reason
+from coldshift.control.reasons import Reason
 from coldshift.control.records import (
-    CONFIRM_S,
-    NO_START,
     OFF,
     RUNNING,
     STARTING,
@@ -16,6 +14,7 @@ from coldshift.control.records import (
     stopped,
 )
 from coldshift.control.signals import STOP, Command, Feedback
+from coldshift.control.supervision import FAULT_TEXT
 
 UNLOADED_PCT = 5.0
 DEAD_BAND_PCT = 1.0  # a smaller move is not worth a write, while the aim wavers
@@ -23,6 +22,7 @@ STEADY_PCT = 0.01
 UNLOADING_PACE = 2.0  # of the ramp: part load is wasteful, and unloading cannot pull suction down
 
 NOT_AVAILABLE = Reason("is not available")
+OUT_OF_SERVICE = Reason("is out of service")
 NOT_HEARD = Reason("cannot be read, and is left as it is")
 
 
@@ -42,10 +42,7 @@ def move(draft: Draft) -> tuple[tuple[Command, ...], tuple[Record, ...]]:
     for index, cooling_kw in enumerate(draft.cooling_kw):
         record = records[index]
         if not record.usable:
-            seen = view.snapshot.machines[index]
-            commands[index] = matching(draft.model.machines[index], seen, commands[index])
-            unheard = seen.running is None or seen.available is None
-            draft.reasons[index] = NOT_HEARD if unheard else NOT_AVAILABLE
+            commands[index], records[index] = _leave_alone(draft, index)
         elif cooling_kw:
             if record.phase is not RUNNING or cooling_kw != commands[index].cooling_kw:
                 commands[index], records[index] = _run(draft, index, cooling_kw)
@@ -53,13 +50,44 @@ def move(draft: Draft) -> tuple[tuple[Command, ...], tuple[Record, ...]]:
             commands[index], records[index] = _wind_down(draft, index)
         else:
             commands[index] = STOP
-            if record.phase is STOPPING and view.now_s - record.since_s > CONFIRM_S:
-                name = draft.model.machines[index].name
-                draft.alarms.append(Alarm("no_stop", "was told to stop, and still runs", name))
-            elif record.why_stopping == NO_START and record.free_s > view.now_s:
-                name = draft.model.machines[index].name
-                draft.alarms.append(Alarm("no_start", NO_START.text, name))
     return tuple(commands), tuple(records)
+
+
+def _leave_alone(draft: Draft, index: int) -> tuple[Command, Record]:
+    """A machine that is not usable is never started or loaded. A stuck one may be stopped."""
+    view, machine = draft.view, draft.model.machines[index]
+    seen, record, fault = (
+        view.snapshot.machines[index],
+        view.records[index],
+        view.health[index].fault,
+    )
+    command = matching(machine, seen, view.last[index])
+    if not machine.in_service:
+        draft.reasons[index] = OUT_OF_SERVICE
+    elif seen.running is None or seen.available is None:
+        draft.reasons[index] = NOT_HEARD
+    else:
+        draft.reasons[index] = Reason(FAULT_TEXT[fault]) if fault else NOT_AVAILABLE
+        if record.phase is STOPPING:
+            return STOP, record
+        if fault == "stuck" and record.on and _can_spare(draft, record, command.cooling_kw):
+            return STOP, stopped(machine, record, view.now_s, STOPPING)
+    return command, record
+
+
+def _can_spare(draft: Draft, record: Record, cooling_kw: float) -> bool:
+    view, limits = draft.view, draft.model.suction
+    suction_kpa = view.snapshot.suction_kpa
+    low = limits is not None and suction_kpa is not None and suction_kpa <= limits.low_kpa
+    if low and all(view.last[index].slide_pct <= 0.1 for index in view.order):
+        return True
+    spare_kw = sum(
+        draft.model.machines[index].curve.most_kw
+        for index in view.order
+        if view.records[index].phase is RUNNING and draft.cooling_kw[index]
+    )
+    unneeded = view.at_cold or not view.load_kw or spare_kw - view.load_kw >= cooling_kw
+    return unneeded and record.free_s <= view.now_s
 
 
 def _run(draft: Draft, index: int, cooling_kw: float) -> tuple[Command, Record]:

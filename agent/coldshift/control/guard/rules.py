@@ -7,7 +7,7 @@ from coldshift.control.guard.suction import SuctionWatch, keep_suction
 from coldshift.control.model import Machine, Model
 from coldshift.control.reasons import Alarm, Reason
 from coldshift.control.records import Record
-from coldshift.control.signals import Decision, Proposal
+from coldshift.control.signals import Decision, Feedback, Proposal
 from coldshift.control.situation import Situation
 
 STANDS_IN = Reason("stands in for a machine that may not run")
@@ -66,7 +66,9 @@ def _admit(draft: Draft, wanted_kw: list[float]) -> None:
             if left_s <= 0:
                 draft.reasons[index] = Reason("waits: motor starts are spaced apart")
         if left_s > 0:
-            draft.reasons[index] = _held_by_timer(machine, record, left_s)
+            draft.reasons[index] = _held_by_timer(
+                machine, record, view.snapshot.machines[index], left_s
+            )
             if record.on:
                 draft.cooling_kw[index] = least_kw(machine)
                 held_kw += least_kw(machine)
@@ -75,9 +77,11 @@ def _admit(draft: Draft, wanted_kw: list[float]) -> None:
         draft.raise_to(sum(draft.cooling_kw) - held_kw + refused_kw, STANDS_IN)
 
 
-def _held_by_timer(machine: Machine, record: Record, left_s: float) -> Reason:
+def _held_by_timer(machine: Machine, record: Record, seen: Feedback, left_s: float) -> Reason:
     if record.on:
         return Reason("runs on: {:time} of its minimum run remain", (left_s,))
+    if seen.wait_s and seen.wait_s >= left_s - 1:
+        return Reason("waits: its panel's anti-recycle timer runs for another {:time}", (left_s,))
     if record.free_s > record.since_s + machine.min_off_s:
         return Reason("waits: its starts for the hour are used up, for another {:time}", (left_s,))
     return Reason("rests: it may start again in {:time}", (left_s,))

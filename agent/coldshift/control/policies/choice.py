@@ -28,7 +28,7 @@ def shifts(model: Model) -> bool:
 def propose(
     model: Model, view: Situation, history: History, memory: Memory
 ) -> tuple[Proposal, Memory]:
-    if model.store and shifts(model):
+    if model.store and shifts(model) and not view.snapshot.hold:
         outlook = memory.outlook
         if outlook is None or outlook.hour != history.hour or outlook.order != view.order:
             outlook = look_ahead(model, model.store, view.order, history, view.load_kw)
@@ -36,4 +36,9 @@ def propose(
         return shift.propose(model, model.store, view, outlook), memory
     method = static.OPTIMAL if model.policy == "optimal" else static.FIXED
     proposal, edge_since_s = static.propose(method, model, view, memory.edge_since_s)
+    if memory.outlook:
+        # A hold ends the surplus first. Thermostats that shut on a surplus would trip the plant.
+        surplus_kw = sum(view.last[index].cooling_kw for index in view.order) - view.load_kw
+        if surplus_kw > model.dead_band_kw:
+            return proposal._replace(precool=True), Memory(edge_since_s, memory.outlook)
     return proposal, Memory(edge_since_s)

@@ -48,7 +48,7 @@ class _Shift:
         self.stages = outlook.stages
         self.reasons = [NOT_NEEDED] * len(model.machines)
         self.level_kwh = view.stored_kwh - model.margin_kwh
-        self.full_kwh = store.capacity_kwh - 2 * model.margin_kwh
+        self.full_kwh = max(store.capacity_kwh - 2 * model.margin_kwh - view.spread_kwh, 0.0)
         # How long a surplus or a shortfall goes on showing, after the decision to end it.
         self.settle_h = (model.period_s + model.ramp_s) / HOUR_S + view.air_lead_h
         self.load_kw = view.load_kw

@@ -55,7 +55,11 @@ def _choose_cheapest(model: Model, view: Situation, load_kw: float) -> Lineup:
         elif record.on:
             must |= 1 << index
     cooling_kw = model.optimum.split(load_kw, must, may | must)
-    return [index for index in view.order if cooling_kw[index] or must >> index & 1]
+    chosen = {index for index in view.order if cooling_kw[index] or must >> index & 1}
+    for group in model.like_groups:  # of like machines, those whose turn it is
+        free = [index for index in view.order if index in group and may >> index & 1]
+        chosen = chosen.difference(free).union(free[: len(chosen.intersection(free))])
+    return [index for index in view.order if index in chosen]
 
 
 def _share_cheapest(model: Model, lineup: Lineup, load_kw: float) -> list[float]:

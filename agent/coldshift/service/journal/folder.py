@@ -2,6 +2,7 @@
 
 import errno
 import fcntl
+import hashlib
 import os
 import time
 from contextlib import suppress
@@ -21,6 +22,24 @@ def default_folder() -> Path:
     if from_systemd := os.environ.get("STATE_DIRECTORY"):
         return Path(from_systemd.split(":")[0])
     return Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state") / "coldshift"
+
+
+def folder_for(plant_file: Path) -> Path:
+    """Each plant file gets a folder of its own, so that no plant inherits another's timers."""
+    if os.environ.get("STATE_DIRECTORY"):
+        return default_folder()
+    place = hashlib.sha256(os.fsencode(plant_file.resolve())).hexdigest()[:8]
+    return default_folder() / f"{plant_file.stem}-{place}"
+
+
+def sole_folder() -> Path:
+    """The default folder that holds a journal. Among several, the user must choose."""
+    root = default_folder()
+    folders = sorted({path.parent for path in (*root.glob("*.sqlite"), *root.glob("*/*.sqlite"))})
+    if len(folders) > 1:
+        listed = "".join(f"\n  {folder}" for folder in folders)
+        raise InputError(f"Several plants have a journal. Give one with --state-dir:{listed}")
+    return folders[0] if folders else root
 
 
 def journal_path(folder: Path, kind: RunKind) -> Path:
