@@ -40,7 +40,16 @@ def install(lock: Path) -> None:
         return
     print("Setting up .venv ...", file=sys.stderr)
     ensure_uv()
-    uv_install = (BIN / "uv", "pip", "install", "--quiet", "--python", BIN / "python")
+    uv_install: tuple[object, ...] = (
+        BIN / "uv",
+        "pip",
+        "install",
+        "--quiet",
+        "--python",
+        BIN / "python",
+    )
+    # Compiling asyncua at its first import would cost the agent 45 MB for good.
+    uv_install += ("--compile-bytecode",)
     call(*uv_install, "--require-hashes", "--requirement", lock)
     call(*uv_install, "--no-deps", "--editable", ROOT)
     stamp.write_text(wanted)

@@ -8,11 +8,16 @@ from tests.closed_loop import run_closed_loop
 from tests.plants import make_plant
 
 HIGH, LOW = {"load_bias": "20 %"}, {"load_bias": "-20 %"}
+NO_METER = {"points": {"load": None}, "control": {"load_from": "power"}}
 CASES = {
     "shift, meter 20% high": {"simulator": HIGH},
     "shift, meter 20% low": {"simulator": LOW},
     "fixed, meter 20% high": {"simulator": HIGH, "control": {"policy": "fixed"}},
     "fixed, meter 20% low": {"simulator": LOW, "control": {"policy": "fixed"}},
+    "shift, air sensor, meter 20% high": {"simulator": {**HIGH, "air": True}},
+    "shift, air sensor, meter 20% low": {"simulator": {**LOW, "air": True}},
+    "shift, no meter": {**NO_METER},
+    "shift, no meter, air sensor": {**NO_METER, "simulator": {"air": True}},
     "shift, meter 20% high, cold_penalty 500%": {
         "simulator": HIGH,
         "store": {"cold_penalty": "500 %"},

@@ -1,9 +1,7 @@
 """The agent against libmodbus, and mbpoll against the simulator. Neither shares code with us."""
 
 import asyncio
-import os
 import re
-import shutil
 import subprocess
 from contextlib import AsyncExitStack, asynccontextmanager
 from pathlib import Path
@@ -16,17 +14,10 @@ from coldshift_drivers.plant_io import PlantIO
 from coldshift_simulators.plant import SimulatedPlant
 from coldshift_simulators.serving import serve
 from tests.plants import make_plant
+from tests.programs import lacking, program
 from tests.rig import QUICK_TIMERS, HandClock, until
 
 PIPE = asyncio.subprocess.PIPE
-
-
-def lacking(what):
-    (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"needs {what}")
-
-
-def program(name):
-    return shutil.which(name) or lacking(name)
 
 
 @pytest.fixture(scope="module")

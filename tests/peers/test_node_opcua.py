@@ -2,7 +2,6 @@
 
 import asyncio
 import json
-import os
 import shutil
 import socket
 from contextlib import asynccontextmanager
@@ -17,6 +16,7 @@ from coldshift_config.points import PointId
 from coldshift_drivers.plant_io import PlantIO
 from coldshift_drivers.readings import WriteError
 from tests.opcua_plants import PASSWORD, closing, opcua_plant, secure_device, write_identity
+from tests.programs import lacking
 
 PEER = Path(__file__).parent / "opcua"
 ORDER = ["plant", "C1", "C2", "C3", "C4"]
@@ -35,8 +35,7 @@ QUICK = {
 @pytest.fixture(autouse=True)
 def _node_opcua_is_installed():
     if not (shutil.which("node") and (PEER / "node_modules" / "node-opcua").is_dir()):
-        give_up = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
-        give_up("needs Node.js, and `npm ci` in tests/peers/opcua")
+        lacking("Node.js, and `npm ci` in tests/peers/opcua")
 
 
 class Peer:

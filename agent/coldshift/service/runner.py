@@ -13,7 +13,6 @@ from coldshift.service.report import Event, Report
 from coldshift.service.status import Status, record, status_of
 from coldshift_config.errors import InputError
 from coldshift_config.plant import Plant
-from coldshift_drivers.opcua.certificates import expiry_warnings
 from coldshift_drivers.plant_io import PlantIO
 
 DAY_S = 86400.0
@@ -65,6 +64,12 @@ class Service:
         record(self._journal, self.status, events)
         if self._clock.now() >= self._reminder_due_s:
             self._reminder_due_s = self._clock.now() + DAY_S
+            self._warn_of_expiry()
+
+    def _warn_of_expiry(self) -> None:
+        if any(device.certificate for device in self.plant.devices.values()):
+            from coldshift_drivers.opcua.certificates import expiry_warnings  # a heavy import
+
             for warning in expiry_warnings(self.plant, self._clock.utc()):
                 log.warning(warning)
 

@@ -24,7 +24,7 @@ def dispatch(plant: Plant, load_kw: float, policy: str = "fixed") -> Dispatch:
     if policy == "fixed":
         split_kw = water_fill(model.machines, model.order, load_kw)
     elif policy == "optimal":
-        split_kw = list(model.optimum.split(load_kw))
+        split_kw = list(model.optimum.split(load_kw, 0, sum(1 << index for index in model.order)))
     else:
         raise InputError(f'"{policy}" cannot split a single load. Choose fixed or optimal.')
     return Dispatch(
