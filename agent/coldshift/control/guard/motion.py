@@ -1,8 +1,9 @@
 """From cooling to commands: start unloaded, move at the ramp, unload before a stop."""
 
 from coldshift.control.guard.draft import Draft
+from coldshift.control.guard.suction import CUT_SHORT
 from coldshift.control.model import Machine
-from coldshift.control.reasons import Reason
+from coldshift.control.reasons import Alarm, Reason
 from coldshift.control.records import (
     OFF,
     RUNNING,
@@ -71,6 +72,9 @@ def _leave_alone(draft: Draft, index: int) -> tuple[Command, Record]:
         if record.phase is STOPPING:
             return STOP, record
         if fault == "stuck" and record.on and _can_spare(draft, record, command.cooling_kw):
+            draft.forced_stop = index
+            if record.free_s > view.now_s:
+                draft.alarms.append(Alarm("min_run", CUT_SHORT, machine.name))
             return STOP, stopped(machine, record, view.now_s, STOPPING)
     return command, record
 
@@ -79,6 +83,8 @@ def _can_spare(draft: Draft, record: Record, cooling_kw: float) -> bool:
     view, limits = draft.view, draft.model.suction
     suction_kpa = view.snapshot.suction_kpa
     low = limits is not None and suction_kpa is not None and suction_kpa <= limits.low_kpa
+    if draft.forced_stop is not None:  # one stop may be enough
+        return False
     if low and all(view.last[index].slide_pct <= 0.1 for index in view.order):
         return True
     spare_kw = sum(

@@ -12,6 +12,7 @@ NEAR = 0.1  # of the span from low to high
 UNLOADS = Reason("holds back: suction pressure is low")
 STOPS = Reason("stops: suction pressure stays low with every machine unloaded")
 LOADS = Reason("loads: suction pressure is high")
+CUT_SHORT = "is stopped within its minimum run"
 LOW = Alarm("low_suction", "suction pressure is at its low limit")
 HIGH = Alarm("high_suction", "suction pressure stays high, and no more machines may start")
 WARM_GIVES_WAY = Alarm("warm", "at the warm limit, and low suction pressure holds cooling back")
@@ -76,7 +77,7 @@ def _unload(draft: Draft, depth: float, since_s: float | None) -> float | None:
     draft.forced_stop = index
     if not free:
         name = draft.model.machines[index].name
-        draft.alarms.append(Alarm("min_run", "is stopped within its minimum run", name))
+        draft.alarms.append(Alarm("min_run", CUT_SHORT, name))
     return None
 
 
