@@ -22,3 +22,4 @@ class Situation(NamedTuple):
     air_lead_h: float  # the sensors read this many hours of the present surplus ahead of the store
     at_warm: bool
     at_cold: bool
+    surplus_kw: float = 0.0  # by the feedback, of every machine that runs

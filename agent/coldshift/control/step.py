@@ -77,6 +77,7 @@ def step(model: Model, state: State, snapshot: Snapshot) -> tuple[State, Decisio
             found.store.air_lead_h,
             found.at_warm,
             found.at_cold,
+            delivered_kw - found.load_kw,
         )
         proposal, memory = propose(model, view, history, state.memory)
         decision, records, watch = guard(model, view, proposal, state.watch)

@@ -36,9 +36,7 @@ def propose(
         return shift.propose(model, model.store, view, outlook), memory
     method = static.OPTIMAL if model.policy == "optimal" else static.FIXED
     proposal, edge_since_s = static.propose(method, model, view, memory.edge_since_s)
-    if memory.outlook:
-        # A hold ends the surplus first. Thermostats that shut on a surplus would trip the plant.
-        surplus_kw = sum(view.last[index].cooling_kw for index in view.order) - view.load_kw
-        if surplus_kw > model.dead_band_kw:
-            return proposal._replace(precool=True), Memory(edge_since_s, memory.outlook)
+    # A hold ends the surplus first. Thermostats that shut on a surplus would trip the plant.
+    if memory.outlook and view.surplus_kw > model.dead_band_kw:
+        return proposal._replace(precool=True), Memory(edge_since_s, memory.outlook)
     return proposal, Memory(edge_since_s)
