@@ -9,6 +9,7 @@ from coldshift_config.plant import Store
 
 SUCTION_DEAD_ZONE = 0.1  # of the span from low to high, on each side of the target
 SUCTION_GAIN = 0.65  # of the plant's cooling, for an error of that whole span
+SHUT_BELOW_WARM_K = 1.0
 LEAST_BASIS = 0.1  # of the plant's cooling
 
 
@@ -61,12 +62,26 @@ def estimate(
         if metered or (limits and temperatures_c):
             load_kw = _by_store_kw(model, load_kw, store)
     elif snapshot.suction_kpa is not None:
+        offset_kw = past.suction_offset_kw
+        # Thermostats keep the coils of a cold store shut, whatever the meter says.
+        shut = snapshot.hold and metered and store.stored_kwh > SHUT_BELOW_WARM_K * model.kwh_per_k
+        if shut and not reads_high(model, snapshot.suction_kpa):
+            offset_kw = min(offset_kw, delivered_kw - load_kw)
         load_kw, offset_kw = _corrected_by_suction(
-            model, load_kw, past.suction_offset_kw, snapshot.suction_kpa, delivered_kw, elapsed_s
+            model, load_kw, offset_kw, snapshot.suction_kpa, delivered_kw, elapsed_s
         )
     at_warm, at_cold = _at_limits(model, limits, snapshot, store) if limits else (False, False)
     return Estimate(
         load_kw, nominal_kw, offset_kw, store, warm_gap_kwh, cold_gap_kwh, at_warm, at_cold
+    )
+
+
+def reads_high(model: Model, suction_kpa: float) -> bool:
+    """Whether suction pressure calls for more cooling."""
+    if not (suction := model.suction):
+        return False
+    return suction_kpa - suction.target_kpa > SUCTION_DEAD_ZONE * (
+        suction.high_kpa - suction.low_kpa
     )
 
 

@@ -2,12 +2,14 @@
 
 from typing import NamedTuple
 
+from coldshift.control.estimate import reads_high
 from coldshift.control.model import HOUR_S, Model
 from coldshift.control.signals import Snapshot
 
 STORE_MOVE_K = 0.75
 COOLING_MOVE = 0.5  # of the largest machine
 SUCTION_HASTE = 6  # pressure answers this much sooner than temperature
+CHASE_HASTE = 4  # and sooner again when it reads high, since the agent then loads until it falls
 
 
 class Still(NamedTuple):
@@ -46,6 +48,8 @@ def watch_suction(model: Model, past: Still, snapshot: Snapshot, cooling_kw: flo
         return Still(snapshot.suction_kpa, snapshot.time_s, cooling_kw)
     moved_kw = max(past.moved, abs(cooling_kw - past.basis))
     timeout_s = model.store.sensor_timeout_s if model.store else HOUR_S / 2
+    if reads_high(model, snapshot.suction_kpa):
+        timeout_s /= CHASE_HASTE
     overdue = snapshot.time_s - past.since_s >= timeout_s / SUCTION_HASTE
     return past._replace(
         moved=moved_kw, frozen=overdue and moved_kw >= COOLING_MOVE * model.largest_kw
