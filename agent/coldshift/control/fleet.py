@@ -41,7 +41,8 @@ def survey(
                 record = after_absence(machine, record, now_s - unheard_since_s, now_s)
         records[index] = record = follow(machine, record, seen, now_s, commanding, sound)
         if not (commanding and before.usable and record.usable and record.phase is before.phase):
-            commands[index] = matching(machine, seen, commands[index])
+            found = seen if commanding else _with_slide(machine, seen)
+            commands[index] = matching(machine, found, commands[index])
         if seen.running is False:
             continue
         # A machine that cannot be read is taken to go on as it was.
@@ -57,6 +58,15 @@ def survey(
             uncommanded_kw += cooling_kw - told_kw
     fleet = Fleet(tuple(records), tuple(health), tuple(commands), tuple(run_s))
     return fleet, delivered_kw, uncommanded_kw
+
+
+def _with_slide(machine: Machine, seen: Feedback) -> Feedback:
+    """Another master may have moved a slide that cannot be read. The power tells where to."""
+    curve = machine.curve
+    if seen.slide_pct is None and seen.power_kw and curve.powers_kw[0] < curve.powers_kw[-1]:
+        cooling_kw = interpolate(seen.power_kw, curve.powers_kw, curve.coolings_kw)
+        return seen._replace(slide_pct=machine.slide_for(cooling_kw))
+    return seen
 
 
 def cooling_of(model: Model, machine: Machine, seen: Feedback, told_kw: float) -> float:

@@ -65,8 +65,11 @@ class Senses:
         return [point for point in self._inputs if readings[point].value is None]
 
     def bars_take_over(self, readings: Readings, snapshot: Snapshot) -> str:
-        """Why a take-over might start or stop a machine whose command cannot be matched, or ""."""
-        for (running, *_), seen in zip(self._machines, snapshot.machines, strict=True):
+        """Why a take-over might move a machine whose command cannot be matched, or ""."""
+        for (running, _, slide, *_), seen in zip(self._machines, snapshot.machines, strict=True):
+            blind = seen.slide_pct is None and seen.power_kw is None and slide in self._inputs
+            if seen.running and seen.available and blind:
+                return f"{running.machine} runs, and neither its slide nor its power can be read"
             told = _number(readings, PointId("run", running.machine))
             if seen.running is None and told is not None and running in self._inputs:
                 name = running.machine
