@@ -94,7 +94,8 @@ def follow(
 
 def after_absence(machine: Machine, record: Record, absent_s: float, now_s: float) -> Record:
     """A machine that went unseen for long may have been started and stopped meanwhile."""
-    if absent_s < max(machine.min_run_s, LONG_ABSENCE_S):
+    round_trip_s = machine.min_off_s if record.on else machine.min_run_s
+    if absent_s < max(round_trip_s, LONG_ABSENCE_S):
         return record
     timer_s = machine.min_run_s if record.on else machine.min_off_s
     return record._replace(since_s=now_s, free_s=max(record.free_s, now_s + timer_s))

@@ -10,7 +10,7 @@ from typing import Any, get_args
 
 from coldshift.control.estimate import Estimate
 from coldshift.control.history import History
-from coldshift.control.model import Machine, Model
+from coldshift.control.model import DAY_S, Machine, Model
 from coldshift.control.records import Phase, Record, first_sight, next_start_s
 from coldshift.control.signals import STOP, Command
 from coldshift.control.step import State, fresh_state
@@ -40,6 +40,7 @@ def to_saved(model: Model, state: State, clock: Clock, *, in_control: bool) -> S
                 "run_s": run_s,
                 "fault": health.fault,
                 "fault_age_s": now_s - health.since_s if health.fault else None,
+                "unheard_age_s": _unheard_age_s(health, now_s),
             }
             for name, record, health, command, run_s in zip(names, *fleet, strict=True)
         },
@@ -75,7 +76,8 @@ def from_saved(model: Model, saved: Mapping[str, Any], clock: Clock) -> State:
         commands.append(
             Command(True, slide_pct, machine.cooling_at(slide_pct)) if record.on else STOP
         )
-        health.append(_health(entry, then_s)._replace(unheard_since_s=unseen_since_s))
+        heard_s = unseen_since_s - (float(entry.get("unheard_age_s", 0.0)) if entry else 0.0)
+        health.append(_health(entry, then_s)._replace(unheard_since_s=heard_s))
         run_s.append(float(entry["run_s"]) if entry else 0.0)
 
     state = fresh_state(now_s, records, commands)
@@ -91,6 +93,12 @@ def from_saved(model: Model, saved: Mapping[str, Any], clock: Clock) -> State:
         # The hour that was under way is taken to have been like the one before it.
         history=History(hourly_kw, int(history["hour"]), sum(hourly_kw[-1:]), len(hourly_kw[-1:])),
     )
+
+
+def _unheard_age_s(health: Health, now_s: float) -> float:
+    """A restart must not hide that a machine had already gone unseen. JSON has no infinity."""
+    since_s = health.unheard_since_s
+    return 0.0 if since_s is None else min(now_s - since_s, DAY_S)
 
 
 def _record(machine: Machine, entry: Mapping[str, Any], then_s: float) -> Record:
