@@ -16,7 +16,7 @@ from tests.plants import plant_from, plant_tables
 from tests.simulators.styles import BUTTONS, CODE, COMMAND_WORD, PULSES, REMOTE, SET_ONLY, WORD
 
 HOUR_S = 3600.0
-FAULT_EVERY_S = 900.0
+FAULTS_EVERY_S = (240.0, 900.0)  # a dense storm piles faults up, and a thin one lets them ripen
 RECOVER_WITHIN_S = 6 * HOUR_S
 WELL_FOR_S = HOUR_S / 2
 RESET_AFTER_S = 300.0  # an operator's walk to a panel that has cut out
@@ -43,7 +43,10 @@ class Outcome(NamedTuple):
 
 def random_plant(rng):
     meter = rng.choice(["meter", "meter", "power", "slide"])
+    run_min, off_min, starts = rng.choice([(15, 15, 2), (15, 15, 2), (5, 15, 3), (15, 5, 3)])
+    timers = {"min_run": f"{run_min} min", "min_off": f"{off_min} min"}
     file = plant_tables(
+        machine=timers | {"max_starts_per_hour": starts},
         control={"policy": rng.choice(["shift", "shift", "fixed", "optimal"]), "load_from": meter},
         points={"hold": {"discrete": 1}} | ({} if meter == "meter" else {"load": None}),
         simulator={
@@ -113,7 +116,7 @@ class Episode:
     def __init__(self, seed, faults=FAULTS, plant=None, load_kw=None):
         self.rng = rng = random.Random(seed)
         self.plant = plant = plant or random_plant(rng)
-        rhythm, offset_s = weekly_rhythm(rng.uniform(1500, 4500)), rng.uniform(0, 168 * HOUR_S)
+        rhythm, offset_s = weekly_rhythm(rng.uniform(600, 4500)), rng.uniform(0, 168 * HOUR_S)
         self.sim = SimulatedPlant(plant, load_kw or (lambda time_s: rhythm(time_s + offset_s)))
         self.clock = SimulatedClock(self.sim, math.inf, 0.0)
         self.checker, self.disk = Checker(plant, self.sim), Disk()
@@ -124,9 +127,9 @@ class Episode:
         self.start_agent()
 
     async def run(self, storm_h=6.0):
-        sim = self.sim
+        sim, every_s = self.sim, self.rng.choice(FAULTS_EVERY_S)
         while sim.time_s < storm_h * HOUR_S:
-            if self.rng.random() < self.plant.control.period_s / FAULT_EVERY_S:
+            if self.rng.random() < self.plant.control.period_s / every_s:
                 lasts_s = 20 * 360 ** self.rng.random()  # 20 s to 2 h
                 await self.inject(self.rng.choice(self.faults), lasts_s)
             await self.period()

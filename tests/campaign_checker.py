@@ -8,6 +8,7 @@ from coldshift_config.points import PointId
 PULSES = ("start", "stop", "load_pulse", "unload_pulse", "capacity_word")
 HANDSHAKE = ("heartbeat", "in_control", "precool")
 MATCH_PCT = 1.0
+BLIND_MATCH_PCT = 10.0  # with only the power to go by
 BAND_SLACK_K = 0.3
 
 
@@ -26,7 +27,7 @@ class Checker:
         self._asked = {}  # the last start (True) or stop (False) that each machine has yet to make
         self._out_of_reach = set()  # machines that the agent could not tell since they stopped
         self._early_stops = []
-        self._seen = {name: (0, 0, 0.0) for name in sim.panels}
+        self._seen = dict.fromkeys(sim.panels, (0, 0, 0.0))
 
     def breach(self, rule, what):
         self.breaches.append((rule, self.sim.time_s, what))
@@ -45,7 +46,11 @@ class Checker:
         stops = panel.running and (role, bool(value)) in (("run", False), ("stop", True))
         moves = role in PULSES and bool(value)
         if role == "slide_setpoint" and panel.running:
-            moves = abs(value - sim.read(PointId("slide", panel.name))) > MATCH_PCT
+            shown_pct = sim.read(PointId("slide", panel.name))
+            if shown_pct <= 100:
+                moves = abs(value - shown_pct) > MATCH_PCT
+            else:
+                moves = abs(value - panel.slide_pct) > BLIND_MATCH_PCT
         if (starts or stops or moves) and not (sim.agent_in_control and sim.enable):
             self.breach("write out of control", f"{point} = {value}")
         if starts:
