@@ -164,9 +164,14 @@ class Episode:
         self.checker.counts["periods in control"] += sim.agent_in_control
         self.checker.counts["periods"] += 1
         if sim.totals.trips > trips:
-            master = "agent" if sim.agent_in_control else "sequencer"
-            self.cut_outs.append((sim.time_s, master, sorted(self.standing)))
+            self.cut_outs.append((sim.time_s, self.master(), sorted(self.standing)))
             self.stand("cut-out", "", RESET_AFTER_S, self.reset_all)
+
+    def master(self):
+        if self.sim.agent_in_control:
+            return "agent"
+        held = any(panel.remote and panel.tripped for panel in self.sim.panels.values())
+        return "last commands" if held else "sequencer"  # as a panel waits out `release_after`
 
     def start_agent(self):
         self.io = Tap(self.sim, self.plant, self.checker)
