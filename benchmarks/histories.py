@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from coldshift.study.reading import read_history
+from coldshift.study.reading import Hints, read_history
 
 
 def history_parser(description):
@@ -16,11 +16,5 @@ def history_parser(description):
 
 
 def minutes_of(arguments):
-    history = read_history(
-        arguments.file,
-        timezone="America/Chicago",
-        column=arguments.column,
-        unit=arguments.unit,
-        scale=arguments.scale,
-    )
-    return history.steps(60.0)
+    hints = Hints(unit=arguments.unit, scale=arguments.scale, timezone="America/Chicago")
+    return read_history(arguments.file, arguments.column, hints).steps(60.0)

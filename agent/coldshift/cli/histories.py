@@ -1,33 +1,82 @@
 """Reads a history for a command, and tells the user what was taken from it."""
 
+import inspect
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import fields
 from datetime import datetime
+from functools import wraps
 from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 from zoneinfo import ZoneInfo
 
-from rich.console import Console
-from rich.progress import Progress as ProgressBar
+import typer
 
+from coldshift.cli import options
 from coldshift.cli.output import note
 from coldshift.control.reasons import spoken
-from coldshift.study.reading import read_history
-from coldshift.study.replay import Progress
-from coldshift.study.series import History
+from coldshift.study.hints import DateOrder, DecimalMark, Hints
 from coldshift_config.plant import Plant
+
+if TYPE_CHECKING:
+    from coldshift.study.series import History
 
 LONG_STEPS = 100_000
 
 
-def load_history(
-    path: Path, plant: Plant, column: str | None, unit: str | None, scale: float
-) -> History:
-    history = read_history(
-        path, timezone=plant.site.timezone, column=column, unit=unit, scale=scale
-    )
-    for line in history.notes:
+def _settling(text: str, metavar: str | None = None) -> Any:
+    return typer.Option(help=text, metavar=metavar, rich_help_panel="If the file leaves it open")
+
+
+_FLAGS = {
+    "unit": options.LoadUnit,
+    "scale": options.Scale,
+    "timezone": Annotated[
+        str | None, _settling("Of stamps with no offset. Default: the plant's.", "ZONE")
+    ],
+    "time_column": Annotated[str | None, _settling("The column of the time.", "NAME")],
+    "date_order": Annotated[DateOrder | None, _settling("Day, month or year first.")],
+    "decimal": Annotated[DecimalMark | None, _settling("The decimal mark.")],
+    "separator": Annotated[str | None, _settling("Between cells, such as ';' or tab.", "MARK")],
+    "encoding": Annotated[str | None, _settling("Such as cp1251.", "NAME")],
+    "sheet": Annotated[str | None, _settling("The sheet of a workbook.", "NAME")],
+}
+
+
+def with_hints(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command a flag for each field of Hints, in place of its parameter `hints`."""
+
+    @wraps(command)
+    def flagged(**arguments: Any) -> None:
+        hints = Hints(**{name: arguments.pop(name) for name in _FLAGS})
+        command(**arguments, hints=hints)
+
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    flags = [
+        inspect.Parameter(each.name, keyword, default=each.default, annotation=_FLAGS[each.name])
+        for each in fields(Hints)
+    ]
+    parameters = [
+        each.replace(kind=keyword)
+        for own in inspect.signature(command, eval_str=True).parameters.values()
+        for each in (flags if own.name == "hints" else [own])
+    ]
+    vars(flagged)["__signature__"] = inspect.Signature(parameters)
+    flagged.__annotations__ = {each.name: each.annotation for each in parameters}
+    return flagged
+
+
+def print_notes(path: Path, notes: Iterable[str]) -> None:
+    for line in notes:
         note(f"{path}: {line}")
+
+
+def load_history(path: Path, plant: Plant, column: str | None, hints: Hints) -> "History":
+    from coldshift.study.reading import read_history  # a live run must not load the reader
+
+    history = read_history(path, column, hints.or_timezone(plant.site.timezone))
+    print_notes(path, history.notes)
     if gaps := history.gaps():
         first = datetime.fromtimestamp(gaps[0][0], ZoneInfo(plant.site.timezone))
         note(
@@ -39,9 +88,12 @@ def load_history(
 
 
 @contextmanager
-def showing_progress(title: str, total: int) -> Iterator[Progress]:
+def showing_progress(title: str, total: int) -> Iterator[Callable[[int], None]]:
     """A bar on a terminal. Elsewhere, a line for each tenth of a long job."""
     if sys.stderr.isatty():
+        from rich.console import Console
+        from rich.progress import Progress as ProgressBar
+
         with ProgressBar(console=Console(stderr=True), transient=True) as bar:
             task = bar.add_task(title, total=total)
             yield lambda count: bar.advance(task, count)

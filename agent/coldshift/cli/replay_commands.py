@@ -11,13 +11,14 @@ import numpy as np
 import typer
 
 from coldshift.cli import options
-from coldshift.cli.histories import load_history, showing_progress
+from coldshift.cli.histories import load_history, showing_progress, with_hints
 from coldshift.cli.output import print_json, print_table, say, warn
 from coldshift.cli.spreadsheet import check_output, write_csv
 from coldshift.control.model import Model
 from coldshift.study import dispatch as splitting
 from coldshift.study import replay as replaying
 from coldshift.study.bound import bound_kw
+from coldshift.study.hints import NO_HINTS, Hints
 from coldshift_config.loader import load_plant
 from coldshift_config.plant import PolicyName
 
@@ -46,13 +47,13 @@ def dispatch(
     say(f"{policy}: {result.power_kw:.1f} kW of power for a load of {load_kw:g} kW.")
 
 
+@with_hints
 def replay(
     plant_file: options.PlantFile,
     history_file: options.HistoryFile,
     policy: Annotated[PolicyName | None, typer.Option(help="Default: the plant file's.")] = None,
     column: options.Column = None,
-    unit: options.LoadUnit = None,
-    scale: options.Scale = 1.0,
+    hints: Hints = NO_HINTS,
     step: options.Step = "1min",
     schedule: Annotated[
         Path | None, typer.Option(metavar="OUT.csv", help="Write every step to this file.")
@@ -63,7 +64,7 @@ def replay(
     plant = load_plant(plant_file)
     step_s = options.duration_s("--step", step)
     check_output(schedule, plant_file, history_file)
-    steps = load_history(history_file, plant, column, unit, scale).steps(step_s)
+    steps = load_history(history_file, plant, column, hints).steps(step_s)
     with showing_progress("Replaying", len(steps.load_kw)) as progress:
         result = replaying.replay(plant, steps, policy, progress)
     if schedule:

@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from coldshift.cli import options
+from coldshift.cli.histories import with_hints
 from coldshift.cli.simulated import SimulatedClock, simulated_plant
 from coldshift.cli.stopping import stop_after, stop_request
 from coldshift.service.clock import Clock, RealClock
@@ -17,6 +18,7 @@ from coldshift.service.journal import Journal, RunKind
 from coldshift.service.journal.folder import folder_for
 from coldshift.service.logs import log, set_up_logs
 from coldshift.service.runner import Service
+from coldshift.study.hints import NO_HINTS, Hints
 from coldshift_config import advice
 from coldshift_config.errors import InputError
 from coldshift_config.loader import load_plant
@@ -25,6 +27,7 @@ from coldshift_simulators.plant import SimulatedPlant
 from coldshift_simulators.serving import serve
 
 
+@with_hints
 def run(
     plant_file: options.PlantFile,
     dry_run: Annotated[
@@ -42,8 +45,7 @@ def run(
     speed: options.Speed = None,
     load_file: options.LoadFile = None,
     column: options.Column = None,
-    unit: options.LoadUnit = None,
-    scale: options.Scale = 1.0,
+    hints: Hints = NO_HINTS,
     verbose: Annotated[
         bool, typer.Option("--verbose", help="Log every setpoint and reason.")
     ] = False,
@@ -58,7 +60,7 @@ def run(
     for_s = None if run_for is None else options.duration_s("--for", run_for)
     set_up_logs(verbose=verbose)
     plant = _checked_plant(plant_file, kind)
-    sim = simulated_plant(plant, load_file, column, unit, scale) if kind == "dry" else None
+    sim = simulated_plant(plant, load_file, column, hints) if kind == "dry" else None
     folder = state_dir or folder_for(plant_file)
     with Journal(folder, kind, plant.journal.max_bytes) as journal:
         log.info(

@@ -4,6 +4,8 @@ import asyncio
 import time
 from pathlib import Path
 
+from coldshift.cli.histories import load_history
+from coldshift.study.hints import Hints
 from coldshift_config.plant import Plant
 from coldshift_simulators.plant import SimulatedPlant
 
@@ -34,14 +36,12 @@ class SimulatedClock:
 
 
 def simulated_plant(
-    plant: Plant, load_file: Path | None, column: str | None, unit: str | None, scale: float
+    plant: Plant, load_file: Path | None, column: str | None, hints: Hints
 ) -> SimulatedPlant:
     """On the simulator's own load, or on a history that begins again when it runs out."""
     if load_file is None:
         return SimulatedPlant(plant)
-    from coldshift.cli.histories import load_history  # a live run must not load the readers
-
-    history = load_history(load_file, plant, column, unit, scale)
+    history = load_history(load_file, plant, column, hints)
     steps = history.steps(min(history.usual_interval_s, 60.0))
     load_kw = steps.load_kw
     return SimulatedPlant(

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from coldshift.cli import options
+from coldshift.cli.histories import with_hints
 from coldshift.cli.output import note, print_json, print_table, say
 from coldshift.cli.simulated import SimulatedClock, simulated_plant
 from coldshift.cli.stopping import request, stop_after, stop_request
@@ -15,6 +16,7 @@ from coldshift.service.agent import Agent
 from coldshift.service.logs import log, set_up_logs
 from coldshift.service.loop import run_agent
 from coldshift.service.report import Event, Report
+from coldshift.study.hints import NO_HINTS, Hints
 from coldshift_config.errors import InputError
 from coldshift_config.examples import example_text
 from coldshift_config.loader import load_plant, parse_plant
@@ -30,20 +32,20 @@ DEMO_SPEED = 5000.0
 DEMO_LONGEST_S = 45.0  # of real time: on a slow computer the simulated day is cut short
 
 
+@with_hints
 def simulate(
     plant_file: options.PlantFile,
     run_for: options.For = None,
     speed: options.Speed = None,
     load_file: options.LoadFile = None,
     column: options.Column = None,
-    unit: options.LoadUnit = None,
-    scale: options.Scale = 1.0,
+    hints: Hints = NO_HINTS,
 ) -> None:
     """Serve a simulated plant on loopback, at the plant file's ports, for any client."""
     plant = load_plant(plant_file)
     if not plant.devices or not plant.point_map():
         raise InputError(f"{plant_file}: there is nothing to serve. Add a [device] and points.")
-    sim = simulated_plant(plant, load_file, column, unit, scale)
+    sim = simulated_plant(plant, load_file, column, hints)
     for_s = None if run_for is None else options.duration_s("--for", run_for)
     set_up_logs()
     speed = options.positive("--speed", 1.0 if speed is None else speed)

@@ -3,25 +3,44 @@
 import csv
 import math
 import re
+from collections.abc import Mapping
 from datetime import datetime
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from coldshift.study.hints import NO_HINTS, Hints
+from coldshift.study.reading.request import Log, Wanted
 from coldshift.study.series import History
 from coldshift_config.errors import InputError
 from coldshift_config.units import Kind, parse_unit
 
 
-def read_history(
-    path: Path,
-    *,
-    timezone: str = "UTC",
-    column: str | None = None,
-    unit: str | None = None,
-    scale: float = 1.0,
-) -> History:
+def read_log(
+    path: Path, wanted: Mapping[str, Wanted], hints: Hints = NO_HINTS, *, needs_time: bool = True
+) -> Log:
+    """Columns side by side. `hints.unit` and `hints.scale` are the caller's to apply."""
+    header, *rows = csv.reader(path.read_text(encoding="utf-8-sig").splitlines())
+    values = {}
+    for key, want in wanted.items():
+        name = want.column or header[-1]
+        if name not in header:
+            raise InputError(f"{path}: give {want.flag} one of: {', '.join(header)}.")
+        values[key] = np.array([float(row[header.index(name)] or "nan") for row in rows])
+        if want.kind:
+            named = re.split(r"[_ (]", name.rstrip(")"))[1:]
+            unit = parse_unit(want.unit or (named or [want.usual_unit or ""])[-1], want.kind)
+            values[key] = values[key] * unit.scale + unit.offset
+    if not needs_time:
+        return Log(None, values)
+    zone = ZoneInfo(hints.timezone or "UTC")
+    stamps = [datetime.fromisoformat(row[0]) for row in rows]
+    return Log(np.array([s.replace(tzinfo=s.tzinfo or zone).timestamp() for s in stamps]), values)
+
+
+def read_history(path: Path, column: str | None = None, hints: Hints = NO_HINTS) -> History:
+    timezone, unit, scale = hints.timezone or "UTC", hints.unit, hints.scale
     try:
         header, *rows = csv.reader(path.read_text(encoding="utf-8-sig").splitlines())
     except (OSError, ValueError, csv.Error) as error:
