@@ -1,0 +1,172 @@
+"""Every method on one load history."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from coldshift.control.model import HOUR_S, Model
+from coldshift.study import paper
+from coldshift.study.bound import bound_kw
+from coldshift.study.compare_notes import notes_on
+from coldshift.study.comparison import BASELINE, Comparison, Method
+from coldshift.study.orders import Order, Orders
+from coldshift.study.replay import Progress, replay
+from coldshift.study.series import Floats, Steps
+from coldshift_config.errors import InputError
+from coldshift_config.plant import Plant, PolicyName
+
+__all__ = ["Comparison", "Method", "compare", "replayed_policies"]
+
+NO_STORE = "the plant file has no [store]. Add one to see what precooling would save."
+AT_A_POINT = 1e-3  # of a machine's most cooling: nearer than this is no trim
+
+
+def replayed_policies(plant: Plant) -> tuple[PolicyName, ...]:
+    """`compare` tells its `progress` of every step of each of these."""
+    return ("fixed", "optimal", "shift") if plant.store else ("fixed", "optimal")
+
+
+def compare(plant: Plant, steps: Steps, progress: Progress | None = None) -> Comparison:
+    """The paper's six methods, the replayed policies and the bound, each against `fixed`."""
+    model, loads_kw = Model(plant), steps.load_kw
+    if not model.order:
+        raise InputError("every machine is out of service. Take out_of_service off at least one.")
+    if not len(loads_kw) or not (np.isfinite(loads_kw) & (loads_kw >= 0)).all():
+        raise InputError("compare needs a load of 0 kW or more in every step. Leave out the gaps.")
+    extremes, scores = Orders(model, loads_kw).extremes(), _Scores(model, steps)
+    methods = [
+        scores.in_order("worst_order", extremes.worst),
+        scores.in_order("best_order", extremes.best),
+        scores.without_store("optimal_static", paper.static_optimum(model, loads_kw)),
+        scores.online("paper_online_as_printed", as_printed=True),
+        scores.online("paper_online", as_printed=False),
+        scores.paper_optimum(),
+        *(scores.replayed(plant, policy, progress) for policy in replayed_policies(plant)),
+        scores.bound(),
+    ]
+    baseline_kw = next(method.fair_kw for method in methods if method.name == BASELINE)
+    comparison = Comparison(
+        steps,
+        scores.names,
+        {
+            each.name: replace(each, saving=1 - each.fair_kw / baseline_kw if baseline_kw else 0.0)
+            for each in methods
+        },
+        left_out={} if plant.store else {"shift": NO_STORE},
+        every_order_tried=extremes.exact,
+        proposition_3=paper.proposition_3(model.curves_in_service),
+        notes=(),
+    )
+    return replace(comparison, notes=tuple(notes_on(comparison, model)))
+
+
+class _Scores:
+    """Runs one method at a time and measures it. The saving is left for `compare` to fill in."""
+
+    def __init__(self, model: Model, steps: Steps) -> None:
+        self._model, self._steps = model, steps
+        self._step_h = steps.step_s / HOUR_S
+        self.names = tuple(machine.name for machine in model.machines)
+
+    def in_order(self, name: str, order: Order) -> Method:
+        schedule = paper.in_order(self._model, order, self._steps.load_kw)
+        return replace(self.without_store(name, schedule), order=self._named(order))
+
+    def without_store(self, name: str, schedule: paper.Schedule) -> Method:
+        lost_kwh = self._beyond_kwh(capacity_kwh=0.0)
+        return self._scheduled(name, schedule, unmet_kwh=lost_kwh, owed_kwh=lost_kwh)
+
+    def online(self, name: str, *, as_printed: bool) -> Method:
+        schedule = paper.online(self._model, self._steps, as_printed=as_printed)
+        order = self._named(paper.full_load_order(self._model))
+        return replace(self._with_backlog(name, schedule), order=order)
+
+    def paper_optimum(self) -> Method:
+        schedule = paper.shifted_optimum(self._model, self._steps)
+        short_kw = self._steps.load_kw.sum() - schedule.cooling_kw.sum()
+        lost_kwh = max(round(float(short_kw) * self._step_h, 1), 0.0)
+        method = self._scheduled("paper_optimum", schedule, unmet_kwh=lost_kwh, owed_kwh=lost_kwh)
+        return replace(method, starts=None, trim_share=0.0)
+
+    def replayed(self, plant: Plant, policy: PolicyName, progress: Progress | None) -> Method:
+        run = replay(plant, self._steps, policy, progress)
+        schedule = paper.Schedule(run.cooling_kw, run.power_kw, run.stored_kwh)
+        method = self._with_backlog(policy, schedule)
+        order = None if policy == "optimal" else self._named(self._model.order)
+        if policy == "shift":
+            return replace(method, order=order)
+        # What these two put in store is the surplus of a machine at its least, and no need.
+        return replace(method, order=order, store_kwh=0.0, left_kwh=0.0)
+
+    def bound(self) -> Method:
+        model, steps, store = self._model, self._steps, self._model.store
+        mean_kw = bound_kw(model.curves_in_service, store, steps.load_kw, steps.step_s)
+        store_kwh = store.capacity_kwh if store else 0.0
+        lost_kwh = self._beyond_kwh(store_kwh, store.loss_per_h if store else 0.0)
+        method = self._bare("bound", mean_kw, unmet_kwh=lost_kwh, owed_kwh=lost_kwh)
+        return replace(method, store_kwh=store_kwh)
+
+    def _with_backlog(self, name: str, schedule: paper.Schedule) -> Method:
+        """A method that may make up later what it did not make in time."""
+        assert schedule.stored_kwh is not None
+        owed_kwh = np.maximum(-schedule.stored_kwh, 0.0)
+        unmet_kwh = float(np.maximum(np.diff(owed_kwh, prepend=0.0), 0.0).sum())
+        return self._scheduled(name, schedule, unmet_kwh=unmet_kwh, owed_kwh=float(owed_kwh[-1]))
+
+    def _scheduled(
+        self, name: str, schedule: paper.Schedule, *, unmet_kwh: float, owed_kwh: float
+    ) -> Method:
+        running = schedule.cooling_kw > 0
+        starts = running[0] + (running[1:] & ~running[:-1]).sum(axis=0)
+        levels_kwh = np.zeros(1) if schedule.stored_kwh is None else schedule.stored_kwh
+        return replace(
+            self._bare(name, float(schedule.power_kw.mean()), unmet_kwh, owed_kwh),
+            starts=dict(zip(self.names, starts.tolist(), strict=True)),
+            trim_share=self._trim_share(schedule.cooling_kw),
+            store_kwh=max(0.0, round(float(levels_kwh.max()), 1)),
+            left_kwh=max(0.0, round(float(levels_kwh[-1]), 1)),
+            power_kw=schedule.power_kw,
+            cooling_kw=schedule.cooling_kw,
+            stored_kwh=schedule.stored_kwh,
+        )
+
+    def _bare(self, name: str, mean_kw: float, unmet_kwh: float, owed_kwh: float) -> Method:
+        hours, owed_kwh = self._steps.hours, round(owed_kwh, 3) + 0.0
+        dearest = max(map(paper.full_kw_per_kw, self._model.curves_in_service))
+        return Method(
+            name,
+            mean_kw,
+            energy_kwh=mean_kw * hours,
+            fair_kw=mean_kw + dearest * owed_kwh / hours,
+            saving=0.0,
+            starts=None,
+            trim_share=0.0,
+            store_kwh=0.0,
+            unmet_kwh=round(unmet_kwh, 3),
+            owed_kwh=owed_kwh,
+            left_kwh=0.0,
+        )
+
+    def _trim_share(self, cooling_kw: Floats) -> float:
+        trimming = np.zeros(len(cooling_kw), dtype=bool)
+        for machine, made_kw in zip(self._model.machines, cooling_kw.T, strict=True):
+            curve = machine.curve
+            off_kw = np.minimum(curve.most_kw - made_kw, abs(made_kw - curve.best_kw))
+            trimming |= (made_kw > 0) & (off_kw > AT_A_POINT * curve.most_kw)
+        return float(trimming.mean())
+
+    def _beyond_kwh(self, capacity_kwh: float, loss_per_h: float = 0.0) -> float:
+        """The cooling that is missed even with every machine flat out, and this store."""
+        spares_kwh = (self._model.most_kw - self._steps.load_kw) * self._step_h
+        kept = max(1 - loss_per_h * self._step_h, 0.0)
+        if not capacity_kwh or spares_kwh.min() >= 0:
+            return float(np.maximum(-spares_kwh, 0.0).sum())
+        level_kwh = missed_kwh = 0.0
+        for spare_kwh in map(float, spares_kwh):
+            level_kwh = min(kept * level_kwh + spare_kwh, capacity_kwh)
+            if level_kwh < 0:
+                level_kwh, missed_kwh = 0.0, missed_kwh - level_kwh
+        return missed_kwh
+
+    def _named(self, order: Order) -> tuple[str, ...]:
+        return tuple(self.names[index] for index in order)

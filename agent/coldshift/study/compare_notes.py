@@ -1,0 +1,79 @@
+"""What a reader must know to take a comparison's figures rightly."""
+
+from collections.abc import Iterator
+
+from coldshift.control.model import HOUR_S, Model
+from coldshift.control.optimum.optimum import EXACT_MACHINES
+from coldshift.study.comparison import Comparison
+
+WORTH_A_NOTE = 0.002  # of the load's cooling
+WEEK_H = 168
+
+
+def notes_on(comparison: Comparison, model: Model) -> Iterator[str]:
+    for name, why in comparison.left_out.items():
+        yield f"{name} is left out: {why}"
+    yield from _on_the_plant(comparison, model)
+    if comparison.steps.load_kw.any():
+        yield from _on_the_load(comparison, model)
+        yield from _on_the_store(comparison)
+    else:
+        yield "The load is zero throughout, so there is nothing to save. Is it the right column?"
+
+
+def _on_the_plant(comparison: Comparison, model: Model) -> Iterator[str]:
+    if idle := [machine.name for machine in model.machines if not machine.in_service]:
+        yield f"Out of service, and used by no method: {', '.join(idle)}."
+    if not comparison.every_order_tried:
+        yield (
+            f"Not every order of the {len(model.order)} machines could be tried. best_order and "
+            "worst_order are the best and worst that a search found."
+        )
+    if len(model.order) > EXACT_MACHINES:
+        yield f"With over {EXACT_MACHINES} machines, optimal_static may be a little above the least."
+    machines = [model.machines[index] for index in model.order]
+    if bent := [each.name for each in machines if each.curve.best_kw < each.curve.most_kw]:
+        yield (
+            f"Most efficient below full load: {', '.join(bent)}. paper_optimum and bound count on "
+            "that efficiency at full load too, so they may be far out of reach."
+        )
+
+
+def _on_the_load(comparison: Comparison, model: Model) -> Iterator[str]:
+    steps = comparison.steps
+    if beyond_h := (steps.load_kw > model.most_kw).sum() * steps.step_s / HOUR_S:
+        yield (
+            f"The load is beyond the plant's {model.most_kw:,.0f} kW for {beyond_h:,.1f} h. "
+            "If the plant did carry it, check the load's unit and the curves."
+        )
+    smallest_kw = min(curve.least_kw for curve in model.curves_in_service)
+    if steps.load_kw.mean() < smallest_kw:
+        yield (
+            f"The mean load is below the least that any machine makes, {smallest_kw:,.0f} kW, so "
+            "the savings come from not running idle. Check the load's unit."
+        )
+    if steps.hours < WEEK_H:
+        yield "The history is shorter than a week, so the savings may not be typical."
+
+
+def _on_the_store(comparison: Comparison) -> Iterator[str]:
+    load_kwh = float(comparison.steps.load_kw.mean()) * comparison.steps.hours
+
+    def shares(kwh_by_name: dict[str, float]) -> str:
+        return ", ".join(
+            f"{name} {kwh / load_kwh:.1%}"
+            for name, kwh in kwh_by_name.items()
+            if kwh > WORTH_A_NOTE * load_kwh
+        )
+
+    methods = comparison.methods.values()
+    if unmet := shares({method.name: method.unmet_kwh for method in methods}):
+        yield (
+            f"Load not met when it was needed: {unmet}. The mean power leaves out what was never "
+            "made up. The saving charges for it, at the dearest machine's rate at full load."
+        )
+    if left := shares({method.name: method.left_kwh for method in methods}):
+        yield (
+            f"Cooling left in store at the end, as a share of the load: {left}. "
+            "The mean power pays for it, and the saving gives no credit for it."
+        )
