@@ -1,0 +1,63 @@
+"""The wall clock at many instants at once."""
+
+from bisect import bisect_left
+from datetime import datetime
+from functools import lru_cache
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+QUARTER_S = 900
+DAY_S = 86_400
+_BLOCK_S = 128 * DAY_S
+_THURSDAY = 3  # 1 January 1970
+
+
+def local_time(times_s: Floats, timezone: str) -> tuple[Ints, Ints, Ints]:
+    """Each instant's month (year × 12 + month − 1), weekday (Monday is 0) and quarter hour."""
+    whole_s = np.floor(times_s).astype(np.int64)
+    if not len(whole_s):
+        return whole_s, whole_s, whole_s
+    blocks = range(whole_s.min() // _BLOCK_S, whole_s.max() // _BLOCK_S + 1)
+    since_s, offsets_s = np.array([row for block in blocks for row in _offsets(timezone, block)]).T
+    local_s = whole_s + offsets_s[np.searchsorted(since_s, whole_s, side="right") - 1]
+    day, of_day_s = np.divmod(local_s, DAY_S)
+    month = day.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64) + 1970 * 12
+    return month, (day + _THURSDAY) % 7, of_day_s // QUARTER_S
+
+
+def month_label(month: int) -> str:
+    return f"{month // 12:04}-{month % 12 + 1:02}"
+
+
+def month_hours(month: int, timezone: str) -> float:
+    """The month's length, which summer time changes."""
+    begins_s, ends_s = (
+        datetime(each // 12, each % 12 + 1, 1, tzinfo=ZoneInfo(timezone)).timestamp()
+        for each in (month, month + 1)
+    )
+    return (ends_s - begins_s) / 3600
+
+
+@lru_cache(maxsize=1024)
+def _offsets(timezone: str, block: int) -> tuple[tuple[int, int], ...]:
+    """The zone's offsets from UTC in one block of time, each with the instant it begins."""
+    zone = ZoneInfo(timezone)
+
+    def offset_s(time_s: int) -> int:
+        offset = datetime.fromtimestamp(time_s, zone).utcoffset()
+        return round(offset.total_seconds()) if offset else 0
+
+    begins_s = block * _BLOCK_S
+    found = [(begins_s, offset_s(begins_s))]
+    for day_s in range(begins_s, begins_s + _BLOCK_S, DAY_S):
+        if (new_s := offset_s(day_s + DAY_S)) != found[-1][1]:
+            seconds = range(day_s, day_s + DAY_S)
+            unchanged = bisect_left(seconds, True, key=lambda s: offset_s(s) != found[-1][1])
+            found.append((day_s + unchanged, new_s))
+    return tuple(found)
