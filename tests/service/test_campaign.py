@@ -132,3 +132,12 @@ async def test_a_restart_does_not_hide_how_long_the_machines_went_unseen():
     run.start_agent()
     await run_until(run, 41)
     assert run.report.state.fleet.records[0].free_s >= (40 + 15) * 60
+
+
+async def test_with_no_meter_frozen_suction_is_noticed_by_the_rooms_that_cool():
+    plant = make_plant(control={"policy": "fixed", "load_from": "slide"})
+    run = episode(plant, lambda time_s: min(max(4900 - 0.6 * time_s, 2000), 4000))
+    await run_until(run, 20)
+    await run.inject("frozen sensor", 9000, PointId("suction_pressure"))
+    assert "frozen" in await run_until(run, 100)
+    assert run.cut_outs == []

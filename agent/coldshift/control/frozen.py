@@ -8,6 +8,7 @@ from coldshift.control.signals import Snapshot
 
 STORE_MOVE_K = 0.75
 COOLING_MOVE = 0.5  # of the largest machine
+ROOM_MOVE_K = 0.15
 SUCTION_HASTE = 6  # pressure answers this much sooner than temperature
 CHASE_HASTE = 4  # and sooner again when it reads high, since the agent then loads until it falls
 
@@ -18,6 +19,7 @@ class Still(NamedTuple):
     basis: float = 0.0  # the load reading's error, or the cooling, when the reading last changed
     moved: float = 0.0
     frozen: bool = False
+    room_c: float | None = None  # when the reading last changed
 
 
 class Stillness(NamedTuple):
@@ -44,10 +46,18 @@ def watch_temperature(
 
 
 def watch_suction(model: Model, past: Still, snapshot: Snapshot, cooling_kw: float) -> Still:
+    room_c = max(snapshot.temperatures_c, default=None)
     if snapshot.suction_kpa != past.reading or snapshot.suction_kpa is None:
-        return Still(snapshot.suction_kpa, snapshot.time_s, cooling_kw)
+        return Still(snapshot.suction_kpa, snapshot.time_s, cooling_kw, room_c=room_c)
+    if past.frozen:
+        return past
     moved_kw = max(past.moved, abs(cooling_kw - past.basis))
     timeout_s = model.store.sensor_timeout_s if model.store else HOUR_S / 2
+    # With no meter, the cooling follows this very reading, and stands still with it.
+    if model.load_from != "meter" and snapshot.time_s - past.since_s >= timeout_s:
+        moved_k = 0.0 if room_c is None or past.room_c is None else abs(room_c - past.room_c)
+        if moved_k >= ROOM_MOVE_K:
+            return past._replace(frozen=True)
     if reads_high(model, snapshot.suction_kpa):
         timeout_s /= CHASE_HASTE
     overdue = snapshot.time_s - past.since_s >= timeout_s / SUCTION_HASTE
