@@ -3,7 +3,7 @@
 from functools import partial
 from itertools import product
 from pathlib import Path
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, Strict, field_validator, model_validator
 
@@ -20,8 +20,11 @@ from coldshift_config.periods import (
     parse_hours,
     parse_months,
 )
+from coldshift_config.zones import ZoneName
 
 ALL_HOURS = "all hours"
+# These settle what a prices file leaves open, as flags of the same names do for a history.
+HINT_KEYS = ("timezone", "time_column", "date_order", "decimal", "separator", "encoding", "sheet")
 
 
 class Period(Table):
@@ -66,7 +69,13 @@ class Tariff(Table):
     prices: File | None = None
     column: str | None = None
     unit: str | None = None
-    timezone: str | None = None  # of the prices file's stamps; its reader checks the name
+    timezone: ZoneName | None = None
+    time_column: str | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    decimal: Literal["point", "comma"] | None = None
+    separator: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
     energy: Annotated[tuple[EnergyPeriod, ...], Strict(False)] = ()
     demand: Annotated[tuple[DemandPeriod, ...], Strict(False)] = ()
 
@@ -136,7 +145,7 @@ class Tariff(Table):
                 "has demand beside urdb, which states its own demand charges. "
                 "Remove [[tariff.demand]], or write the whole rate by hand."
             )
-        for key in ("column", "unit", "timezone"):
+        for key in ("column", "unit", *HINT_KEYS):
             if not self.prices and getattr(self, key) is not None:
                 raise ValueError(f"has {key}, which describes a prices file. Remove it.")
         return self

@@ -6,9 +6,12 @@ from typing import Annotated, Any
 
 import typer
 
+from coldshift.cli.bills import print_rate
 from coldshift.cli.connect_check import print_survey, survey
 from coldshift.cli.output import print_json, print_table, say, warn
 from coldshift.control.model import Model
+from coldshift.study.prices import load_rate
+from coldshift.tariff.summary import rate_summary
 from coldshift_config import advice
 from coldshift_config.errors import InputError
 from coldshift_config.examples import EXAMPLES, example_text
@@ -89,6 +92,7 @@ def _summary(plant: Plant) -> dict[str, Any]:
     }
     # A file with no points is meant for offline work, and needs no advice on running.
     run_warnings = advice.run_warnings(plant, writing=True) if plant.points else []
+    rate = load_rate(plant) if plant.tariff else None
     return {
         "name": plant.site.name,
         "policy": plant.policy,
@@ -110,9 +114,15 @@ def _summary(plant: Plant) -> dict[str, Any]:
             "cold_c": plant.store.cold_c,
             "warm_c": plant.store.warm_c,
         },
+        "tariff": rate and rate_summary(rate),
         "ready": {run: not lines for run, lines in lacking.items()},
         "lacks": lacking,
-        "warnings": [*advice.warnings(plant), *run_warnings, *_certificate_warnings(plant)],
+        "warnings": [
+            *advice.warnings(plant),
+            *run_warnings,
+            *_certificate_warnings(plant),
+            *(f"[tariff]: {line}" for line in (rate.unhonoured if rate else ())),
+        ],
     }
 
 
@@ -140,6 +150,8 @@ def _print_summary(summary: dict[str, Any], plant_file: Path) -> None:
         )
     else:
         say("Store: none.")
+    if summary["tariff"]:
+        print_rate(summary["tariff"])
     for run, lines in summary["lacks"].items():
         say(f"{run.capitalize()} run: {'not ready.' if lines else 'ready.'}")
         for line in lines:

@@ -11,12 +11,14 @@ import numpy as np
 import typer
 
 from coldshift.cli import options
+from coldshift.cli.bills import print_bills, rate_for
 from coldshift.cli.histories import load_history, showing_progress, with_hints
 from coldshift.cli.output import print_json, print_table, say, warn
 from coldshift.cli.spreadsheet import check_output, write_csv
 from coldshift.control.model import Model
 from coldshift.study import dispatch as splitting
 from coldshift.study import replay as replaying
+from coldshift.study.bills import bills
 from coldshift.study.bound import bound_kw
 from coldshift.study.hints import NO_HINTS, Hints
 from coldshift_config.loader import load_plant
@@ -63,18 +65,22 @@ def replay(
     """Run a load history through the controller, on ideal machines."""
     plant = load_plant(plant_file)
     step_s = options.duration_s("--step", step)
-    check_output(schedule, plant_file, history_file)
+    check_output(schedule, plant_file, history_file, *(plant.tariff.files if plant.tariff else ()))
     steps = load_history(history_file, plant, column, hints).steps(step_s)
+    rate = rate_for(plant, steps)
     with showing_progress("Replaying", len(steps.load_kw)) as progress:
         result = replaying.replay(plant, steps, policy, progress)
     if schedule:
         header = ["time", "load_kw", "stored_kwh", "power_kw", *(f"{n}_kw" for n in result.names)]
         write_csv(schedule, header, _schedule_rows(result, ZoneInfo(plant.site.timezone)))
     least_kw = bound_kw(Model(plant).curves_in_service, plant.store, steps.load_kw, step_s)
+    billed = bills(plant, rate, steps, {result.policy: result.power_kw}) if rate else None
     if as_json:
-        print_json({**result.summary(), "bound_kw": least_kw})
-    else:
-        _print_replay(result, least_kw)
+        print_json({**result.summary(), "bound_kw": least_kw, "bills": billed and billed.summary()})
+        return
+    _print_replay(result, least_kw)
+    if billed:
+        print_bills(billed)
 
 
 def _schedule_rows(result: replaying.Replay, zone: ZoneInfo) -> Iterator[list[object]]:

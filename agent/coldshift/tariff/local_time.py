@@ -35,6 +35,10 @@ def month_label(month: int) -> str:
     return f"{month // 12:04}-{month % 12 + 1:02}"
 
 
+def clock_text(time_s: float, timezone: str) -> str:
+    return f"{datetime.fromtimestamp(time_s, ZoneInfo(timezone)):%Y-%m-%d %H:%M}"
+
+
 def month_hours(month: int, timezone: str) -> float:
     """The month's length, which summer time changes."""
     begins_s, ends_s = (
