@@ -139,6 +139,13 @@ def _show_plant(latest: Mapping[str, Any]) -> None:
             text += f" of {_quantity(latest, latest['capacity_kwh'], kind)}"
         say(f"{label:<12} {text}")
     say(f"{'Precool':<12} {'on' if latest.get('precool') else 'off'}")
+    if saving := latest.get("saving"):
+        fixed = saving["against"]["fixed"]
+        say(
+            f"{'Saving':<12} {fixed['saved_kwh']:z,.0f} kWh ({_number(fixed['share'], '{:z.1%}')}) "
+            f"against the fixed order, estimated over {_span(3600 * saving['hours'])}"
+            + (" in shadow" if latest.get("run") == "shadow" else "")
+        )
 
 
 def _show_machines(latest: Mapping[str, Any]) -> None:

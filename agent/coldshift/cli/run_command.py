@@ -13,18 +13,18 @@ from coldshift.cli import options
 from coldshift.cli.histories import with_hints
 from coldshift.cli.simulated import SimulatedClock, simulated_plant
 from coldshift.cli.stopping import stop_after, stop_request
+from coldshift.cli.web_option import claimed_address
 from coldshift.service.clock import Clock, RealClock
 from coldshift.service.journal import Journal, RunKind
 from coldshift.service.journal.folder import folder_for
 from coldshift.service.logs import log, set_up_logs
-from coldshift.service.runner import Service
+from coldshift.service.runner import Service, Watcher
 from coldshift.study.hints import NO_HINTS, Hints
 from coldshift_config import advice
 from coldshift_config.errors import InputError
 from coldshift_config.loader import load_plant
 from coldshift_config.plant import Plant
 from coldshift_simulators.plant import SimulatedPlant
-from coldshift_simulators.serving import serve
 
 
 @with_hints
@@ -40,6 +40,9 @@ def run(
     state_dir: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="For state and journal. Default: under ~/.local/state."),
+    ] = None,
+    web: Annotated[
+        str | None, typer.Option(metavar="HOST:PORT", help="Serve the operator's page there.")
     ] = None,
     run_for: options.For = None,
     speed: options.Speed = None,
@@ -62,11 +65,15 @@ def run(
     plant = _checked_plant(plant_file, kind)
     sim = simulated_plant(plant, load_file, column, hints) if kind == "dry" else None
     folder = state_dir or folder_for(plant_file)
-    with Journal(folder, kind, plant.journal.max_bytes) as journal:
+    with (
+        claimed_address(web, plant.web) as open_page,
+        Journal(folder, kind, plant.journal.max_bytes) as journal,
+    ):
         log.info(
             f"a {kind} run begins", plant=plant.site.name, policy=plant.policy, state=str(folder)
         )
-        asyncio.run(_run(plant_file, plant, kind, journal, sim, speed, for_s))
+        watchers = open_page(folder, kind, speed)
+        asyncio.run(_run(plant_file, plant, kind, journal, watchers, sim, speed, for_s))
 
 
 def _checked_plant(plant_file: Path, kind: RunKind) -> Plant:
@@ -82,6 +89,7 @@ async def _run(
     plant: Plant,
     kind: RunKind,
     journal: Journal,
+    watchers: list[Watcher],
     sim: SimulatedPlant | None,
     speed: float,
     for_s: float | None,
@@ -91,6 +99,8 @@ async def _run(
         clock: Clock = RealClock()
         wired = plant
         if sim:
+            from coldshift_simulators.serving import serve  # pymodbus's server loads aiohttp
+
             wired = (await stack.enter_async_context(serve(sim, plant, free_ports=True))).plant
             clock = SimulatedClock(sim, speed, time.time())
 
@@ -102,7 +112,7 @@ async def _run(
                 raise InputError(f"{plant_file}: the simulator keeps its points. Start it again.")
             return new.model_copy(update={"devices": wired.devices})
 
-        service = Service(wired, kind, clock, journal, reread)
+        service = Service(wired, kind, clock, journal, reread, watchers)
         asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, service.ask_reload)
         stop_after(stop, for_s)
         await service.run(stop)

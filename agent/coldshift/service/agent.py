@@ -2,6 +2,7 @@
 
 import asyncio
 import math
+from collections.abc import Callable
 
 from coldshift.control.model import HOUR_S, Model
 from coldshift.control.reasons import Alarm
@@ -37,12 +38,13 @@ class Agent:
         shadow: bool = False,
         journal: Journal | None = None,
         saved: Saved | None = None,
+        also_saved: Callable[[], Saved] = dict,
     ) -> None:
         self.model = Model(plant)
         self.report: Report | None = None
         self._io, self._clock = io, clock
         self._senses, self._outputs = Senses(plant), Outputs(plant, io, clock)
-        self._keeper = Keeper(self.model, clock, journal, saved)
+        self._keeper = Keeper(self.model, clock, journal, saved, also_saved)
         self._twin = Twin(Model(plant, ideal_step_s=self.model.period_s)) if shadow else None
         self._in_control = False
         self._owes_hand_back = self._keeper.was_in_control and not shadow
@@ -129,7 +131,8 @@ class Agent:
         state, decision = self._step(snapshot, commanding=False)
         if fault:
             return Mode.WAITING, fault, decision
-        return Mode.SHADOW, "the agent watches, and writes nothing", twin.step(state, snapshot)
+        decision = twin.step(state, snapshot, state.estimate.load_kw)
+        return Mode.SHADOW, "the agent watches, and writes nothing", decision
 
     async def _live(
         self, readings: Readings, snapshot: Snapshot, fault: str, *, commanding: bool

@@ -1,6 +1,7 @@
 """Holds the control state, and saves it whenever a timer has changed."""
 
 import math
+from collections.abc import Callable
 
 from coldshift.control.model import Model
 from coldshift.control.reasons import Alarm
@@ -14,9 +15,17 @@ SAVE_EVERY_S = 60.0
 
 
 class Keeper:
+    """`also_saved` gives further keys, which are saved with the control state."""
+
     def __init__(
-        self, model: Model, clock: Clock, journal: Journal | None, saved: Saved | None
+        self,
+        model: Model,
+        clock: Clock,
+        journal: Journal | None,
+        saved: Saved | None,
+        also_saved: Callable[[], Saved] = dict,
     ) -> None:
+        self._also_saved = also_saved
         self._model, self._clock, self._journal = model, clock, journal
         self.state: State | None = None
         self.was_in_control = False  # whether an earlier agent left without handing back
@@ -47,7 +56,7 @@ class Keeper:
         return self.state or first_state(self._model, snapshot)
 
     def saved(self, *, in_control: bool) -> Saved | None:
-        return self.state and to_saved(self._model, self.state, self._clock, in_control=in_control)
+        return self.state and self._as_saved(self.state, in_control=in_control)
 
     def save(self, *, in_control: bool, force: bool = False) -> None:
         """On disk when it returns, unless the journal has a problem."""
@@ -56,7 +65,8 @@ class Keeper:
         timers = [(record.phase, record.starts_s) for record in self.state.fleet.records]
         telling = (timers, self.state.trips, in_control)
         if force or telling != self._written or self._clock.now() - self._written_s >= SAVE_EVERY_S:
-            self._journal.save_state(
-                to_saved(self._model, self.state, self._clock, in_control=in_control)
-            )
+            self._journal.save_state(self._as_saved(self.state, in_control=in_control))
             self._written, self._written_s = telling, self._clock.now()
+
+    def _as_saved(self, state: State, *, in_control: bool) -> Saved:
+        return self._also_saved() | to_saved(self._model, state, self._clock, in_control=in_control)

@@ -10,16 +10,23 @@ from coldshift.service.logs import log, log_events
 from coldshift.service.loop import run_agent
 from coldshift.service.notify import Notifier
 from coldshift.service.report import Event, Report
+from coldshift.service.saved import Saved
+from coldshift.service.saving import Ledger
 from coldshift.service.status import Status, record, status_of
 from coldshift_config.errors import InputError
 from coldshift_config.plant import Plant
 from coldshift_drivers.plant_io import PlantIO
 
 DAY_S = 86400.0
+Watcher = Callable[[Status, Sequence[Event]], None]
 
 
 class Service:
-    """`reread` gives the plant file as it now stands, or raises InputError."""
+    """`reread` gives the plant file as it now stands, or raises InputError.
+
+    `watchers` are called after each cycle, with a status that is never changed afterwards. They
+    must return at once.
+    """
 
     def __init__(
         self,
@@ -28,19 +35,19 @@ class Service:
         clock: Clock,
         journal: Journal,
         reread: Callable[[], Plant],
+        watchers: Sequence[Watcher] = (),
     ) -> None:
         self.plant, self.kind = plant, kind
         self.status: Status | None = None
         self._clock, self._journal, self._reread = clock, journal, reread
+        self._watchers = watchers
+        self._notes: list[Event] = []
         self._notifier = Notifier()
         self._reload_asked = False
         self._reminder_due_s = clock.now()
         self._io = self._open(plant)
         # A simulated plant begins anew with every run, so its saved state means nothing.
-        saved = None if kind == "dry" else journal.load_state()
-        self._agent = Agent(
-            plant, self._io, clock, shadow=kind == "shadow", journal=journal, saved=saved
-        )
+        self._begin(None if kind == "dry" else journal.load_state())
 
     def ask_reload(self) -> None:
         self._reload_asked = True
@@ -56,12 +63,30 @@ class Service:
         finally:
             await self._io.close()
 
+    def _begin(self, saved: Saved | None) -> None:
+        shadow = self.kind == "shadow"
+        self._ledger = Ledger(self.plant, (saved or {}).get("saving"), shadow=shadow)
+        self._agent = Agent(
+            self.plant,
+            self._io,
+            self._clock,
+            shadow=shadow,
+            journal=self._journal,
+            saved=saved,
+            also_saved=lambda: {"saving": self._ledger.saved()},
+        )
+
     def _open(self, plant: Plant) -> PlantIO:
         return PlantIO(plant, read_only=self.kind == "shadow", now=self._clock.now)
 
     def _keep(self, report: Report, events: Sequence[Event]) -> None:
-        self.status = status_of(self.plant, self._agent.model, self.kind, report)
+        status = status_of(self.plant, self._agent.model, self.kind, report)
+        self._ledger.count(report, status)
+        self.status = status | {"saving": self._ledger.summary()}
+        events, self._notes = [*self._notes, *events], []
         record(self._journal, self.status, events)
+        for watcher in self._watchers:
+            watcher(self.status, events)
         if self._clock.now() >= self._reminder_due_s:
             self._reminder_due_s = self._clock.now() + DAY_S
             self._warn_of_expiry()
@@ -82,7 +107,8 @@ class Service:
             io = self._open(plant)
         except InputError as error:
             log.error("the plant file is refused, and the old one runs on", problems=str(error))
-            self._note("reload", f"the plant file is refused, and the old one runs on: {error}")
+            text = f"the plant file is refused, and the old one runs on: {error}"
+            self._notes.append(Event("reload", "", text))
             return agent
         # Points that the new file no longer knows must not be left raised.
         if _wiring(plant) != _wiring(self.plant):
@@ -91,21 +117,10 @@ class Service:
             await agent.finish_pulses()
         await self._io.close()
         self.plant, self._io = plant, io
-        self._agent = Agent(
-            plant,
-            io,
-            self._clock,
-            shadow=self.kind == "shadow",
-            journal=self._journal,
-            saved=agent.saved(),
-        )
+        self._begin(agent.saved())
         log.info("the plant file is reloaded", policy=plant.policy)
-        self._note("reload", "the plant file is reloaded")
+        self._notes.append(Event("reload", "", "the plant file is reloaded"))
         return self._agent
-
-    def _note(self, kind: str, text: str) -> None:
-        if self.status:
-            record(self._journal, self.status, [Event(kind, "", text)])
 
 
 def _wiring(plant: Plant) -> object:

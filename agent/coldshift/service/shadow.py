@@ -1,24 +1,50 @@
-"""What the agent would do: the control step on ideal machines, fed the real plant's load."""
+"""What a policy would do: the control step on ideal machines, fed the real plant's load."""
 
 from coldshift.control.model import Model
+from coldshift.control.reasons import Reason
 from coldshift.control.signals import Decision, Snapshot
 from coldshift.control.step import State
 from coldshift.control.twin import step_ideal, twin_of
 
+LONGEST_GAP_PERIODS = 10
+OUTSIDE = Reason("runs, and is not available to the agent")
+
 
 class Twin:
-    """The real machines do not follow its commands, so it keeps machines and a store of its own."""
+    """The real machines do not follow its commands, so it keeps machines and a store of its own.
+
+    A machine that the agent may not command does here what it does in the plant.
+    """
 
     def __init__(self, model: Model) -> None:
         self.model = model
         self.state: State | None = None
 
-    def step(self, real: State, snapshot: Snapshot) -> Decision:
-        state = self.state or twin_of(real)
-        if snapshot.time_s - state.time_s > 10 * self.model.period_s:
+    def step(self, real: State, snapshot: Snapshot, load_kw: float) -> Decision:
+        state = self.state
+        if not state or snapshot.time_s - state.time_s > LONGEST_GAP_PERIODS * self.model.period_s:
             state = twin_of(real)
-        available = [record.usable for record in real.fleet.records]
+        # An ideal machine has no faults of its own, and its reasons name the real ones.
+        state = state._replace(fleet=state.fleet._replace(health=real.fleet.health))
+        available = _available(real)
+        outside = {
+            index: command
+            for index, command in enumerate(real.fleet.commands)
+            if command.run and not available[index]
+        }
+        load_kw = max(load_kw - sum(command.cooling_kw for command in outside.values()), 0.0)
         self.state, decision = step_ideal(
-            self.model, state, snapshot.time_s, snapshot.utc_s, real.estimate.load_kw, available
+            self.model, state, snapshot.time_s, snapshot.utc_s, load_kw, available
         )
-        return decision
+        if not outside:
+            return decision
+        return decision._replace(
+            commands=tuple(outside.get(i, own) for i, own in enumerate(decision.commands)),
+            reasons=tuple(OUTSIDE if i in outside else r for i, r in enumerate(decision.reasons)),
+        )
+
+
+def _available(real: State) -> list[bool]:
+    usable = [record.usable for record in real.fleet.records]
+    # Many panels show as local whenever the agent does not command them.
+    return usable if any(usable) else [health.fault == "local" for health in real.fleet.health]

@@ -1,0 +1,140 @@
+"""The status as Prometheus metrics, in base units. What is not known is left out.
+
+To add a plant-wide or a machine's gauge, add a row to one of the tables.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from importlib.metadata import version
+from typing import Any, NamedTuple, get_args
+
+from prometheus_client import generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from coldshift.control.records import Phase
+from coldshift.control.supervision import Fault
+from coldshift.service.report import Mode
+from coldshift.service.status import Status
+from coldshift.web.board import Look
+
+CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
+VERSION = version("coldshift")
+KILO, JOULES_PER_KWH, HOUR_S = 1e3, 3.6e6, 3600.0
+STATES = (*(phase.value for phase in Phase), "unknown", "out of service")
+
+
+class Gauge(NamedTuple):
+    name: str
+    key: str  # in the status, with a dot before a key within a key
+    factor: float
+    help: str
+
+
+PLANT = (
+    Gauge("period_seconds", "period_s", 1, "The time between cycles."),
+    Gauge("load_watts", "load_kw", KILO, "The estimated cooling load."),
+    Gauge("cooling_watts", "cooling_kw", KILO, "The cooling that the compressors make."),
+    Gauge("power_watts", "power_kw", KILO, "The compressors' electric power."),
+    Gauge("precool", "precool", 1, "1 while the agent uses the store."),
+    Gauge("store_joules", "stored_kwh", JOULES_PER_KWH, "The cooling in store."),
+    Gauge("store_capacity_joules", "capacity_kwh", JOULES_PER_KWH, "The store's size."),
+    Gauge("temperature_celsius", "temperature_c", 1, "The mean of the rooms' sensors."),
+    Gauge("warm_limit_celsius", "limits.warm_c", 1, "The store's warm limit."),
+    Gauge("cold_limit_celsius", "limits.cold_c", 1, "The store's cold limit."),
+    Gauge("suction_pascals", "suction_kpa", KILO, "Absolute suction pressure."),
+    Gauge("suction_low_limit_pascals", "limits.suction_low_kpa", KILO, "The low limit, absolute."),
+    Gauge(
+        "suction_high_limit_pascals", "limits.suction_high_kpa", KILO, "The high limit, absolute."
+    ),
+    Gauge("shadow_power_watts", "shadow.power_kw", KILO, "What the agent would draw, by curve."),
+    Gauge("shadow_plant_power_watts", "shadow.plant_power_kw", KILO, "The plant's, by curve."),
+    Gauge("saving_counted_seconds", "saving.hours", HOUR_S, "The time that the saving covers."),
+)
+MACHINE = (
+    Gauge("machine_running", "running", 1, "1 while the motor turns."),
+    Gauge("machine_available", "available", 1, "1 while its panel lets the agent command it."),
+    Gauge("machine_slide_ratio", "slide_pct", 0.01, "The slide's position."),
+    Gauge("machine_cooling_watts", "cooling_kw", KILO, "Its cooling."),
+    Gauge("machine_power_watts", "power_kw", KILO, "Its power: measured, or else by its curve."),
+    Gauge("machine_timer_seconds", "timer_s", 1, "Until it may start, or stop."),
+    Gauge("machine_starts_in_window", "starts_last_hour", 1, "Its starts in the last hour."),
+    Gauge("machine_run_time_seconds", "run_hours", HOUR_S, "How long it has been seen to run."),
+)
+SAVING = (
+    Gauge("estimated_saving_joules", "saved_kwh", JOULES_PER_KWH, "Electricity saved so far."),
+    Gauge("baseline_energy_joules", "baseline_kwh", JOULES_PER_KWH, "What it is saved from."),
+)
+
+
+def exposition(look: Look) -> bytes:
+    return generate_latest(_Collector(look))
+
+
+class _Collector(Collector):
+    def __init__(self, look: Look) -> None:
+        self._look = look
+
+    def collect(self) -> Iterator[Metric]:
+        news, age_s, cycling = self._look
+        yield CounterMetricFamily("coldshift_cycles", "Cycles since the start.", news.cycles)
+        yield from _gauge("cycling", "1 while cycles complete.", [({}, cycling)])
+        yield from _gauge("cycle_age_seconds", "Real time since the last cycle.", [({}, age_s)])
+        if news.status:
+            about = {key: news.status[key] for key in ("plant", "policy", "run")}
+            yield from _gauge("info", "What runs here.", [(about | {"version": VERSION}, 1)])
+            if cycling:  # an old value would pass for a present one
+                yield from _plant(news.status)
+                yield from _machines(news.status["machines"])
+
+
+def _plant(status: Status) -> Iterator[Metric]:
+    if status["unheard"]:  # the sum of the others is not the plant's
+        status = status | {"cooling_kw": None, "power_kw": None}
+    yield from _table(PLANT, [({}, status)])
+    against = _value(status, "saving.against") or {}
+    yield from _table(SAVING, [({"against": name}, each) for name, each in against.items()])
+    modes = [({"mode": mode.value}, mode.value == status["mode"]) for mode in Mode]
+    yield from _gauge("mode", "1 for the present mode.", modes)
+    links = [({"device": name}, not problem) for name, problem in status["links"].items()]
+    yield from _gauge("link_up", "1 while the device answers.", links)
+    alarms = dict.fromkeys((alarm["kind"], alarm["subject"]) for alarm in status["alarms"])
+    yield from _gauge("alarms", "How many alarms stand.", [({}, len(alarms))])
+    standing = [({"kind": kind, "subject": subject}, 1) for kind, subject in alarms]
+    yield from _gauge("alarm", "1 for each alarm that stands.", standing)
+
+
+def _machines(machines: list[Status]) -> Iterator[Metric]:
+    yield from _table(MACHINE, [({"machine": each["name"]}, each) for each in machines])
+    for key, known in (("state", STATES), ("fault", get_args(Fault))):
+        samples = [
+            ({"machine": machine["name"], key: value}, machine[key] == value)
+            for machine in machines
+            for value in known
+        ]
+        yield from _gauge(f"machine_{key}", f"1 for its present {key}.", samples)
+
+
+def _table(
+    gauges: Iterable[Gauge], sources: list[tuple[dict[str, str], Status]]
+) -> Iterator[Metric]:
+    for name, key, factor, text in gauges:
+        found = [(labels, _value(source, key)) for labels, source in sources]
+        yield from _gauge(name, text, [(labels, v and v * factor) for labels, v in found])
+
+
+def _gauge(
+    name: str, text: str, samples: Iterable[tuple[Mapping[str, str], float | None]]
+) -> Iterator[Metric]:
+    family = GaugeMetricFamily(f"coldshift_{name}", text)
+    for labels, value in samples:
+        if value is not None:
+            family.add_sample(family.name, dict(labels), float(value))
+    if family.samples:
+        yield family
+
+
+def _value(source: Status, key: str) -> Any:
+    value: Any = source
+    for part in key.split("."):
+        value = value.get(part) if value else None
+    return value

@@ -1,0 +1,59 @@
+# Example alert rules. They take the scrape job to be named "coldshift". See docs/monitoring.md.
+groups:
+  - name: coldshift
+    rules:
+      - alert: ColdshiftDown
+        expr: up{job="coldshift"} == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} does not answer. Check that the plant's own controls run it."
+
+      - alert: ColdshiftNotCycling
+        expr: coldshift_cycling == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} answers, but completes no cycle."
+
+      - alert: ColdshiftNotInControl
+        expr: coldshift_mode{mode="control"} == 0 and on (job, instance) coldshift_info{run="live"}
+        for: 30m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} has left the plant to its own controls for 30 minutes."
+
+      - alert: ColdshiftLinkLost
+        expr: coldshift_link_up == 0
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} cannot reach {{ $labels.device }}."
+
+      - alert: ColdshiftMachineFault
+        expr: coldshift_machine_fault{fault!="local"} == 1
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.machine }} at {{ $labels.instance }} has a fault: {{ $labels.fault }}."
+
+      - alert: ColdshiftTooWarm
+        expr: coldshift_temperature_celsius > coldshift_warm_limit_celsius + 1
+        for: 30m
+        labels: {severity: critical}
+        annotations:
+          summary: "The rooms at {{ $labels.instance }} are more than 1 K above their warm limit."
+
+      - alert: ColdshiftSuctionLow
+        expr: coldshift_suction_pascals < coldshift_suction_low_limit_pascals
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "Suction pressure at {{ $labels.instance }} is below its low limit."
+
+      # Every alarm that no rule above stands for.
+      - alert: ColdshiftAlarm
+        expr: coldshift_alarm{kind!~"link|tripped|no_start|no_stop|stuck|dropped"}
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} has an alarm: {{ $labels.kind }} {{ $labels.subject }}"

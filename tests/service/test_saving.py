@@ -1,0 +1,102 @@
+import asyncio
+
+import pytest
+
+from coldshift.service.journal import Journal
+from coldshift.service.runner import Service
+from coldshift.service.saving import Side, saved_kwh
+from coldshift_simulators.saving import saving_against
+from tests.plants import TABLE_I, make_plant
+from tests.rig import QUICK_TIMERS, HandClock, PanelPeer
+from tests.service.ledgers import CountedRun
+
+SLOW = {"period": "30 s"}  # fewer cycles
+
+
+def steady(_):
+    return 3600
+
+
+def share(status, against="fixed"):
+    return status["saving"]["against"][against]["share"]
+
+
+def test_cooling_put_into_the_store_or_drawn_from_it_is_no_saving():
+    fixed = Side(energy_kwh=100, cooling_kwh=1000)
+    assert saved_kwh(Side(150, 1500), fixed) == pytest.approx(0)
+    assert saved_kwh(Side(50, 500), fixed) == pytest.approx(0)
+    assert saved_kwh(Side(0, 0), fixed) == pytest.approx(0)
+    assert saved_kwh(Side(80, 1000), fixed) == 20
+    assert saved_kwh(Side(120, 1000), fixed) == -20
+
+
+async def test_it_agrees_with_the_simulators_own_meters_though_the_load_meter_is_biased():
+    fixed = CountedRun(make_plant(control=SLOW | {"policy": "fixed"}), steady)
+    shift = CountedRun(make_plant(control=SLOW, simulator={"load_bias": "20 %"}), steady)
+    await fixed.run(10)
+    estimate = share(await shift.run(10))
+    assert estimate > 0.1
+    assert estimate == pytest.approx(saving_against(fixed.sim, shift.sim).saving, abs=0.015)
+
+
+@pytest.mark.parametrize("shadow", [False, True])
+async def test_a_wrong_curve_and_a_biased_meter_are_no_saving(shadow):
+    tables = {"control": SLOW, "store": None, "points": {"temperature": None, "precool": None}}
+    thrifty = {name: [[kw, 0.8 * power] for kw, power in curve] for name, curve in TABLE_I.items()}
+    truth = make_plant(thrifty, simulator={"load_bias": "-20 %"}, **tables)
+    status = await CountedRun(make_plant(**tables), steady, shadow=shadow, truth=truth).run(2)
+    assert share(status, "plant" if shadow else "fixed") == pytest.approx(0, abs=0.005)
+
+
+async def test_a_machine_in_local_is_the_same_on_both_sides():
+    counted = CountedRun(make_plant(control=SLOW | {"policy": "fixed"}), steady)
+    counted.sim.set_local("C1", True)
+    status = await counted.run(1)
+    assert status["machines"][0]["running"]
+    assert share(status) == pytest.approx(0, abs=0.005)
+
+
+async def test_time_out_of_control_is_not_counted():
+    counted = CountedRun(make_plant(control=SLOW), steady)
+    before = (await counted.run(0.5))["saving"]
+    counted.sim.enable = False
+    assert (await counted.run(0.05))["saving"] == before
+    counted.sim.enable = True
+    assert (await counted.run(0.5))["saving"]["hours"] == pytest.approx(1 - 2 / 120)
+
+
+async def test_shadow_compares_also_where_panels_show_as_local_without_the_agent():
+    plant = make_plant(control=SLOW, simulator={"available_only_in_remote": True})
+    status = await CountedRun(plant, steady, shadow=True).run(4)
+    assert not any(machine["available"] for machine in status["machines"])
+    assert share(status, "plant") > 0.1
+
+
+async def test_the_totals_survive_a_reload_and_a_restart_and_may_be_absent(tmp_path):
+    clock = HandClock()
+
+    async def counted_s(plant, reload_at=None):
+        stop, seen = asyncio.get_running_loop().create_future(), []
+
+        def watch(status, _):
+            seen.append(status)
+            if len(seen) == reload_at:
+                service.ask_reload()
+            if len(seen) == 11:
+                stop.set_result("done")
+
+        with Journal(tmp_path, "live", 10**7, patience_s=30) as journal:
+            service = Service(plant, "live", clock, journal, lambda: plant, [watch])
+            await service.run(stop)
+        assert not seen[-1]["alarms"]
+        return round(3600 * seen[-1]["saving"]["hours"])
+
+    async with PanelPeer(2000) as plc:
+        plant = make_plant(port=plc.port, **QUICK_TIMERS)
+        assert await counted_s(plant) == 10
+        assert await counted_s(plant, reload_at=5) == 19
+        with Journal(tmp_path, "live", 10**7, patience_s=30) as journal:
+            older = journal.load_state()
+            del older["saving"]
+            journal.save_state(older)
+        assert await counted_s(plant) == 10

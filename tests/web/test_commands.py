@@ -1,0 +1,58 @@
+"""`--web`, on real processes."""
+
+import asyncio
+import json
+import socket
+
+from tests.plants import write_plant
+from tests.rig import PanelPeer, command_process
+from tests.web.sites import Client, wait_for
+
+
+async def client_of(process):
+    while b'"url"' not in (line := await process.stderr.readline()):
+        assert line
+    client = Client(int(json.loads(line)["url"].strip("/").rpartition(":")[2]))
+    await asyncio.to_thread(wait_for, lambda: client.ask("/healthz").status == 200)
+    return client
+
+
+async def test_the_plant_file_turns_the_page_on_in_a_live_run(tmp_path):
+    async with PanelPeer(2000) as plc:
+        path = write_plant(tmp_path, port=plc.port, web={"listen": "localhost:0"})
+        async with command_process("run", path, "--live") as process:
+            client = await client_of(process)
+            assert client.json("/api/status")["mode"] == "control"
+            process.terminate()
+            assert await process.wait() == 0
+
+
+async def test_a_taken_address_exits_2_before_the_plant_or_the_state_is_touched(tmp_path):
+    async with PanelPeer(2000) as plc:
+        with socket.create_server(("127.0.0.1", 0)) as taken:
+            address = f"127.0.0.1:{taken.getsockname()[1]}"
+            path = write_plant(tmp_path, port=plc.port)
+            async with command_process("run", path, "--live", "--web", address) as process:
+                log = (await process.communicate())[1].decode()
+    assert (process.returncode, plc.connections) == (2, 0)
+    assert f"cannot listen on {address}" in log
+    assert not (tmp_path / "state").exists()
+
+
+async def test_without_a_page_its_libraries_are_not_loaded(tmp_path):
+    async with PanelPeer(2000) as plc:
+        arguments = "run", write_plant(tmp_path, port=plc.port), "--live", "--for", "0.1s"
+        async with command_process(*arguments, python_flags=["-Ximporttime"]) as process:
+            log = (await process.communicate())[1].decode()
+    imported = {line.split("|")[-1].strip() for line in log.splitlines()}
+    assert "coldshift.service.agent" in imported
+    assert not imported & {"aiohttp", "jinja2", "prometheus_client"}
+
+
+async def test_the_demo_serves_the_page_until_it_is_stopped():
+    async with command_process("demo", "--web", "127.0.0.1:0", "--json") as process:
+        client = await client_of(process)
+        assert "Simulated plant" in client.ask("/").text
+        process.terminate()
+        out, _ = await process.communicate()
+    assert (process.returncode, json.loads(out)["trips"]) == (0, 0)
