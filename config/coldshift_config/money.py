@@ -1,8 +1,8 @@
 """Prices with their units. The currency is the user's own, and is never converted."""
 
-import math
 import re
 
+LARGEST_PRICE = 1e9  # in any currency
 _HUNDREDTHS = frozenset({"¢", "c", "ct", "cts", "cent", "cents", "p", "pence", "öre", "øre", "rp"})
 _CURRENCY = re.compile(r"[A-Za-z]{0,3}[$€£¥₹₩]|[A-Z]{3}|(?i:usd|euros?|dollars?|kr)|")
 _PER = {"kwh": ("kWh", 1.0), "mwh": ("kWh", 1e-3), "kw": ("kW", 1.0), "mw": ("kW", 1e-3)}
@@ -26,7 +26,7 @@ def price_scale(unit: str, per: str) -> float:
 def parse_price(text: object, per: str) -> float:
     """Reads "0.12 $/kWh", "$0.12/kWh" or "120 EUR per MWh"."""
     match = _PRICE.fullmatch(str(text).replace("−", "-").strip())
-    if not match or not match[4] or not math.isfinite(float(match[3])):
+    if not match or not match[4] or float(match[3]) >= LARGEST_PRICE:
         raise ValueError(f'is not a price with a unit. Write it like "0.12 $/{per}", with a point.')
     sign, before, number, unit = match.groups()
     return float(sign + number) * price_scale(before + unit, per)

@@ -33,11 +33,11 @@ def least_bill(curves: Sequence[Curve], store: Store | None, rate: Rate, steps: 
     if not len(steps.load_kw) or not np.isfinite(steps.load_kw).all():
         raise InputError("The least bill needs a load in every step. Fill or leave out the gaps.")
     slots = slots_of(rate, steps.times_s, steps.step_s)
-    every, month = np.arange(len(slots.hours)), slots.priced.month
+    every = np.arange(len(slots.hours))
     per_kwh = np.nan_to_num(slots.priced.energy_per_kwh)
     programme = Programme()
     cooling = [
-        programme.columns(month, curve.best_kw_per_kw * per_kwh, curve.most_kw * slots.hours)
+        programme.columns(curve.best_kw_per_kw * per_kwh, curve.most_kw * slots.hours)
         for curve in curves
     ]
     drawn = [(every, made, c.best_kw_per_kw) for made, c in zip(cooling, curves, strict=True)]
@@ -66,7 +66,7 @@ def _meet_load(
     load_kw = _served_kw(np.maximum(load_kw, 0.0), most_kw, capacity_kwh / step_h, leak)
     load_kwh = slots.kwh(load_kw)
     slot = np.maximum(np.searchsorted(slots.begins_s, slots.times_s, side="right") - 1, 0)
-    kept = (1 - leak) ** np.bincount(slot, minlength=count)
+    kept: Floats = np.power(1 - leak, np.bincount(slot, minlength=count))
 
     # A slot's leak is reckoned on its opening level. Between its steps a controller could have
     # held less, by the load so far, or more, by what it can make. So the balance is a range.
@@ -76,9 +76,8 @@ def _meet_load(
     less_kwh, more_kwh = (
         leak * np.bincount(slot, kwh.clip(0, capacity_kwh), count) for kwh in (so_far_kwh, made_kwh)
     )
-    month = slots.priced.month
-    stored = programme.columns(month, 0.0, capacity_kwh)
-    balance = programme.rows(month, load_kwh - less_kwh, load_kwh + more_kwh)
+    stored = programme.columns(np.zeros(count), capacity_kwh)
+    balance = programme.rows(load_kwh - less_kwh, load_kwh + more_kwh)
     for made in cooling:
         programme.put(balance, made, 1.0)
     programme.put(balance, stored, -1.0)
@@ -108,11 +107,10 @@ def _allow_waste(
 ) -> Term:
     """A negative price pays for running badly, so there the power may be as high as it can be."""
     paid = np.flatnonzero(slots.priced.energy_per_kwh < 0)
-    month = slots.priced.month[paid]
-    waste = programme.columns(month, slots.priced.energy_per_kwh[paid], np.inf)
+    waste = programme.columns(slots.priced.energy_per_kwh[paid], np.inf)
     penalty = 1 + (store.cold_penalty if store else 0.0)
     for base_kw, kw_per_kw in _most_power(curves):
-        ceiling = programme.rows(month, -np.inf, penalty * base_kw * slots.hours[paid])
+        ceiling = programme.rows(-np.inf, penalty * base_kw * slots.hours[paid])
         programme.put(ceiling, waste, 1.0)
         for made, curve in zip(cooling, curves, strict=True):
             programme.put(ceiling, made[paid], curve.best_kw_per_kw - penalty * kw_per_kw)
@@ -147,8 +145,8 @@ def _roof(points: list[tuple[float, float]]) -> list[tuple[float, float]]:
 def _charge_peaks(programme: Programme, slots: Slots, drawn: list[Term]) -> None:
     for demand in slots.priced.demands:
         quarters = np.unique(slots.quarter[demand.applies])
-        peak = programme.columns(np.array([demand.month]), demand.per_kw, np.inf)
-        below_peak = programme.rows(np.full(len(quarters), demand.month), -np.inf, 0.0)
+        peak = programme.columns(np.array([demand.per_kw]), np.inf)
+        below_peak = programme.rows(-np.inf, np.zeros(len(quarters)))
         programme.put(below_peak, peak, -QUARTER_S / 3600)
         for at, columns, kwh_each in drawn:
             charged = demand.applies[at]

@@ -6,20 +6,22 @@ import numpy as np
 from coldshift.study.series import Floats
 from coldshift.tariff.local_time import Ints
 
+_DEVEX = 1
+
 
 class Programme:
-    """Minimises a cost over columns that are never negative. Each column and row has a month."""
+    """Minimises a cost over columns that are never negative."""
 
     def __init__(self) -> None:
-        self._columns: list[Floats] = []  # month, cost, upper limit
-        self._rows: list[Floats] = []  # month, lower limit, upper limit
+        self._columns: list[Floats] = []  # cost, upper limit
+        self._rows: list[Floats] = []  # lower limit, upper limit
         self._entries: list[Floats] = []  # row, column, value
 
-    def columns(self, month: Ints, cost: Floats | float, most: Floats | float) -> Ints:
-        return _append(self._columns, month, cost, most)
+    def columns(self, cost: Floats, most: Floats | float) -> Ints:
+        return _append(self._columns, cost, most)
 
-    def rows(self, month: Ints, least: Floats | float, most: Floats | float) -> Ints:
-        return _append(self._rows, month, least, most)
+    def rows(self, least: Floats | float, most: Floats) -> Ints:
+        return _append(self._rows, least, most)
 
     def put(self, rows: Ints, columns: Ints, values: Floats | float) -> None:
         _append(self._entries, rows, columns, values)
@@ -30,7 +32,7 @@ class Programme:
         solver.run()
         if (status := solver.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
             raise ArithmeticError(f"HiGHS found no optimum: {solver.modelStatusToString(status)}")
-        return np.maximum(np.array(solver.getSolution().col_value), 0.0)
+        return np.array(solver.getSolution().col_value, dtype=np.float64).clip(0.0)
 
 
 def _append(blocks: list[Floats], *parts: Ints | Floats | float) -> Ints:
@@ -42,11 +44,14 @@ def _append(blocks: list[Floats], *parts: Ints | Floats | float) -> Ints:
 def _solver(columns: Floats, rows: Floats, entries: Floats) -> highspy.Highs:
     row, column, value = entries[:, np.argsort(entries[0], kind="stable")]
     count, none = columns.shape[1], np.zeros(0, dtype=np.int32)
-    solver = highspy.Highs()
+    solver = highspy.Highs()  # type: ignore[no-untyped-call]
     solver.setOptionValue("output_flag", False)
-    solver.addCols(count, columns[1], np.zeros(count), columns[2], 0, none, none, np.zeros(0))
+    # On years of load, these two save a third of the time.
+    solver.setOptionValue("presolve", "off")
+    solver.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
+    solver.addCols(count, columns[0], np.zeros(count), columns[1], 0, none, none, np.zeros(0))
     starts = np.searchsorted(row, np.arange(rows.shape[1])).astype(np.int32)
     solver.addRows(
-        len(starts), rows[1], rows[2], len(value), starts, column.astype(np.int32), value
+        len(starts), rows[0], rows[1], len(value), starts, column.astype(np.int32), value
     )
     return solver

@@ -8,10 +8,10 @@ import numpy as np
 
 from coldshift.tariff.local_time import Ints
 from coldshift_config.errors import InputError
+from coldshift_config.money import LARGEST_PRICE
 from coldshift_config.periods import MONTHS
 
 MOST_BYTES = 20_000_000
-_LARGEST = 1e9
 _FETCH = "Save the rate from the OpenEI API, with format=json and detail=full."
 _TIER_KEYS = {"rate", "adj", "max", "unit", "sell"}
 
@@ -31,7 +31,7 @@ class Record:
     def number(self, value: object, where: str) -> float:
         if isinstance(value, bool) or not isinstance(value, int | float):
             raise self.refusal(f"{where} is {shown(value)}. Write a number, without quotes.")
-        if not abs(value) < _LARGEST:
+        if not abs(value) < LARGEST_PRICE:
             raise self.refusal(f"{where} is {shown(value)}. Write an ordinary number.")
         return float(value)
 
