@@ -5,7 +5,7 @@ from itertools import combinations
 
 from coldshift_config.errors import InputError
 from coldshift_config.nodes import parse_node
-from coldshift_config.plant import Compressor, Plant
+from coldshift_config.plant import STORING_POLICIES, Compressor, Plant
 from coldshift_config.points import PLANT_ROLES, STYLES, TIMED_ROLES, MappedPoint
 from coldshift_config.problems import printable, quoted
 
@@ -56,10 +56,10 @@ def lacks(plant: Plant, *, writing: bool) -> list[str]:
         found.append(f"{run} needs a device. Add [device.plc], with its url.")
     found += _load_lacks(plant, run)
     roles = ["heartbeat"]
-    if plant.policy == "shift":
+    if plant.policy in STORING_POLICIES:
         roles += ["temperature", "suction_pressure", "precool"]
         if writing and plant.suction is None:
-            found.append(f"{run} of shift needs [suction]. Add it, with low and high.")
+            found.append(f"{run} of {plant.policy} needs [suction]. Add it, with low and high.")
     found += [
         f"[points]: {role} is missing, and {run} of {plant.policy} needs it. Add the point."
         for role in roles
@@ -96,7 +96,7 @@ def _load_lacks(plant: Plant, run: str) -> Iterator[str]:
             f'[points]: load would be ignored, as load_from = "{source}". '
             'Remove the point, or write load_from = "meter".'
         )
-    if plant.policy != "shift" and not (plant.suction and "suction_pressure" in plant.points):
+    if plant.policy not in STORING_POLICIES and not (plant.suction and "suction_pressure" in plant.points):
         yield (
             f'[control]: load_from = "{source}" shows only the cooling that is made, so {run} of '
             f"{plant.policy} must correct it. Add both [suction] and a suction_pressure point."
@@ -116,12 +116,12 @@ def _missing_points(plant: Plant, machine: Compressor, *, writing: bool) -> list
 def run_warnings(plant: Plant, *, writing: bool) -> list[str]:
     """What a run can do without, at a price."""
     roles = ["enable", "in_control"] if writing else []
-    if plant.policy != "shift":
+    if plant.policy not in STORING_POLICIES:
         roles += ["suction_pressure", "temperature"] if plant.store else ["suction_pressure"]
     found = [
         f"[points]: without {role}, {_WITHOUT[role]}." for role in roles if role not in plant.points
     ]
-    if plant.suction is None and not (writing and plant.policy == "shift"):
+    if plant.suction is None and not (writing and plant.policy in STORING_POLICIES):
         found.append("Without [suction], the agent keeps no limits on suction pressure.")
     return found
 
@@ -158,7 +158,7 @@ def _machine_warnings(machine: Compressor) -> Iterator[str]:
 
 def _store_warnings(plant: Plant) -> Iterator[str]:
     hours = store_hours(plant)
-    if plant.store is None or hours is None or plant.policy != "shift":
+    if plant.store is None or hours is None or plant.policy not in STORING_POLICIES:
         return
     if hours < 1:
         yield (

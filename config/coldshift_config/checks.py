@@ -8,6 +8,7 @@ every refused value to None. TOML has no null, so None always means "already rep
 from collections.abc import Iterator
 
 from coldshift_config.fields import plain_name
+from coldshift_config.plant import STORING_POLICIES
 from coldshift_config.problems import Problem, Tables, choices, quoted, value_at
 from coldshift_config.units import Kind, parse_quantity
 
@@ -20,8 +21,11 @@ def plant_problems(tables: Tables) -> Iterator[Problem]:
     yield from _not_below(tables, "store", "cold", "warm", Kind.TEMPERATURE)
     reversed_band = list(_not_below(tables, "suction", "low", "high", Kind.PRESSURE))
     yield from reversed_band or _target_outside(tables)
-    if value_at(tables, ("control", "policy")) == "shift" and "store" not in tables:
+    policy = value_at(tables, ("control", "policy"))
+    if policy in STORING_POLICIES and "store" not in tables:
         yield Problem(("control", "policy"), 'needs a [store]. Add one, or write "fixed".')
+    if policy == "plan" and "tariff" not in tables:
+        yield Problem(("control", "policy"), 'needs a [tariff]. Add one, or write "shift".')
     if tables.get("compressor") is not None:
         names = [machine and machine.get("name") for machine in tables["compressor"]]
         names = [plain_name(name) if name else None for name in names]

@@ -21,9 +21,12 @@ from coldshift_config.fields import (
 )
 from coldshift_config.points import MACHINE_ROLES, PLANT_ROLES, MappedPoint, Point, PointId, role_of
 from coldshift_config.simulator import SimulatorSettings
+from coldshift_config.tariff import Tariff
 from coldshift_config.units import Kind, parse_unit
+from coldshift_config.web import Web
 
-PolicyName = Literal["fixed", "optimal", "shift"]
+PolicyName = Literal["fixed", "optimal", "shift", "plan"]
+STORING_POLICIES = ("shift", "plan")
 ABSOLUTE_ZERO_C = -273.15
 _FROM_LIST = Strict(False)  # TOML has no tuples
 
@@ -124,6 +127,8 @@ class Plant(Table):
     control: Control = Control()
     store: Store | None = None
     suction: Suction | None = None
+    tariff: Tariff | None = None
+    web: Web = Web()
     journal: Journal = Journal()
     devices: dict[str, Device] = Field(default_factory=dict, alias="device")
     maps: dict[str, dict[str, Point]] = Field(default_factory=dict, alias="map")

@@ -5,6 +5,7 @@ import pytest
 from coldshift.service.journal import Journal
 from coldshift.service.runner import Service
 from coldshift.service.saving import Side, saved_kwh
+from coldshift_config.points import PointId
 from coldshift_simulators.saving import saving_against
 from tests.plants import TABLE_I, make_plant
 from tests.rig import QUICK_TIMERS, HandClock, PanelPeer
@@ -66,8 +67,10 @@ async def test_time_out_of_control_is_not_counted():
 
 
 async def test_shadow_compares_also_where_panels_show_as_local_without_the_agent():
-    plant = make_plant(control=SLOW, simulator={"available_only_in_remote": True})
-    status = await CountedRun(plant, steady, shadow=True).run(4)
+    counted = CountedRun(make_plant(control=SLOW), steady, shadow=True)
+    for name in TABLE_I:
+        counted.sim.override_sensor(PointId("available", name), False)
+    status = await counted.run(4)
     assert not any(machine["available"] for machine in status["machines"])
     assert share(status, "plant") > 0.1
 

@@ -63,13 +63,20 @@ async def test_a_lost_link_shows_as_missing_and_never_as_zero(shadow):
     plant = make_plant(store=None, points={"temperature": None, "precool": None})
     counted = CountedRun(plant, shadow=shadow)
     assert "No alarms" in shown(await counted.run(0.01))["alarms"]
-    counted.io.mute("plc", True)
+    counted.io.cut = True
     text = shown(await counted.run(0.02))
     assert "Waiting: no good reading" in text["control"]
     assert "Load — kW" in text["figures"]
     assert "Power — kW" in text["figures"]
     assert text["machines"].count("No reading") == 4
     assert "Lost" in text["links"]
+
+
+async def test_a_trip_is_an_alarm_in_shadow_too():
+    counted = CountedRun(make_plant(), shadow=True)
+    await counted.run(0.01)
+    counted.sim.trip("C1")
+    assert "C1 has tripped" in shown(await counted.run(0.01))["alarms"]
 
 
 def write_history(folder, status, kind, loads_kw):

@@ -22,6 +22,9 @@ COMMANDS = {
     "certificate": "certificate_command",
     "dispatch": "replay_commands",
     "replay": "replay_commands",
+    "compare": "compare_command",
+    "fit": "fit_command",
+    "tune": "tune_command",
 }
 
 

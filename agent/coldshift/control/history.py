@@ -14,12 +14,12 @@ class History(NamedTuple):
     samples: int = 0
 
 
-def remember(past: History, utc_s: float, load_kw: float) -> History:
+def remember(past: History, utc_s: float, load_kw: float, kept_hours: int = KEPT_HOURS) -> History:
     hourly_kw, hour, sum_kw, samples = past
     now = int(utc_s // HOUR_S)
     if now == hour:
         return History(hourly_kw, hour, sum_kw + load_kw, samples + 1)
-    if not samples or abs(now - hour) > KEPT_HOURS:
+    if not samples or abs(now - hour) > kept_hours:
         return History((), now, load_kw, 1)
     kept = [*hourly_kw, sum_kw / samples]
     # Missed hours repeat the day before, which keeps the time of day in line.
@@ -27,4 +27,4 @@ def remember(past: History, utc_s: float, load_kw: float) -> History:
         kept.append(kept[-24] if len(kept) >= 24 else kept[-1])
     if now < hour:  # the clock was set back
         del kept[now - hour - 1 :]
-    return History(tuple(kept[-KEPT_HOURS:]), now, load_kw, 1)
+    return History(tuple(kept[-kept_hours:]), now, load_kw, 1)

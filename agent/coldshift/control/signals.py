@@ -15,6 +15,17 @@ class Feedback(NamedTuple):
     wait_s: float | None = None  # what is left of the panel's own anti-recycle time
 
 
+class Target(NamedTuple):
+    """What the planner asks of this cycle. It knows nothing of timers, and binds no limit."""
+
+    made_s: float  # tells one plan from the next
+    left_h: float  # until the store should stand at these levels
+    kw_per_kw: tuple[float, ...]  # rising
+    fill_kwh: tuple[float, ...]  # how full it is worth making the store, at each of those costs
+    cap_kw: float  # on the compressors' power
+    start_cap_kw: float  # the lowest cap within a minimum run from now
+
+
 class Snapshot(NamedTuple):
     time_s: float  # monotonic: every timer runs on this
     utc_s: float  # only tells the time of day
@@ -25,6 +36,7 @@ class Snapshot(NamedTuple):
     commanding: bool = True  # False: the step only watches, and its commands match the feedback
     hold: bool = False  # a defrost: no precooling, and the estimates stand still
     acknowledged: bool = False  # `enable` is off, which forgives faults
+    target: Target | None = None  # without one, `plan` is `shift`
 
 
 class Command(NamedTuple):

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from coldshift.control.estimate import Estimate
 from coldshift.control.model import Model
 from coldshift.control.records import OFF, Record
-from coldshift.control.signals import STOP, Decision, Feedback, Snapshot
+from coldshift.control.signals import STOP, Decision, Feedback, Snapshot, Target
 from coldshift.control.step import State, fresh_state, step
 from coldshift.control.store_filter import StoreFilter
 
@@ -30,12 +30,13 @@ def step_ideal(
     utc_s: float,
     load_kw: float,
     available: Sequence[bool],
+    target: Target | None = None,
 ) -> tuple[State, Decision]:
     feedback = [
         _FEEDBACK[command.run, usable]
         for command, usable in zip(state.fleet.commands, available, strict=True)
     ]
-    return step(model, state, Snapshot(time_s, utc_s, tuple(feedback), load_kw))
+    return step(model, state, Snapshot(time_s, utc_s, tuple(feedback), load_kw, target=target))
 
 
 def twin_of(real: State) -> State:

@@ -131,8 +131,9 @@ class Agent:
         state, decision = self._step(snapshot, commanding=False)
         if fault:
             return Mode.WAITING, fault, decision
-        decision = twin.step(state, snapshot, state.estimate.load_kw)
-        return Mode.SHADOW, "the agent watches, and writes nothing", decision
+        # The alarms are the real plant's, and not those of the twin's ideal machines.
+        would = twin.step(state, snapshot, state.estimate.load_kw)._replace(alarms=decision.alarms)
+        return Mode.SHADOW, "the agent watches, and writes nothing", would
 
     async def _live(
         self, readings: Readings, snapshot: Snapshot, fault: str, *, commanding: bool

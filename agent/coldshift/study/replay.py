@@ -66,6 +66,12 @@ def replay(
     model = Model(plant, policy, ideal_step_s=steps.step_s)
     if model.policy == "shift" and plant.store is None:
         raise InputError("shift needs a [store] in the plant file. Add one, or replay fixed.")
+    pilot = None
+    if model.policy == "plan":
+        from coldshift.planning.pilot import Pilot
+        from coldshift.study.prices import load_rate
+
+        pilot = Pilot(model, load_rate(plant))
     loss_per_h = plant.store.loss_per_h if plant.store else 0.0
     step_h = steps.step_s / HOUR_S
     available = [True] * len(model.machines)
@@ -77,7 +83,8 @@ def replay(
         for number, (utc_s, load_kw) in enumerate(rows, start=first):
             # Timers and the store stand still through a gap that is left out.
             time_s = number * steps.step_s
-            state, decision = step_ideal(model, state, time_s, utc_s, load_kw, available)
+            target = pilot and pilot.target(utc_s, load_kw, stored_kwh, powers[-1] if powers else 0)
+            state, decision = step_ideal(model, state, time_s, utc_s, load_kw, available, target)
             cooling_kw = [command.cooling_kw for command in decision.commands]
             powers.append(model.power_kw(cooling_kw, stored_kwh))
             stored_kwh += (sum(cooling_kw) - load_kw - loss_per_h * max(stored_kwh, 0.0)) * step_h

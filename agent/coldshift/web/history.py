@@ -15,7 +15,7 @@ Grid = list[float | None]
 
 class Span(NamedTuple):
     length_s: int
-    step_s: int  # a multiple of one of the journal's tiers, so that a read takes few rows
+    step_s: int
     tick_s: int
     tick_form: str
 
@@ -27,6 +27,8 @@ class Chart(NamedTuple):
     limits: Mapping[str, str] = {}  # a key of the status's limits, and its label
 
 
+# Each is a multiple of the journal's tier that serves it, so that no mean is split.
+_STEPS_S = (10, 20, 60, 120, 300)
 SPANS = {
     "hour": Span(3600, 10, 600, "%H:%M"),
     "day": Span(86_400, 300, 4 * 3600, "%H:%M"),
@@ -59,7 +61,8 @@ class History(NamedTuple):
         """A value for every step, and None in a gap. Raises InputError."""
         span, words = SPANS[name], Words(status)
         # A step shorter than two periods may hold no cycle, and would pass for a gap.
-        step_s = span.step_s * math.ceil(2 * status["period_s"] / span.step_s)
+        least_s = max(span.step_s, 2 * status["period_s"])
+        step_s = next((s for s in _STEPS_S if s >= least_s), 900 * math.ceil(least_s / 900))
         count = math.ceil(span.length_s / step_s)
         until_s = (status["utc_s"] // step_s + 1) * step_s
         since_s = until_s - count * step_s
@@ -67,7 +70,7 @@ class History(NamedTuple):
         keys = [*(key for chart in CHARTS for key in chart.lines), *lanes]
         reader = JournalReader(self.folder, self.kind)
         series = reader.series(keys, since_s, until_s, count, self.first_cycle)
-        grids = {key: _on_grid(series, key, since_s, step_s, count) for key in keys}
+        grids = {key: _on_grid(series, key, since_s, count) for key in keys}
         charts = [_chart(chart, grids, words, status["limits"]) for chart in CHARTS]
         return {
             "times": [words.moment(since_s + n * step_s, "%a %H:%M") for n in range(count)],
@@ -109,13 +112,10 @@ def _shares(cooling_kw: Grid, most_kw: float) -> list[int | None]:
     return [None if kw is None else min(math.ceil(100 * kw / most_kw), 100) for kw in cooling_kw]
 
 
-def _on_grid(series: Series, key: str, since_s: float, step_s: float, count: int) -> Grid:
+def _on_grid(series: Series, key: str, since_s: float, count: int) -> Grid:
     grid: Grid = [None] * count
-    wide = max(round(series.step_s / step_s), 1)  # the journal may have kept only coarser means
     for utc_s, value in zip(series.utc_s, series.values[key], strict=True):
-        first = int((utc_s - since_s) // (wide * step_s)) * wide
-        for place in range(first, min(first + wide, count)):
-            grid[place] = value
+        grid[int((utc_s - since_s) // series.step_s)] = value
     return grid
 
 

@@ -31,7 +31,7 @@ def open_site(
     except InputError as error:
         log.warning("the page begins without the earlier decisions", problem=str(error))
     board = Board(speed, earlier)
+    address = access.address._replace(port=listener.getsockname()[1])
     with serving(listener, Routes(access, board, History(folder, kind, first_cycle))):
-        address = access.address._replace(port=listener.getsockname()[1])
         log.info("the page is served", url=f"http://{address}/", token=bool(access.token_digest))
         yield board.post

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 from coldshift.control.history import History
 from coldshift.control.model import Model
-from coldshift.control.policies import shift, static
+from coldshift.control.policies import plan, shift, static
 from coldshift.control.policies.outlook import Outlook, look_ahead
 from coldshift.control.policies.stages import storing_pays
 from coldshift.control.signals import Proposal
 from coldshift.control.situation import Situation
+from coldshift_config.plant import STORING_POLICIES
 
 
 class Memory(NamedTuple):
@@ -17,12 +18,15 @@ class Memory(NamedTuple):
 
     edge_since_s: float | None = None
     outlook: Outlook | None = None
+    breach: plan.Breach | None = None
 
 
 @lru_cache(maxsize=16)
 def shifts(model: Model) -> bool:
     """Whether the store is used. Where storing cannot pay, `shift` is `fixed`."""
-    return model.policy == "shift" and model.store is not None and storing_pays(model, model.store)
+    if model.policy not in STORING_POLICIES or model.store is None:
+        return False
+    return storing_pays(model, model.store)
 
 
 def propose(
@@ -32,7 +36,10 @@ def propose(
         outlook = memory.outlook
         if outlook is None or outlook.hour != history.hour or outlook.order != view.order:
             outlook = look_ahead(model, model.store, view.order, history, view.load_kw)
-            memory = Memory(outlook=outlook)
+            memory = Memory(outlook=outlook, breach=memory.breach)
+        if target := view.snapshot.target:
+            proposal, breach = plan.propose(model, model.store, view, outlook, target, memory.breach)
+            return proposal, Memory(outlook=outlook, breach=breach)
         return shift.propose(model, model.store, view, outlook), memory
     method = static.OPTIMAL if model.policy == "optimal" else static.FIXED
     proposal, edge_since_s = static.propose(method, model, view, memory.edge_since_s)

@@ -4,6 +4,7 @@ Only the dearest stage in use goes on and off. It starts when the store would ot
 or when the outlook wants more in store, and stops after one swing.
 """
 
+import math
 from bisect import bisect_left
 
 from coldshift.control.filling import trim
@@ -32,10 +33,10 @@ TRIMS_CHEAPER = Reason("trims: at this load, that costs less than storing")
 
 
 def propose(model: Model, store: Store, view: Situation, outlook: Outlook) -> Proposal:
-    return _Shift(model, store, view, outlook).propose()
+    return Shift(model, store, view, outlook).propose()
 
 
-class _Shift:
+class Shift:
     """One cycle's working. Levels are counted from the aim just inside `warm`."""
 
     __slots__ = (
@@ -95,18 +96,11 @@ class _Shift:
         rank = self.on[-1]
         stage = self.stages[rank]
         share_kw = self.load_kw - self.supply_kw + stage.size_kw
-        if share_kw >= stage.size_kw or not self._may_change(stage):
+        if not self._may_change(stage):
             return False
         surplus_kw = self.supply_kw - self.load_kw
-        enough_kwh = self.outlook.fill_kwh[rank]
-        if share_kw > 0:
-            swing = self._swing_kwh(stage, share_kw)
-            if rank == 0 and enough_kwh:
-                enough_kwh += swing
-            enough_kwh = max(enough_kwh, self._floor_kwh(rank, share_kw) + swing)
-        elif share_kw > -self.model.dead_band_kw:
-            enough_kwh = max(enough_kwh, self.outlook.floor_kwh[rank] + self.model.dead_band_kw / 4)
-        nearly_full = self.level_kwh + surplus_kw * self.settle_h >= self.full_kwh
+        nearly_full = surplus_kw > 0 and self.level_kwh + surplus_kw * self.settle_h >= self.full_kwh
+        enough_kwh = self._enough_kwh(rank, share_kw)
         if enough_kwh > 0 and self.level_kwh < enough_kwh and not nearly_full:
             return False
         if not stage.boost:
@@ -117,6 +111,20 @@ class _Shift:
         self.on.pop()
         self.supply_kw -= stage.size_kw
         return True
+
+    def _enough_kwh(self, rank: int, share_kw: float) -> float:
+        """The level at which this stage stops."""
+        stage, fill_kwh = self.stages[rank], self.outlook.fill_kwh[rank]
+        if share_kw >= stage.size_kw:
+            return math.inf
+        if share_kw > 0:
+            swing = self._swing_kwh(stage, share_kw)
+            if rank == 0 and fill_kwh:
+                fill_kwh += swing
+            return max(fill_kwh, self._floor_kwh(rank, share_kw) + swing)
+        if share_kw > -self.model.dead_band_kw:
+            return max(fill_kwh, self.outlook.floor_kwh[rank] + self.model.dead_band_kw / 4)
+        return fill_kwh
 
     def _outlasts_rest(self, rank: int, share_kw: float, nearly_full: bool) -> bool:
         """Whether the store can stand in for this machine until it may start again."""

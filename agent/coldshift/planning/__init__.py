@@ -1,0 +1,1 @@
+"""Internal. Plans the store against a tariff. It reads no clock, and does no I/O."""

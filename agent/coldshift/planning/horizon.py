@@ -1,0 +1,81 @@
+"""The time ahead, cut into slots within which the tariff stands still."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from coldshift.control.model import HOUR_S
+from coldshift.tariff.local_time import QUARTER_S, Bools, Floats
+from coldshift.tariff.rate import PriceSeries, Rate
+
+Charge = tuple[int, str]  # a demand charge's month and name
+
+PUBLISHED_QUARTERS = 36 * 4  # a file's prices are believed this far ahead, as a market gives them
+FINE_QUARTERS = 14 * 4
+DAY_QUARTERS = 24 * 4
+
+
+class Window(NamedTuple):
+    per_kw: float
+    applies: Bools
+
+
+class Horizon(NamedTuple):
+    edges_s: Floats  # one more than there are slots
+    per_kwh: Floats
+    windows: dict[Charge, Window]
+
+    @property
+    def hours(self) -> Floats:
+        return np.diff(self.edges_s) / HOUR_S
+
+    def means(self, hourly: Floats, first_hour: int) -> Floats:
+        """Each slot's mean, of one row of hourly values or of several."""
+        at_h = self.edges_s / HOUR_S - first_hour
+        whole = np.minimum(at_h.astype(int), hourly.shape[-1] - 1)
+        so_far = np.cumsum(hourly, axis=-1)[..., whole] - hourly[..., whole] * (whole + 1 - at_h)
+        return np.asarray(np.diff(so_far) / self.hours)
+
+    def most(self, hourly: Floats, first_hour: int) -> Floats:
+        """Each slot's highest hourly value."""
+        at_h = self.edges_s / HOUR_S - first_hour
+        ends = np.ceil(at_h[1:]).astype(int)
+        within = np.maximum.reduceat(hourly[: ends[-1]], at_h[:-1].astype(int))
+        return np.asarray(np.maximum(within, hourly[ends - 1]))
+
+
+def horizon(rate: Rate, from_s: float, to_s: float, longest_h: int) -> Horizon:
+    """Slots last an hour at first, and `longest_h` later. The first must have a price."""
+    quarter = np.arange(from_s // QUARTER_S, -(-to_s // QUARTER_S), dtype=np.int64)
+    times_s = np.maximum(quarter * float(QUARTER_S), from_s)
+    priced, ahead = rate.over(times_s), np.arange(len(quarter))
+    per_kwh = priced.energy_per_kwh
+    cuts = quarter % np.where(ahead < FINE_QUARTERS, 4, 4 * longest_h) == 0
+    changes = np.diff(per_kwh, prepend=np.nan) != 0
+    if isinstance(rate.energy, PriceSeries):
+        per_kwh = _carried_on(rate.energy, times_s)
+        # Later on, such prices are only averaged. Cutting at each would make the programme slow.
+        changes &= ahead < 8
+        cuts |= (quarter % 4 == 0) & (ahead < PUBLISHED_QUARTERS)
+    cuts |= changes
+    for demand in priced.demands:
+        cuts |= np.diff(demand.applies, prepend=False)
+    first = np.flatnonzero(cuts)
+    return Horizon(
+        np.append(times_s[first], (quarter[-1] + 1.0) * QUARTER_S),
+        np.add.reduceat(per_kwh, first) / np.diff(first, append=len(quarter)),
+        {(d.month, d.name): Window(d.per_kw, d.applies[first]) for d in priced.demands},
+    )
+
+
+def _carried_on(series: PriceSeries, times_s: Floats) -> Floats:
+    """Where no price is known, the day before's stands in, and failing that the usual one."""
+    day_before_s = times_s[0] // QUARTER_S * QUARTER_S + QUARTER_S * np.arange(-DAY_QUARTERS, 0)
+    known = series.at(np.concatenate([day_before_s, times_s[:PUBLISHED_QUARTERS]]))
+    per_kwh = np.full(DAY_QUARTERS + len(times_s), np.nan)
+    per_kwh[: len(known)] = known
+    per_kwh[:DAY_QUARTERS] = np.nan_to_num(known[:DAY_QUARTERS], nan=float(np.nanmedian(known)))
+    for day in range(DAY_QUARTERS, len(per_kwh), DAY_QUARTERS):
+        today = per_kwh[day : day + DAY_QUARTERS]
+        np.copyto(today, per_kwh[day - DAY_QUARTERS :][: len(today)], where=np.isnan(today))
+    return per_kwh[DAY_QUARTERS:]

@@ -1,0 +1,106 @@
+"""The linear programme: the cheapest way to meet each of several guesses at the load.
+
+    level[t] = kept[t] × level[t − 1] + (cooling[t] + shortfall[t] − load[t]) × hours[t]
+
+The guesses share only the opening level. A shortfall is cooling that the caps or the plant do not
+give. It has a price, so that there is always a solution.
+"""
+
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+
+from coldshift.tariff.local_time import Floats
+
+LONGEST_SOLVE_S = 20.0
+
+
+class PlanningError(Exception):
+    """No plan can be made. The message says why, in an operator's words."""
+
+
+class Course(NamedTuple):
+    """A row for each guess, and a column for each slot."""
+
+    power_kw: Floats
+    level_kwh: Floats  # as the slot ends
+    short_kw: Floats
+
+
+class Terms(NamedTuple):
+    """A value for each slot, but for the first two."""
+
+    room_kwh: float
+    loss_per_h: float
+    hours: Floats
+    per_kwh: Floats
+    per_short_kwh: Floats
+    per_held_kwh: Floats  # for each hour
+
+
+class Programme:
+    """It is built once and solved again as bounds change, which HiGHS does from the last basis."""
+
+    def __init__(self, terms: Terms, loads_kw: Floats, weights: Floats, bands: int) -> None:
+        guesses, slots = loads_kw.shape
+        self._terms, self._weights = terms, weights[:, None, None]
+        self._shape = guesses, slots, bands + 2  # then the shortfall, and the level
+        columns = 1 + np.arange(np.prod(self._shape), dtype=np.int32).reshape(self._shape)
+        self._cooling = columns[..., :-2].ravel()
+        self._kw_per_kw = np.zeros((slots, bands))
+
+        kept = np.exp(-terms.loss_per_h * terms.hours)
+        # What is made or drawn in a slot leaks for half of it.
+        hours = terms.hours * np.sqrt(kept)
+        before = np.pad(columns[:, :-1, -1], ((0, 0), (1, 0)))  # column 0 is the opening level
+        values = np.column_stack([np.tile(hours[:, None], bands + 1), -np.ones(slots), kept])
+        cost, upper = np.zeros(self._shape), np.zeros(self._shape)
+        cost[..., -2], upper[..., -2] = terms.per_short_kwh * terms.hours, np.inf
+        cost[..., -1], upper[..., -1] = terms.per_held_kwh * terms.hours, terms.room_kwh
+
+        self._highs = highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("presolve", "off")
+        highs.setOptionValue("time_limit", LONGEST_SOLVE_S)
+        count = columns.size + 1
+        highs.addVars(count, np.zeros(count), np.append(0.0, upper))
+        every = np.arange(count, dtype=np.int32)
+        highs.changeColsCost(count, every, np.append(0.0, cost * self._weights))
+        index = np.dstack([columns, before]).ravel()
+        needed_kwh = (loads_kw * hours).ravel()
+        starts = np.arange(0, len(index), bands + 3, dtype=np.int32)
+        every_value = np.tile(values.ravel(), guesses)
+        highs.addRows(len(starts), needed_kwh, needed_kwh, len(index), starts, index, every_value)
+
+    def offer(self, size_kw: Floats, kw_per_kw: Floats) -> None:
+        """Sets the cooling to be had, with a row for each slot and a column for each band."""
+        self._kw_per_kw = kw_per_kw
+        cost = (self._terms.per_kwh * self._terms.hours)[:, None] * kw_per_kw * self._weights
+        count, upper = len(self._cooling), np.tile(size_kw.ravel(), self._shape[0])
+        self._highs.changeColsCost(count, self._cooling, cost.ravel())
+        self._highs.changeColsBounds(count, self._cooling, np.zeros(count), upper)
+
+    def cost_from(self, level_kwh: float) -> float:
+        level_kwh = min(max(level_kwh, 0.0), self._terms.room_kwh)
+        self._solve(level_kwh, level_kwh, 0.0)
+        return float(self._highs.getObjectiveValue())
+
+    def course_from(self, level_kwh: float) -> Course:
+        self.cost_from(level_kwh)
+        values = np.reshape(self._highs.getSolution().col_value[1:], self._shape)
+        power_kw = (values[..., :-2] * self._kw_per_kw).sum(axis=-1)
+        return Course(power_kw, values[..., -1], values[..., -2])
+
+    def level_worth(self, per_kwh: float) -> float:
+        """The opening level that is worth having, if cooling can be bought at this price."""
+        self._solve(0.0, self._terms.room_kwh, per_kwh)
+        return float(self._highs.getSolution().col_value[0])
+
+    def _solve(self, least_kwh: float, most_kwh: float, per_kwh: float) -> None:
+        highs = self._highs
+        highs.changeColBounds(0, least_kwh, most_kwh)
+        highs.changeColCost(0, per_kwh)
+        highs.run()
+        if (status := highs.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
+            raise PlanningError(f"the solver gave up: {highs.modelStatusToString(status).lower()}")

@@ -1,0 +1,93 @@
+"""Fills the template. Jinja escapes every name, and the page may load nothing from anywhere."""
+
+import hashlib
+from base64 import b64encode
+from collections.abc import Sequence
+from datetime import datetime
+from importlib.metadata import version
+from importlib.resources import files
+from zoneinfo import ZoneInfo
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from plotly.offline import get_plotlyjs  # type: ignore[import-untyped]
+
+from coldshift.control.model import Model
+from coldshift.study.comparison import Comparison
+from coldshift.study.report import charts, tables
+from coldshift.study.report.sizes import saving_by_size
+from coldshift.study.report.timeline import timeline
+from coldshift_config.plant import Plant
+
+YEAR_H = 8766
+
+
+def render_report(
+    plant: Plant,
+    comparison: Comparison,
+    source_name: str,
+    notes: Sequence[str] = (),
+    *,
+    workers: int = 1,
+) -> str:
+    """`notes` tell how the history was read. `workers` processes share the store's replays."""
+    model, steps, zone = Model(plant), comparison.steps, ZoneInfo(plant.site.timezone)
+    fixed = comparison.baseline
+    method = comparison.methods.get("shift") or comparison.methods["optimal"]
+    sizes = saving_by_size(plant, comparison, workers)
+    figures = {
+        "slides-before": charts.slides(model, fixed),
+        "slides-after": charts.slides(model, method),
+        "curves": charts.curves(model),
+        "orders": charts.orders(model, comparison),
+        "staging": charts.staging(model),
+        "load": charts.load(steps, zone),
+        "sizes": charts.sizes(sizes, comparison),
+    }
+    scripts = [get_plotlyjs().replace("</script", r"<\/script"), _asset("report.js")]
+    saved_kw = fixed.fair_kw - method.fair_kw
+    return (
+        _environment()
+        .get_template("report.html")
+        .render(
+            plant=plant,
+            source_name=source_name,
+            notes=list(dict.fromkeys([*comparison.notes, *notes])),
+            comparison=comparison,
+            load=steps.summary(),
+            first=datetime.fromtimestamp(steps.times_s[0], zone),
+            last=datetime.fromtimestamp(steps.times_s[-1], zone),
+            fixed=fixed,
+            method=method,
+            saved_kw=saved_kw,
+            yearly_mwh=saved_kw * YEAR_H / 1000,
+            sizes=sizes,
+            methods=tables.methods(comparison),
+            duties=tables.duties(model, fixed, method),
+            data={"figures": figures, "timeline": timeline(model, steps, method, zone)},
+            style=_asset("report.css"),
+            scripts=scripts,
+            script_hashes=" ".join(map(_hash, scripts)),
+            version=version("coldshift"),
+        )
+    )
+
+
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(number=tables.number, percent=tables.percent)
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    return environment
+
+
+def _asset(name: str) -> str:
+    return (files(__package__) / "templates" / name).read_text(encoding="utf-8")
+
+
+def _hash(script: str) -> str:
+    return f"'sha256-{b64encode(hashlib.sha256(script.encode()).digest()).decode()}'"

@@ -1,0 +1,59 @@
+"""What `shift` would save with a smaller or a larger store."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from coldshift.control.model import Model
+from coldshift.study.bound import bound_kw
+from coldshift.study.comparison import Comparison
+from coldshift.study.tune.sample import Sample, representative
+from coldshift.study.tune.trials import try_all
+from coldshift.study.tune.variants import STORE_FACTORS, with_policy, with_stores
+from coldshift_config.plant import Plant
+
+
+class Size(NamedTuple):
+    capacity_kwh: float
+    saving: float
+    most_saving: float  # the bound's
+    loss_per_h: float
+
+
+@dataclass(frozen=True)
+class Sizes:
+    sample: Sample
+    rows: tuple[Size, ...]
+    stated: bool  # whether `own` is the plant file's store, or a supposed one
+
+    @property
+    def own(self) -> Size:
+        return self.rows[STORE_FACTORS.index(1.0)]
+
+
+def saving_by_size(plant: Plant, comparison: Comparison, workers: int) -> Sizes:
+    sample = representative(comparison.steps)
+    steps, curves = sample.steps, Model(plant).curves_in_service
+    stored = with_stores(plant, float(comparison.steps.load_kw.mean()))
+    plants = {0.0: with_policy(plant, "fixed"), **stored}
+    fair_kw = {}
+    if not sample.weeks_s:  # then the comparison has already replayed these
+        fair_kw[0.0] = comparison.baseline.fair_kw
+        if plant.store:
+            fair_kw[plant.store.capacity_kwh] = comparison.methods["shift"].fair_kw
+    wanted = [kwh for kwh in plants if kwh not in fair_kw]
+    outcomes = try_all([plants[kwh] for kwh in wanted], steps, workers)
+    fair_kw |= {kwh: outcome.fair_kw for kwh, outcome in zip(wanted, outcomes, strict=True)}
+
+    def saving(power_kw: float) -> float:
+        return 1 - power_kw / fair_kw[0.0] if fair_kw[0.0] else 0.0
+
+    rows = (
+        Size(
+            kwh,
+            saving(fair_kw[kwh]),
+            saving(bound_kw(curves, each.store, steps.load_kw, steps.step_s)),
+            each.store.loss_per_h if each.store else 0.0,
+        )
+        for kwh, each in stored.items()
+    )
+    return Sizes(sample, tuple(rows), stated=plant.store is not None)
