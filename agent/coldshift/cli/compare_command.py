@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from coldshift.cli import options
+from coldshift.cli.bills import print_bills, rate_for
 from coldshift.cli.histories import load_history, showing_progress, with_hints
 from coldshift.cli.output import note, print_json, print_table, say
 from coldshift.cli.spreadsheet import check_output, writing
@@ -34,16 +35,19 @@ def compare(
     """Compare every way to run the plant on one load history."""
     plant = load_plant(plant_file)
     step_s = options.duration_s("--step", step)
-    check_output(report, plant_file, history_file)
+    check_output(report, plant_file, history_file, *(plant.tariff.files if plant.tariff else ()))
     history = load_history(history_file, plant, column, hints)
     steps = history.steps(step_s)
+    rate = rate_for(plant, steps)
     total = len(steps.load_kw) * len(comparing.replayed_policies(plant))
     with showing_progress("Comparing", total) as progress:
-        comparison = comparing.compare(plant, steps, progress)
+        comparison = comparing.compare(plant, steps, progress, rate=rate)
     if as_json:
         print_json(comparison.summary())
     else:
         _print_comparison(comparison)
+        if comparison.bills:
+            print_bills(comparison.bills)
     for line in comparison.notes:
         note(fill(f"note: {line}", WIDTH, subsequent_indent="  "))
     if report:

@@ -6,12 +6,15 @@ import numpy as np
 
 from coldshift.control.model import HOUR_S, Model
 from coldshift.study import paper
+from coldshift.study.bills import bills, check_prices_cover
 from coldshift.study.bound import bound_kw
 from coldshift.study.compare_notes import notes_on
 from coldshift.study.comparison import BASELINE, Comparison, Method
 from coldshift.study.orders import Order, Orders
+from coldshift.study.prices import load_rate
 from coldshift.study.replay import Progress, replay
 from coldshift.study.series import Floats, Steps
+from coldshift.tariff.rate import Rate
 from coldshift_config.errors import InputError
 from coldshift_config.plant import Plant, PolicyName
 
@@ -23,16 +26,26 @@ AT_A_POINT = 1e-3  # of a machine's most cooling: nearer than this is no trim
 
 def replayed_policies(plant: Plant) -> tuple[PolicyName, ...]:
     """`compare` tells its `progress` of every step of each of these."""
-    return ("fixed", "optimal", "shift") if plant.store else ("fixed", "optimal")
+    if plant.store is None:
+        return ("fixed", "optimal")
+    return ("fixed", "optimal", "shift", "plan") if plant.tariff else ("fixed", "optimal", "shift")
 
 
-def compare(plant: Plant, steps: Steps, progress: Progress | None = None) -> Comparison:
-    """The paper's six methods, the replayed policies and the bound, each against `fixed`."""
+def compare(
+    plant: Plant, steps: Steps, progress: Progress | None = None, *, rate: Rate | None = None
+) -> Comparison:
+    """The paper's six methods, the replayed policies and the bound, each against `fixed`.
+
+    With a [tariff] it works out their bills too. `rate` is that tariff, if it is already read.
+    """
     model, loads_kw = Model(plant), steps.load_kw
     if not model.order:
         raise InputError("every machine is out of service. Take out_of_service off at least one.")
     if not len(loads_kw) or not (np.isfinite(loads_kw) & (loads_kw >= 0)).all():
         raise InputError("compare needs a load of 0 kW or more in every step. Leave out the gaps.")
+    rate = rate or (load_rate(plant) if plant.tariff else None)
+    if rate:
+        check_prices_cover(rate, steps)
     extremes, scores = Orders(model, loads_kw).extremes(), _Scores(model, steps)
     methods = [
         scores.in_order("worst_order", extremes.worst),
@@ -45,6 +58,8 @@ def compare(plant: Plant, steps: Steps, progress: Progress | None = None) -> Com
         scores.bound(),
     ]
     baseline_kw = next(method.fair_kw for method in methods if method.name == BASELINE)
+    powers_kw = {each.name: each.power_kw for each in methods if each.power_kw is not None}
+    storing = ("shift", "plan") if plant.tariff else ("shift",)
     comparison = Comparison(
         steps,
         scores.names,
@@ -52,10 +67,11 @@ def compare(plant: Plant, steps: Steps, progress: Progress | None = None) -> Com
             each.name: replace(each, saving=1 - each.fair_kw / baseline_kw if baseline_kw else 0.0)
             for each in methods
         },
-        left_out={} if plant.store else {"shift": NO_STORE},
+        left_out={} if plant.store else dict.fromkeys(storing, NO_STORE),
         every_order_tried=extremes.exact,
         proposition_3=paper.proposition_3(model.curves_in_service),
         notes=(),
+        bills=bills(plant, rate, steps, powers_kw) if rate else None,
     )
     return replace(comparison, notes=tuple(notes_on(comparison, model)))
 
@@ -93,7 +109,7 @@ class _Scores:
         schedule = paper.Schedule(run.cooling_kw, run.power_kw, run.stored_kwh)
         method = self._with_backlog(policy, schedule)
         order = None if policy == "optimal" else self._named(self._model.order)
-        if policy == "shift":
+        if policy in ("shift", "plan"):
             return replace(method, order=order)
         # What these two put in store is the surplus of a machine at its least, and no need.
         return replace(method, order=order, store_kwh=0.0, left_kwh=0.0)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from coldshift.study.bills import Bills
 from coldshift.study.series import Floats, Steps
 
 BASELINE = "fixed"
@@ -53,6 +54,8 @@ class Comparison:
     every_order_tried: bool
     proposition_3: float | None  # (Rmax - Rmin) / Rmin; None where a curve begins at no cooling
     notes: tuple[str, ...]
+    # With a [tariff]: a bill for every method but `bound`, whose counterpart is `bills.least`.
+    bills: Bills | None = field(default=None, repr=False)
 
     @property
     def baseline(self) -> Method:
@@ -68,5 +71,6 @@ class Comparison:
             "left_out": self.left_out,
             "every_order_tried": self.every_order_tried,
             "proposition_3_bound": self.proposition_3,
+            "bills": self.bills and self.bills.summary(),
             "notes": list(self.notes),
         }
