@@ -54,8 +54,10 @@ def page_alone(folder, web, kind="live", speed=1.0, address="127.0.0.1:0"):
     """Yields a client, and what posts a status."""
     address = parse_address(address)
     access = access_for(address, web)
-    with listen(address) as listener, open_site(access, listener, folder, kind, speed) as post:
-        yield Client(listener.getsockname()[1], str(address.host)), post
+    with listen(address) as listener:
+        client = Client(listener.getsockname()[1], str(address.host))  # a failed server closes it
+        with open_site(access, listener, folder, kind, speed) as post:
+            yield client, post
 
 
 class StallingClock(SimulatedClock):
