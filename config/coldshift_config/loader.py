@@ -18,6 +18,7 @@ from coldshift_config.point_checks import point_problems
 from coldshift_config.problems import Problem, Tables, describe, field_problems, value_at
 from coldshift_config.timing_checks import timing_problems
 from coldshift_config.toml_text import parse_toml, read_text
+from coldshift_config.written_units import written_units
 
 
 def load_plant(path: Path) -> Plant:
@@ -32,8 +33,9 @@ def parse_plant(text: str, source: str = "plant.toml", folder: Path = Path()) ->
     written = parse_toml(text, source)
     full = Expansion(written)
     plant, problems = None, []
+    context = {"folder": folder, "units": written_units(full.tables)}
     try:
-        plant = Plant.model_validate(full.tables, context={"folder": folder})
+        plant = Plant.model_validate(full.tables, context=context)
     except ValidationError as failure:
         problems = list(field_problems(full.tables, failure))
     problems += _cross_check(_without(full.tables, problems), full.map_of)

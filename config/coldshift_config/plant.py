@@ -1,6 +1,6 @@
 """The plant file's tables."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 from pydantic import Field, Strict, field_validator
@@ -135,6 +135,10 @@ class Plant(Table):
     points: dict[str, Point] = Field(default_factory=dict)  # by PointId.key
     compressors: Annotated[tuple[Compressor, ...], _FROM_LIST] = Field(alias="compressor")
     simulator: SimulatorSettings = SimulatorSettings.model_validate({})
+    _written_units: dict[str, str]
+
+    def model_post_init(self, context: dict[str, Any] | None, /) -> None:
+        self._written_units = (context or {}).get("units", {})
 
     @property
     def policy(self) -> PolicyName:
@@ -142,9 +146,10 @@ class Plant(Table):
 
     @property
     def display_units(self) -> dict[str, str]:
-        """The units that the user's own points are in."""
+        """The units that the user's own points are in, or else the curves and limits."""
 
         def of(role: str, usual: str) -> str:
+            usual = self._written_units.get(role, usual)
             return (role in self.points and self.points[role].unit) or usual
 
         power = of("load", "kW")

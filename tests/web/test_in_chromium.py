@@ -34,6 +34,7 @@ def test_a_trip_its_stand_in_and_both_stale_notices_appear(tmp_path, browser, mo
         expect(page.locator("#masthead")).to_contain_text("Fri 15 Jan 02:")
         expect(page.locator("[data-machine=C2]")).to_contain_text("Running")
         expect(page.locator("#alarms")).to_contain_text("No alarms")
+        expect(page.get_by_role("button", name="Hour")).to_have_attribute("aria-pressed", "true")
         expect(stale).to_be_hidden()
 
         agent.sim.trip("C2")
@@ -43,7 +44,7 @@ def test_a_trip_its_stand_in_and_both_stale_notices_appear(tmp_path, browser, mo
         expect(page.locator("#decisions")).to_contain_text("C3 starts")
 
         agent.clock.stalled = True
-        page.get_by_role("button", name="Hour").click()
+        page.get_by_role("button", name="Day").click()
         expect(page.locator(".lanes .name").last).to_contain_text(HOSTILE)
         expect(page.locator("tbody th").last).to_have_text(HOSTILE)
         assert page.evaluate("[window.hit, document.images.length]") == [None, 0]

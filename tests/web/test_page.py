@@ -34,6 +34,18 @@ def test_it_speaks_the_users_units_but_electricity_stays_in_kw(status):
     assert "the load is 2,000 TR" in text["decisions"]
 
 
+async def test_with_no_load_meter_the_cooling_is_in_the_curves_unit():
+    plant = make_plant(
+        {"C1": [["60 TR", 124], ["850 TR", 262]]},
+        control={"policy": "fixed", "load_from": "slide"},
+        store={"warm": "36 degF"},  # the point is in degC, and wins
+        points={"load": None, "suction_pressure": None},
+    )
+    figures = shown(await CountedRun(plant, lambda _: 2000).run(0.01))["figures"]
+    for expected in (" TR ", " ton-hours ", "warm 2.2 °C", "low 20.0 psig"):
+        assert expected in figures
+
+
 @pytest.mark.parametrize(
     ("key", "unit", "measure", "inside", "expected"),
     [

@@ -6,6 +6,8 @@ const TOP = 6;
 const AXIS = 20;
 const PLOT_HEIGHT = 120;
 const LANE_HEIGHT = 26;
+const NAME_HEIGHT = 14;
+const SHORT_NAME = 5; // letters that fit left of a lane
 
 let pointedAt = null; // the share of the time axis under the pointer, kept through a redraw
 
@@ -99,12 +101,15 @@ function drawLines(figure, chart, history) {
 
 function drawLanes(figure, history) {
   const title = "Machines, share of full cooling";
-  const { caption, svg, x, mark } = frame(figure, title, LANE_HEIGHT * history.lanes.length, history);
+  const above = history.lanes.some(({ label }) => label.length > SHORT_NAME);
+  const pitch = LANE_HEIGHT + (above ? NAME_HEIGHT : 0);
+  const { caption, svg, x, mark } = frame(figure, title, pitch * history.lanes.length, history);
   const labels = history.lanes.map(({ label, shares }, n) => {
-    const floor = TOP + LANE_HEIGHT * (n + 1);
+    const floor = TOP + pitch * (n + 1);
     const y = (percent) => floor - 1 - (percent / 100) * (LANE_HEIGHT - 6);
     add(svg, "path", { class: "lane", d: steps(shares, x, y, floor) });
-    return add(svg, "text", { class: "name", x: 0, y: floor - 8 }, label);
+    const at = above ? { x: LEFT + 4, y: floor - LANE_HEIGHT + 1 } : { x: 0, y: floor - 8 };
+    return add(svg, "text", { class: "name", ...at }, label);
   });
   const time = add(caption, "span");
   return (share, place) => {

@@ -13,6 +13,7 @@ const shown = new Map();
 let live = { notice: byId("stale-why").textContent, as_of: "", title: document.title };
 let heardMs = performance.now();
 let span = "day";
+let chosenYet = false;
 let history = null;
 
 async function get(path) {
@@ -60,14 +61,25 @@ async function updateHistory() {
     note = `The charts are not up to date. ${error.name === "Error" ? error.message : ""}`;
   }
   if (asked !== span) return;
+  if (answer && !chosenYet) {
+    choose(withinLastHour(answer) ? "hour" : "day");
+    if (span !== asked) return updateHistory();
+  }
   history = answer ?? history;
   byId("history-note").textContent = note;
   byId("history-note").hidden = !note;
   drawCharts(byId("charts"), history);
 }
 
+// A young journal would be a speck at the edge of a day.
+function withinLastHour(day) {
+  const steps = Math.ceil(day.times.length / 24);
+  return day.lanes.every(({ shares }) => shares.slice(0, -steps).every((share) => share === null));
+}
+
 function choose(chosen) {
   span = chosen;
+  chosenYet = true;
   history = null;
   for (const button of buttons) button.setAttribute("aria-pressed", button.dataset.span === span);
 }

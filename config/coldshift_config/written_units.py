@@ -1,0 +1,27 @@
+"""The units that a plant file's own quantities are written in, for where no point gives one."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+_UNIT = re.compile(r"\d\.?\s*(\D+?)\s*$")
+_PLACES = {
+    "load": ("compressor", 0, "curve", -1, 0),
+    "temperature": ("store", "warm"),
+    "suction_pressure": ("suction", "low"),
+}
+
+
+def written_units(tables: Mapping[str, Any]) -> dict[str, str]:
+    """By the role of the point that they stand in for. The tables need not be valid."""
+    units = {}
+    for role, keys in _PLACES.items():
+        value: Any = tables
+        try:
+            for key in keys:
+                value = value[key]
+        except (LookupError, TypeError):
+            continue
+        if isinstance(value, str) and (match := _UNIT.search(value)):
+            units[role] = match[1]
+    return units
