@@ -70,6 +70,8 @@ def replay(
     rate = rate_for(plant, steps)
     with showing_progress("Replaying", len(steps.load_kw)) as progress:
         result = replaying.replay(plant, steps, policy, progress)
+    for why, hours in result.fell_back_h.items():
+        warn(f"plan fell back to shift for {hours:,.1f} h: {why}.")
     if schedule:
         header = ["time", "load_kw", "stored_kwh", "power_kw", *(f"{n}_kw" for n in result.names)]
         write_csv(schedule, header, _schedule_rows(result, ZoneInfo(plant.site.timezone)))

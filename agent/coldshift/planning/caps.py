@@ -37,7 +37,9 @@ def cheapest_caps_kw(
         if bound >= least - CLOSE_ENOUGH * abs(demand(best)):
             break
         spans = zip(caps_kw(low), caps_kw(high), per_kw, strict=True)
-        _, axis = max(((most - fewest) * price, at) for at, (fewest, most, price) in enumerate(spans))
+        _, axis = max(
+            ((most - fewest) * price, at) for at, (fewest, most, price) in enumerate(spans)
+        )
         middle = (low[axis] + high[axis]) // 2
         halves = (low, _with(high, axis, middle)), (_with(low, axis, middle + 1), high)
         for low, high in halves:

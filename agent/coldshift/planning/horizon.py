@@ -29,6 +29,11 @@ class Horizon(NamedTuple):
     def hours(self) -> Floats:
         return np.diff(self.edges_s) / HOUR_S
 
+    def later(self) -> "Horizon":
+        """Without the first slot."""
+        windows = {name: Window(w.per_kw, w.applies[1:]) for name, w in self.windows.items()}
+        return Horizon(self.edges_s[1:], self.per_kwh[1:], windows)
+
     def means(self, hourly: Floats, first_hour: int) -> Floats:
         """Each slot's mean, of one row of hourly values or of several."""
         at_h = self.edges_s / HOUR_S - first_hour

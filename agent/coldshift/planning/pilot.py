@@ -1,32 +1,145 @@
-"""Between the planner and the control step: when to plan, and what to ask of each cycle."""
+"""Between the planner and the control step: when to plan, and what to ask of each cycle.
+
+Each cycle calls `observe`, and then `target`. Whoever runs the planner takes the facts from `due`,
+and answers with `adopt` or `fail`, at once or some cycles later.
+"""
 
 import math
 from bisect import bisect_right
-from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
 
 from coldshift.control.model import HOUR_S, Model
-from coldshift.control.policies.stages import stages_of
 from coldshift.control.signals import Target
-from coldshift.planning.ladder import Ladder
-from coldshift.planning.ledger import Ledger, enter
-from coldshift.planning.planner import Facts, Plan, Planner
+from coldshift.planning.ledger import Ledger, with_loads, with_power
+from coldshift.planning.plan import Facts, Plan
+from coldshift.planning.site_meter import SiteMeter
 from coldshift.tariff.rate import Rate
+
+GRACE_S = 300.0  # a plan is followed this long past its first slot, while the next is made
+RETRY_S = 300.0
+LATE = "no plan was ready in time"
+
+
+class Seen(NamedTuple):
+    utc_s: float
+    load_kw: float
+    level_kwh: float  # above the aim just inside `warm`
+    order: tuple[int, ...]  # the usable machines
+    compressors_kw: float  # by their curves, since the last cycle
+    site_kw: float | None = None
 
 
 class Pilot:
-    def __init__(self, model: Model, rate: Rate) -> None:
-        self.model, self.rate, self.ledger, self.plan = model, rate, Ledger(), None
-        self.ladder = Ladder(stages_of(model, model.order))
-        self.min_run_s = max(m.min_run_s for m in model.machines)
+    def __init__(
+        self, model: Model, rate: Rate, ledger: Ledger | None = None, *, metered: bool = False
+    ) -> None:
+        self.rate, self.ledger = rate, ledger or Ledger()
+        self.plan: Plan | None = None
+        self.problem = ""  # why there is no plan to follow
+        self.meter = SiteMeter(self.ledger) if metered else None
+        self._seen: Seen | None = None
+        self._asked: Facts | None = None
+        self._first_s = math.inf
+        self._grace_s = max(GRACE_S, 3 * model.period_s)
+        self._lead_s = model.period_s + model.ramp_s
+        self._min_run_s = max(machine.min_run_s for machine in model.machines)
+        self._edges_s: list[float] = []
+        self._caps_kw: list[float] = []
+        self._others_kw: list[float] = []
 
-    def target(self, utc_s, load_kw, level_kwh, billed_kw):
-        self.ledger = enter(self.ledger, self.rate, utc_s, load_kw, 0.0, billed_kw)
-        plan = self.plan
-        if plan is None or utc_s >= plan.edges_s[1] or (self.ledger.peaks_kw is not self.peaks and any(self.ledger.peaks_kw.get(c, 0) > max(kw, self.peaks.get(c,0)) + 1 for c, kw in plan.caps.site_kw.items())):
-            facts = Facts(self.rate, utc_s, self.ledger, load_kw, 0.0, level_kwh, self.model.order)
-            plan = self.plan = Planner(self.model, self.model.store, facts, self.ladder).plan(plan and plan.caps)
-            self.edges, self.caps, self.peaks = plan.edges_s.tolist(), plan.site_cap_kw.tolist(), self.ledger.peaks_kw
-        def cap(s):
-            return min(self.caps[: bisect_right(self.edges, utc_s + s - 1e-3)])
-        soon = self.model.period_s + self.model.ramp_s
-        return Target(self.edges[0], (self.edges[1] - utc_s) / HOUR_S, plan.kw_per_kw, plan.fill_kwh, cap(soon), cap(soon + self.min_run_s))
+    def observe(self, seen: Seen) -> None:
+        self._seen, self._first_s = seen, min(self._first_s, seen.utc_s)
+        billed_kw = seen.compressors_kw
+        if self.meter:
+            billed_kw = self.meter.take(seen.utc_s, seen.site_kw, seen.compressors_kw)
+        ledger = with_power(self.ledger, self.rate, seen.utc_s, billed_kw, self._grace_s)
+        self.ledger = with_loads(ledger, seen.utc_s, seen.load_kw, self._other_kw)
+
+    def due(self) -> Facts | None:
+        """The facts for a new plan, if it is time for one."""
+        seen, plan = self._seen, self.plan
+        if seen is None or (self._asked and self._stands(self._asked, seen)):
+            return None
+        caps = plan.caps if plan and self._asked and self._asked.rate is self.rate else None
+        self._asked = Facts(
+            rate=self.rate,
+            utc_s=seen.utc_s,
+            ledger=self.ledger,
+            load_kw=seen.load_kw,
+            other_kw=self._other_kw,
+            level_kwh=seen.level_kwh,
+            order=seen.order,
+            caps=caps,
+        )
+        return self._asked
+
+    def adopt(self, plan: Plan) -> None:
+        self.plan, self.problem = plan, ""
+        self._edges_s, self._caps_kw = plan.edges_s.tolist(), plan.site_cap_kw.tolist()
+        self._others_kw = plan.other_kw.tolist()
+
+    def fail(self, why: str) -> None:
+        self.plan, self.problem = None, why
+
+    def target(self, utc_s: float) -> Target | None:
+        """None means `shift`, and `problem` says why."""
+        plan, edges_s = self.plan, self._edges_s
+        if plan and not -self._grace_s < utc_s - edges_s[0] < self._span_s + self._grace_s:
+            self.fail(LATE)
+        elif plan:
+            return Target(
+                made_s=edges_s[0],
+                left_h=max(edges_s[1] - utc_s, 0.0) / HOUR_S,
+                kw_per_kw=plan.kw_per_kw,
+                fill_kwh=plan.fill_kwh,
+                cap_kw=self._cap_kw(utc_s, self._lead_s),
+                start_cap_kw=self._cap_kw(utc_s, self._lead_s + self._min_run_s),
+            )
+        elif not self.problem and utc_s - self._first_s < self._grace_s:
+            return self._holding_target(utc_s)
+        self.problem = self.problem or LATE
+        return None
+
+    @property
+    def _other_kw(self) -> float:
+        return self.meter.other_kw if self.meter else 0.0
+
+    @property
+    def _span_s(self) -> float:
+        return self._edges_s[1] - self._edges_s[0]
+
+    def _stands(self, asked: Facts, seen: Seen) -> bool:
+        """Whether the answer to the last facts still holds."""
+        if asked.rate is not self.rate or asked.order != seen.order or seen.utc_s < asked.utc_s:
+            return False
+        if self.plan is None:
+            return seen.utc_s // RETRY_S == asked.utc_s // RETRY_S
+        if seen.utc_s >= self._edges_s[1]:
+            return False
+        # Once for each quarter hour that sets a peak which was not planned.
+        peaks_kw = self.ledger.peaks_kw
+        return peaks_kw is asked.ledger.peaks_kw or not self.plan.caps.broken_by(self.ledger)
+
+    def _cap_kw(self, utc_s: float, within_s: float) -> float:
+        """The lowest cap on the compressors, from now until then."""
+        last = len(self._caps_kw) - 1
+        now = min(max(bisect_right(self._edges_s, utc_s) - 1, 0), last)
+        cap_kw = self._caps_kw[now]
+        if self.meter:
+            cap_kw = self.meter.left_kw(cap_kw, self.ledger)
+        for slot in range(now + 1, last + 1):
+            if self._edges_s[slot] >= utc_s + within_s:
+                break
+            cap_kw = min(cap_kw, self._caps_kw[slot] - self._others_kw[slot])
+        return max(cap_kw, 0.0)
+
+    def _holding_target(self, utc_s: float) -> Target:
+        """Until the first plan, the store stays as it is, and the month's peaks stand."""
+        peaks_kw = self.ledger.peaks_kw
+        demands = self.rate.over(np.array([utc_s])).demands
+        caps_kw = [peaks_kw.get((each.month, each.name), math.inf) for each in demands]
+        cap_kw = max(min(caps_kw, default=math.inf) - self._other_kw, 0.0)
+        level_kwh = max(self._seen.level_kwh, 0.0) if self._seen else 0.0
+        return Target(0.0, 1.0, (1.0,), (level_kwh,), cap_kw, cap_kw)

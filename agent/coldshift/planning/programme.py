@@ -11,13 +11,10 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
+from coldshift.planning.plan import PlanningError
 from coldshift.tariff.local_time import Floats
 
 LONGEST_SOLVE_S = 20.0
-
-
-class PlanningError(Exception):
-    """No plan can be made. The message says why, in an operator's words."""
 
 
 class Course(NamedTuple):

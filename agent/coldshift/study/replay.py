@@ -1,17 +1,23 @@
 """A load history through the real control step, on ideal machines."""
 
 from array import array
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from coldshift.control.model import HOUR_S, Model
+from coldshift.control.signals import Target
 from coldshift.control.twin import rested_state, step_ideal
+from coldshift.planning.pilot import Pilot, Seen
+from coldshift.planning.plan import PlanningError
+from coldshift.planning.planner import make_plan
+from coldshift.study.prices import load_rate
 from coldshift.study.series import Floats, Steps
 from coldshift_config.errors import InputError
-from coldshift_config.plant import Plant, PolicyName
+from coldshift_config.plant import STORING_POLICIES, Plant, PolicyName
 
 Progress = Callable[[int], None]  # is told how many more steps are done
 CHUNK_STEPS = 10_000
@@ -27,6 +33,7 @@ class Replay:
     cooling_kw: Floats  # a column for each machine
     power_kw: Floats
     stored_kwh: Floats
+    fell_back_h: Mapping[str, float] = field(default_factory=dict)  # from `plan`, by the reason
 
     @property
     def mean_kw(self) -> float:
@@ -51,6 +58,7 @@ class Replay:
             "energy_kwh": self.mean_kw * self.steps.hours,
             "starts": self.starts,
             "unmet_kwh": self.unmet_kwh,
+            "fell_back_hours": dict(self.fell_back_h),
             "stored_kwh": {
                 "least": float(self.stored_kwh.min()),
                 "most": float(self.stored_kwh.max()),
@@ -64,29 +72,26 @@ def replay(
     plant: Plant, steps: Steps, policy: PolicyName | None = None, progress: Progress | None = None
 ) -> Replay:
     model = Model(plant, policy, ideal_step_s=steps.step_s)
-    if model.policy == "shift" and plant.store is None:
-        raise InputError("shift needs a [store] in the plant file. Add one, or replay fixed.")
-    pilot = None
-    if model.policy == "plan":
-        from coldshift.planning.pilot import Pilot
-        from coldshift.study.prices import load_rate
-
-        pilot = Pilot(model, load_rate(plant))
+    if model.policy in STORING_POLICIES and plant.store is None:
+        raise InputError(
+            f"{model.policy} needs a [store] in the plant file. Add one, or replay fixed."
+        )
+    planning = _Planning(plant, model) if model.policy == "plan" else None
     loss_per_h = plant.store.loss_per_h if plant.store else 0.0
     step_h = steps.step_s / HOUR_S
     available = [True] * len(model.machines)
     coolings, powers, levels = array("d"), array("d"), array("d")
-    state, stored_kwh = rested_state(model, 0.0), 0.0
+    state, stored_kwh, power_kw = rested_state(model, 0.0), 0.0, 0.0
     for first in range(0, len(steps.load_kw), CHUNK_STEPS):
         chunk = slice(first, first + CHUNK_STEPS)
         rows = list(zip(steps.times_s[chunk].tolist(), steps.load_kw[chunk].tolist(), strict=True))
         for number, (utc_s, load_kw) in enumerate(rows, start=first):
             # Timers and the store stand still through a gap that is left out.
             time_s = number * steps.step_s
-            target = pilot and pilot.target(utc_s, load_kw, stored_kwh, powers[-1] if powers else 0)
+            target = planning and planning.target(utc_s, load_kw, stored_kwh, power_kw)
             state, decision = step_ideal(model, state, time_s, utc_s, load_kw, available, target)
             cooling_kw = [command.cooling_kw for command in decision.commands]
-            powers.append(model.power_kw(cooling_kw, stored_kwh))
+            powers.append(power_kw := model.power_kw(cooling_kw, stored_kwh))
             stored_kwh += (sum(cooling_kw) - load_kw - loss_per_h * max(stored_kwh, 0.0)) * step_h
             coolings.extend(cooling_kw)
             levels.append(stored_kwh)
@@ -99,4 +104,29 @@ def replay(
         np.frombuffer(coolings).reshape(-1, len(model.machines)),
         np.frombuffer(powers),
         np.frombuffer(levels),
+        dict(planning.fell_back_h) if planning else {},
     )
+
+
+class _Planning:
+    """Time stands still while a plan is made."""
+
+    def __init__(self, plant: Plant, model: Model) -> None:
+        if plant.tariff is None:
+            raise InputError("plan needs a [tariff] in the plant file. Add one, or replay shift.")
+        self._model, self._pilot = model, Pilot(model, load_rate(plant))
+        self.fell_back_h: defaultdict[str, float] = defaultdict(float)
+
+    def target(
+        self, utc_s: float, load_kw: float, stored_kwh: float, power_kw: float
+    ) -> Target | None:
+        model, pilot = self._model, self._pilot
+        pilot.observe(Seen(utc_s, load_kw, stored_kwh, model.order, power_kw))
+        if facts := pilot.due():
+            try:
+                pilot.adopt(make_plan(model, facts))
+            except PlanningError as error:
+                pilot.fail(str(error))
+        if (target := pilot.target(utc_s)) is None:
+            self.fell_back_h[pilot.problem] += model.period_s / HOUR_S
+        return target

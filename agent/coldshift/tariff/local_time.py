@@ -39,13 +39,13 @@ def clock_text(time_s: float, timezone: str) -> str:
     return f"{datetime.fromtimestamp(time_s, ZoneInfo(timezone)):%Y-%m-%d %H:%M}"
 
 
+def month_begins_s(month: int, timezone: str) -> float:
+    return datetime(month // 12, month % 12 + 1, 1, tzinfo=ZoneInfo(timezone)).timestamp()
+
+
 def month_hours(month: int, timezone: str) -> float:
     """The month's length, which summer time changes."""
-    begins_s, ends_s = (
-        datetime(each // 12, each % 12 + 1, 1, tzinfo=ZoneInfo(timezone)).timestamp()
-        for each in (month, month + 1)
-    )
-    return (ends_s - begins_s) / 3600
+    return (month_begins_s(month + 1, timezone) - month_begins_s(month, timezone)) / 3600
 
 
 @lru_cache(maxsize=1024)

@@ -13,7 +13,7 @@ SHARES = (0.0, 0.2, 0.4, 0.6, 0.8)  # of the way from a stage's least to its who
 def stages_within(
     stages: Sequence[Stage], cap_kw: float, running: Collection[int] = ()
 ) -> tuple[Stage, ...]:
-    """Whole stages in order while they fit. What is left goes to the one that cools most with it."""
+    """Whole stages in order while they fit. The rest goes to the one that cools most with it."""
     taken: list[Stage] = []
     reach_kw: dict[int, float] = {}
     waiting = list(stages)

@@ -26,7 +26,7 @@ def shifts(model: Model) -> bool:
     """Whether the store is used. Where storing cannot pay, `shift` is `fixed`."""
     if model.policy not in STORING_POLICIES or model.store is None:
         return False
-    return storing_pays(model, model.store)
+    return model.policy == "plan" or storing_pays(model, model.store)
 
 
 def propose(
@@ -38,7 +38,9 @@ def propose(
             outlook = look_ahead(model, model.store, view.order, history, view.load_kw)
             memory = Memory(outlook=outlook, breach=memory.breach)
         if target := view.snapshot.target:
-            proposal, breach = plan.propose(model, model.store, view, outlook, target, memory.breach)
+            proposal, breach = plan.propose(
+                model, model.store, view, outlook, target, memory.breach
+            )
             return proposal, Memory(outlook=outlook, breach=breach)
         return shift.propose(model, model.store, view, outlook), memory
     method = static.OPTIMAL if model.policy == "optimal" else static.FIXED

@@ -133,7 +133,9 @@ class _Plan(Shift):
             fill_kwh = max(fill_kwh - SWING_BELOW * swing, 0.0)
         if self.level_kwh + surplus_kw * self.left_h >= fill_kwh:
             return False
-        return surplus_kw <= 0 or self.level_kwh < self.full_kwh - surplus_kw * self.settle_h - swing
+        return (
+            surplus_kw <= 0 or self.level_kwh < self.full_kwh - surplus_kw * self.settle_h - swing
+        )
 
     def _planned_swing_kwh(self, stage: Stage, share_kw: float) -> float:
         swing = self._swing_kwh(stage, min(max(share_kw, 0.0), stage.size_kw))

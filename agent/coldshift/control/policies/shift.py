@@ -99,7 +99,9 @@ class Shift:
         if not self._may_change(stage):
             return False
         surplus_kw = self.supply_kw - self.load_kw
-        nearly_full = surplus_kw > 0 and self.level_kwh + surplus_kw * self.settle_h >= self.full_kwh
+        nearly_full = (
+            surplus_kw > 0 and self.level_kwh + surplus_kw * self.settle_h >= self.full_kwh
+        )
         enough_kwh = self._enough_kwh(rank, share_kw)
         if enough_kwh > 0 and self.level_kwh < enough_kwh and not nearly_full:
             return False

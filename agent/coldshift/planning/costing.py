@@ -1,0 +1,75 @@
+"""The plant and its forecasts, in the terms of the linear programme."""
+
+import math
+from collections.abc import Mapping
+from functools import lru_cache
+
+import numpy as np
+
+from coldshift.control.model import Model
+from coldshift.control.policies.stages import stages_of
+from coldshift.planning.forecast import WEEK_H, forecast
+from coldshift.planning.horizon import Charge, Horizon, horizon
+from coldshift.planning.ladder import Ladder
+from coldshift.planning.plan import Facts
+from coldshift.planning.programme import Programme, Terms
+from coldshift.tariff.local_time import Floats
+from coldshift_config.plant import Store
+
+FORECAST_H = 40 * 24  # to the end of next month, from this one's last week
+LONGEST_SLOT_H = 4
+SHORTFALL_PRICES = 5  # cooling that is missed costs this many times the dearest
+
+
+class Costing:
+    def __init__(self, model: Model, store: Store, facts: Facts) -> None:
+        self.facts, self._store = facts, store
+        self.ladder = _ladder(model, facts.order)
+        self.room_kwh = store.capacity_kwh - 2 * model.margin_kwh
+        self.penalty = 1 + store.cold_penalty  # a cap must hold at a full store too
+        ledger, zone = facts.ledger, facts.rate.timezone
+        self.load = forecast(ledger.load, facts.load_kw, FORECAST_H, zone)
+        self.others = forecast(ledger.others, facts.other_kw, FORECAST_H, zone)
+        usual_kw = max(float(np.mean([*ledger.load.hourly_kw[-WEEK_H:], facts.load_kw])), 1.0)
+        self.store_h = self.room_kwh / usual_kw
+        self.size_kw, self.kw_per_kw = (row for (row,) in self.ladder.under(np.array([math.inf])))
+        running_kw = np.diff(np.minimum(np.cumsum(self.size_kw), usual_kw), prepend=0.0)
+        self._usual_power_kw = float(running_kw @ self.kw_per_kw)
+
+    def horizon(self, from_s: float, to_s: float) -> Horizon:
+        longest_h = int(min(max(self.store_h, 1), LONGEST_SLOT_H))
+        return horizon(self.facts.rate, from_s, to_s, longest_h)
+
+    def slot_caps_kw(self, ahead: Horizon, site_kw: Mapping[Charge, float]) -> Floats:
+        """Up to a peak that the month has already had, power costs no demand charge."""
+        caps_kw = np.full(len(ahead.per_kwh), math.inf)
+        for charge, window in ahead.windows.items():
+            cap_kw = max(site_kw[charge], self.facts.ledger.peaks_kw.get(charge, 0.0))
+            np.minimum(caps_kw, cap_kw, out=caps_kw, where=window.applies)
+        return caps_kw
+
+    def bands(self, site_cap_kw: Floats, other_kw: Floats) -> tuple[Floats, Floats]:
+        return self.ladder.under((site_cap_kw - other_kw) / self.penalty)
+
+    def programme(
+        self, ahead: Horizon, loads_kw: Floats, weights: Floats, breach_h: float, usable: float = 1
+    ) -> Programme:
+        """A shortfall pays the demand charges on the power that would make it up in `breach_h`."""
+        per_kw = sum(window.per_kw * window.applies for window in ahead.windows.values())
+        dearest = SHORTFALL_PRICES * max(float(np.abs(ahead.per_kwh).max()), 1e-3)
+        penalty_kw = self._store.cold_penalty * self._usual_power_kw
+        terms = Terms(
+            room_kwh=self.room_kwh * usable,
+            loss_per_h=self._store.loss_per_h,
+            hours=ahead.hours,
+            per_kwh=ahead.per_kwh,
+            per_short_kwh=self.ladder.dearest_kw_per_kw
+            * (np.full(len(ahead.per_kwh), dearest) + per_kw / breach_h),
+            per_held_kwh=ahead.per_kwh * penalty_kw / self._store.capacity_kwh,
+        )
+        return Programme(terms, loads_kw, weights, len(self.size_kw))
+
+
+@lru_cache(maxsize=32)
+def _ladder(model: Model, order: tuple[int, ...]) -> Ladder:
+    return Ladder(stages_of(model, order))
