@@ -14,7 +14,9 @@ from coldshift.study.hints import Hints
 from coldshift.study.tune import worth
 from coldshift.study.tune.paste import settings_toml
 from coldshift.study.tune.sample import USUAL_WEEKS, representative
+from coldshift.study.tune.variants import with_control
 from coldshift_config.loader import load_plant
+from coldshift_config.toml_text import parse_toml, read_text
 
 
 def _of_the_log(metavar: str, text: str) -> Any:
@@ -49,15 +51,17 @@ def tune(
     found = None
     if any(flags):
         found = study_log(history_file, plant, flags, column, hints)
-        plant, history = (
-            plant.model_copy(update={"store": found.store or plant.store}),
-            found.history,
-        )
+        history = found.history
+        if found.store:  # the policy is pinned, since a store alone would make it shift
+            plant = with_control(plant, policy=plant.policy)
+            plant = plant.model_copy(update={"store": found.store})
     else:
         history = load_history(history_file, plant, column, hints)
     sample = representative(history.steps(step_s), weeks)
     tuning = worth.tune(plant, sample, os.cpu_count() or 1, showing_progress)
-    toml = settings_toml(stated, tuning.recommended.plant)
+    written = parse_toml(read_text(plant_file), str(plant_file))
+    measured = bool(found and found.estimate.loss_per_h)
+    toml = settings_toml(written, stated, tuning.settings, loss_measured=measured)
     if as_json:
         notes = [sample.describe(), *(found.notes if found else ()), *cautions(tuning).values()]
         store = found and {
@@ -68,5 +72,7 @@ def tune(
     if found:
         print_store(found)
     print_tuning(tuning)
-    say("\nPut these keys in the plant file, and leave its others as they are:\n")
+    say(
+        "\nPaste each table over its namesake in the plant file, or add it if there is none:\n"
+    )
     say(toml.rstrip())

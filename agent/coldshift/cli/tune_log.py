@@ -135,5 +135,6 @@ def _store(
         notes.append(f"{seen}. The rest of the band is taken to hold as much for each kelvin.")
     if not estimate.loss_per_h:
         loss = "the plant file's" if plant.store else f"a guess, {SUPPOSED_LOSS}"
-        notes.append(f"So the loss that is used is not measured: it is {loss}.")
+        notes.append(f"The loss that is used is not measured: it is {loss}.")
+    notes.append("This does not measure cold_penalty.")
     return estimate.store(plant.store, band_c), notes

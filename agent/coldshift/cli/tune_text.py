@@ -50,7 +50,9 @@ def print_tuning(tuning: Tuning) -> None:
         if trials := tuning.of(topic):
             rows = [[trial.label, *_figures(trial, tuning)] for trial in trials]
             print_table(f"\n{title}", [header, *COLUMNS], rows)
-            _paragraph(words.pop(topic, ""))
+            if topic in words:
+                _paragraph(words.pop(topic))
+    say()
     _paragraph(_verdict(tuning))
     for line in words.values():
         _paragraph(line)
@@ -70,13 +72,19 @@ def cautions(tuning: Tuning) -> dict[str, str]:
         "timers": "The timers protect the motors, and are their maker's limits. They are priced "
         "here, and never recommended shorter.",
     }
+    if tuning.of("pace"):
+        words["pace"] = "Each start wears a motor and its starter, so this is never raised."
     if not tuning.every_order_tried:
         words["order"] = "There are too many orders to try all: a search found the best and worst."
     if recommended.policy == "shift" and stated.policy != "shift":
         words["policy"] = (
-            "To run live, shift needs [suction], the points temperature, suction_pressure and "
-            "precool, and evaporators that hold suction pressure while precool is on."
+            "shift moves the product's temperature between warm and cold. To run live, it needs "
+            "[suction], the points temperature, suction_pressure and precool, and evaporators "
+            "that hold suction pressure while precool is on."
         )
+    if stated.tariff:
+        stand_in = "shift stood in for plan, which stays the policy. " if tuning.keeps_plan else ""
+        words["tariff"] = f"{stand_in}These figures count energy alone: compare gives the bills."
     if tuning.sample.whole.hours < WEEK_H:
         words["short"] = "The history is shorter than a week, so these figures may not be typical."
     if (unmet := tuning.recommended.outcome.unmet_share) > WORTH_A_NOTE:
@@ -96,7 +104,7 @@ def _verdict(tuning: Tuning) -> str:
         f"The recommended settings {'save' if saved_kw >= 0 else 'cost'} {abs(saved_kw):,.1f} kW "
         f"({abs(after.saving_on(before)):.1%}), or {abs(saved_kw) * YEAR_H / 1000:,.0f} MWh in a "
         f"year of such load. They make {after.starts_per_day:.1f} starts a day in all, against "
-        f"{before.starts_per_day:.1f}."
+        f"{before.starts_per_day:.1f}, within the same timers."
     )
 
 

@@ -11,12 +11,14 @@ from zoneinfo import ZoneInfo
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from plotly.offline import get_plotlyjs  # type: ignore[import-untyped]
 
-from coldshift.control.model import Model
+from coldshift.control.model import HOUR_S, Model
 from coldshift.study.comparison import Comparison
-from coldshift.study.report import charts, tables
+from coldshift.study.report import charts, money, tables
+from coldshift.study.report.headline import best_of
 from coldshift.study.report.sizes import saving_by_size
 from coldshift.study.report.timeline import timeline
-from coldshift_config.plant import Plant
+from coldshift_config.plant import Plant, Store
+from coldshift_config.units import Kind, parse_unit
 
 YEAR_H = 8766
 
@@ -32,7 +34,9 @@ def render_report(
     """`notes` tell how the history was read. `workers` processes share the store's replays."""
     model, steps, zone = Model(plant), comparison.steps, ZoneInfo(plant.site.timezone)
     fixed = comparison.baseline
-    method = comparison.methods.get("shift") or comparison.methods["optimal"]
+    method = best_of(comparison, lambda each: each.fair_kw)
+    billing = money.billing(comparison)
+    shown = {each.name: each for each in (fixed, method, billing.cheapest if billing else method)}
     sizes = saving_by_size(plant, comparison, workers)
     figures = {
         "slides-before": charts.slides(model, fixed),
@@ -43,6 +47,8 @@ def render_report(
         "load": charts.load(steps, zone),
         "sizes": charts.sizes(sizes, comparison),
     }
+    if billing and len(billing.bills.least.months) > 1:
+        figures["months"] = money.months_chart(billing)
     scripts = [get_plotlyjs().replace("</script", r"<\/script"), _asset("report.js")]
     saved_kw = fixed.fair_kw - method.fair_kw
     return (
@@ -58,18 +64,31 @@ def render_report(
             last=datetime.fromtimestamp(steps.times_s[-1], zone),
             fixed=fixed,
             method=method,
+            shown=list(shown),
+            billing=billing,
+            band=plant.store and _band(plant, plant.store),
+            gaps_h=(steps.times_s[-1] + steps.step_s - steps.times_s[0]) / HOUR_S - steps.hours,
             saved_kw=saved_kw,
             yearly_mwh=saved_kw * YEAR_H / 1000,
+            least_kw=min(curve.least_kw for curve in model.curves_in_service),
             sizes=sizes,
             methods=tables.methods(comparison),
             duties=tables.duties(model, fixed, method),
-            data={"figures": figures, "timeline": timeline(model, steps, method, zone)},
+            meanings=tables.MEANINGS,
+            data={"figures": figures, "timeline": timeline(model, steps, [*shown.values()], zone)},
             style=_asset("report.css"),
             scripts=scripts,
             script_hashes=" ".join(map(_hash, scripts)),
             version=version("coldshift"),
         )
     )
+
+
+def _band(plant: Plant, store: Store) -> str:
+    """In the unit of the plant's own thermometer."""
+    unit = parse_unit(plant.display_units["temperature"], Kind.TEMPERATURE)
+    cold, warm = (tables.number(unit.from_inside(x), 1) for x in (store.cold_c, store.warm_c))
+    return f"{cold} and {warm}\N{NO-BREAK SPACE}{unit.symbol.replace('deg', '°')}"
 
 
 def _environment() -> Environment:
@@ -80,7 +99,8 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(number=tables.number, percent=tables.percent)
+    for each in (tables.number, tables.amount, tables.percent, tables.day):
+        environment.filters[each.__name__] = each
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment
 

@@ -1,5 +1,6 @@
 """The report's tables, as rows of text."""
 
+from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
@@ -14,47 +15,56 @@ MEANINGS = {
     "worst_order": "The worst fixed order",
     "best_order": "The best fixed order",
     "optimal_static": "The best split of each load",
-    "paper_online_as_printed": "Algorithm 2, as misprinted",
+    "paper_online_as_printed": "Algorithm 2, as printed",
     "paper_online": "Algorithm 2, as meant",
     "paper_optimum": "The optimum with shifting",
     "fixed": "Fixed order: the baseline",
     "optimal": "The best split that timers allow",
     "shift": "Best point or off, with the store",
+    "plan": "As shift, but following the tariff",
     "bound": "The most that this store allows",
 }
 
 
-class MethodRow(NamedTuple):
-    name: str
-    meaning: str
-    cells: dict[str, str]  # by heading
+class Duty(NamedTuple):
+    """Shares of the time."""
+
+    full: float
+    part: float
+    off: float
 
 
 def number(value: float, decimals: int = 0) -> str:
     return f"{value:z,.{decimals}f}".replace("-", "−")
 
 
+def amount(value: float) -> str:
+    """With at least three figures, down to a hundredth."""
+    return number(value, sum(abs(value) < limit for limit in (9.995, 99.95)))
+
+
+def day(moment: datetime) -> str:
+    return f"{moment.day} {moment:%B %Y}"
+
+
 def percent(share: float, decimals: int = 1) -> str:
     return number(100 * share, decimals) + "%"
 
 
-def methods(comparison: Comparison) -> list[MethodRow]:
+def methods(comparison: Comparison) -> dict[str, dict[str, str]]:
+    """Each method's cells, by heading."""
     days = comparison.steps.hours / 24
-    return [
-        MethodRow(
-            name,
-            MEANINGS.get(name, name),
-            {
-                "Saving": percent(each.saving),
-                "Mean kW": number(each.mean_kw, 1),
-                "MWh": number(each.energy_kwh / 1000, 1),
-                "Starts a day": number(sum(each.starts.values()) / days, 1) if each.starts else "–",
-                "Time in trim": percent(each.trim_share, 0),
-                "Store, MWh": number(each.store_kwh / 1000, 1) if each.store_kwh else "–",
-            },
-        )
+    return {
+        name: {
+            "Saving": percent(each.saving),
+            "Mean kW": number(each.mean_kw, 1),
+            "MWh": amount(each.energy_kwh / 1000),
+            "Starts a day": number(sum(each.starts.values()) / days, 1) if each.starts else "–",
+            "Time in trim": percent(each.trim_share, 0),
+            "Store, MWh": amount(each.store_kwh / 1000) if each.store_kwh else "–",
+        }
         for name, each in comparison.methods.items()
-    ]
+    }
 
 
 def running_slides_pct(model: Model, method: Method) -> dict[int, Floats]:
@@ -67,15 +77,13 @@ def running_slides_pct(model: Model, method: Method) -> dict[int, Floats]:
     }
 
 
-def duties(model: Model, *compared: Method) -> dict[str, list[str]]:
+def duties(model: Model, *compared: Method) -> dict[str, list[Duty]]:
     """Each machine's share of the time off, part loaded and at full load, under each method."""
-    rows: dict[str, list[str]] = {}
+    rows: dict[str, list[Duty]] = {}
     for method in compared:
         count = len(np.asarray(method.cooling_kw))
         for index, slides_pct in running_slides_pct(model, method).items():
             full = int((slides_pct > FULL_PCT).sum())
-            steps = (count - len(slides_pct), len(slides_pct) - full, full)
-            rows.setdefault(model.machines[index].name, []).extend(
-                percent(each / count, 0) for each in steps
-            )
+            duty = Duty(full / count, (len(slides_pct) - full) / count, 1 - len(slides_pct) / count)
+            rows.setdefault(model.machines[index].name, []).append(duty)
     return rows

@@ -1,6 +1,7 @@
 """Staging and store through time, at a size that does not grow with the history."""
 
 from base64 import b64encode
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
@@ -11,7 +12,7 @@ from coldshift.study.comparison import Method
 from coldshift.study.report.drawing import COLOURS, INK, Json, axis, figure, line, machine_area
 from coldshift.study.series import Floats, Steps
 
-MOST_BYTES = 2_000_000
+MOST_BYTES = 3_000_000
 LEVELS = 65535  # a value is kept in two bytes
 CLOCK_CHANGES_S = 900  # clocks change only on a quarter of an hour
 WIDENING = (1, 2, 3, 5, 10, 15, 20, 30, 60, 120, 180, 360, 720, 1440)  # steps to a bin
@@ -47,27 +48,36 @@ def _on_the_clock(times_s: Floats, zone: ZoneInfo) -> Floats:
     return times_s + np.array([each.total_seconds() if each else 0.0 for each in offsets])[at]
 
 
-def timeline(model: Model, steps: Steps, method: Method, zone: ZoneInfo) -> Json:
-    """An empty figure, and a series for each trace. The page's script fills in the span shown."""
-    made_kw = np.asarray(method.cooling_kw)
+def timeline(model: Model, steps: Steps, methods: Sequence[Method], zone: ZoneInfo) -> Json:
+    """An empty figure, and each method's series by trace. The page fills in the span shown."""
     traces = [machine_area(model.machines[index], [], []) for index in model.order]
     traces.append(line("Load", [], [], INK, width=1.3, shape="hv"))
-    series = [*(made_kw[:, index] for index in model.order), steps.load_kw]
     x, y, more = axis("", type="date", fixedrange=False), axis("Cooling, kW"), {}
-    if model.store and method.stored_kwh is not None:
-        store = line("Store", [], [], COLOURS[7], width=1.5)
+    if model.store:
+        store = line("Store, %", [], [], COLOURS[7], width=1.5)
         traces.append({**store, "yaxis": "y2", "showlegend": False})
-        series.append(100 * method.stored_kwh / model.store.capacity_kwh)
-        span = [max(min(float(series[-1].min()), 0.0), -100.0) - 4, 104]
+        least_kwh = min(float(np.min(np.asarray(each.stored_kwh))) for each in methods)
+        span = [max(min(100 * least_kwh / model.store.capacity_kwh, 0.0), -100.0) - 4, 104]
         x["anchor"], y["domain"] = "y2", [0.32, 1]
         more = {"yaxis2": axis("Store, %", domain=[0, 0.26], range=span), "hoversubplots": "axis"}
-    bins = Bins(steps, zone, MOST_BYTES // (8 + 2 * len(series)))
+    bins = Bins(steps, zone, MOST_BYTES // (8 + 2 * len(traces) * len(methods)))
     return {
         "figure": figure(traces, x, y, dragmode="zoom", **more),
         "width_ms": bins.width_ms,
         "times_ms": b64encode(bins.times_ms.astype("<f8").tobytes()).decode(),
-        "series": [_packed(bins.means(each)) for each in series],
+        "methods": {
+            method.name: [_packed(bins.means(each)) for each in _series(model, steps, method)]
+            for method in methods
+        },
     }
+
+
+def _series(model: Model, steps: Steps, method: Method) -> Iterator[Floats]:
+    for index in model.order:
+        yield np.asarray(method.cooling_kw)[:, index]
+    yield steps.load_kw
+    if model.store:
+        yield 100 * np.asarray(method.stored_kwh) / model.store.capacity_kwh
 
 
 def _packed(series: Floats) -> Json:

@@ -1,36 +1,71 @@
-"""The recommended settings, as TOML for the plant file."""
+"""The recommended settings, as whole tables that take the place of the plant file's."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Mapping
+from typing import Any
 
 from coldshift.control.model import Model
-from coldshift.study.tune.variants import order_of
-from coldshift_config.plant import Plant, Store
+from coldshift.study.tune.variants import SUPPOSED_LOSS, order_of
+from coldshift_config.plant import STORING_POLICIES, Plant, Store
 from coldshift_config.units import Kind, parse_unit
 
+Keys = Mapping[str, Any]
 
-def settings_toml(stated: Plant, recommended: Plant) -> str:
-    """[control], and [store] where a log has changed it. Other keys are to stay as they are."""
-    lines = ["[control]", *_control(recommended)]
+TAKING_TURNS = "# No order: the default is as good, and lets like machines take turns."
+
+
+def settings_toml(
+    written: Mapping[str, Keys], stated: Plant, recommended: Plant, *, loss_measured: bool
+) -> str:
+    """[control], and [store] where a log has changed it. `written` is the plant file's TOML.
+
+    Every key that does not change keeps its text, so that nothing is lost with the old table.
+    """
+    lines = _table("control", _control(written.get("control", {}), recommended))
+    if Model(recommended).like_groups:
+        lines.append(TAKING_TURNS)
     if recommended.store and recommended.store != stated.store:
-        lines += ["", "[store]", *_store(recommended.store, stated.display_units["temperature"])]
+        keys = _store(written.get("store", {}), stated, recommended.store)
+        lines += ["", *_table("store", keys)]
+        if not loss_measured:
+            source = "as it was" if stated.store else f"a guess, {SUPPOSED_LOSS}"
+            lines.append(f"# The log did not show the loss, so that is {source}.")
     return "\n".join(lines) + "\n"
 
 
-def _control(plant: Plant) -> Iterator[str]:
-    yield f'policy = "{plant.policy}"'
+def _table(name: str, keys: Keys) -> list[str]:
+    """JSON writes text, numbers and lists of them as TOML does."""
+    return [
+        f"[{name}]",
+        *(f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in keys.items()),
+    ]
+
+
+def _control(written: Keys, plant: Plant) -> Keys:
+    keys = {**written, "policy": plant.policy, "order": order_of(plant)}
     if Model(plant).like_groups:
-        yield "# Leave order out: the default is as good, and lets like machines take turns."
-    else:
-        yield f"order = {json.dumps(order_of(plant), ensure_ascii=False)}"
-    if plant.policy == "shift":
-        yield f"starts_per_day = {plant.control.starts_per_day:g}"
+        del keys["order"]
+    if plant.policy in STORING_POLICIES:
+        pace = plant.control.starts_per_day
+        keys["starts_per_day"] = int(pace) if pace.is_integer() else pace
+    return keys
 
 
-def _store(store: Store, degrees: str) -> Iterator[str]:
-    unit = parse_unit(degrees, Kind.TEMPERATURE)
-    yield f'capacity = "{store.capacity_kwh:.10g} kWh"'
-    yield f'loss = "{100 * store.loss_per_h:g} %/h"'
-    for key, value_c in (("warm", store.warm_c), ("cold", store.cold_c)):
-        text = f"{round(unit.from_inside(value_c), 6) + 0.0:g} {unit.symbol}"
-        yield f"{key} = {json.dumps(text, ensure_ascii=False)}"
+def _store(written: Keys, stated: Plant, store: Store) -> Keys:
+    degrees = parse_unit(stated.display_units["temperature"], Kind.TEMPERATURE)
+
+    def temperature(value_c: float) -> str:
+        return f"{round(degrees.from_inside(value_c), 6):zg} {degrees.symbol}"
+
+    texts = {
+        ("capacity", "capacity_kwh"): f"{store.capacity_kwh:.10g} kWh",
+        ("loss", "loss_per_h"): f"{100 * store.loss_per_h:g} %/h",
+        ("warm", "warm_c"): temperature(store.warm_c),
+        ("cold", "cold_c"): temperature(store.cold_c),
+    }
+    changed = {
+        key: text
+        for (key, field), text in texts.items()
+        if getattr(stated.store, field, None) != getattr(store, field)
+    }
+    return {**written, **changed}

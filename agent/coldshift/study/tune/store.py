@@ -22,6 +22,7 @@ TAILS = (0.025, 0.975)
 MODEL_ERROR = 0.06  # fans' heat, pipes and vessels are not in the balance
 WIDEST_RANGE = 2.0  # of capacity: the highest over the lowest
 WIDEST_LOSS_SHARE, WIDEST_LOSS_PER_H = 0.5, 0.001  # either side: the larger of these
+USEFUL_LOSS_PER_H = 0.1  # to know that the loss is under more than this is to know nothing
 FOLLOWING = 0.5  # how far unexplained heat may go hand in hand with the temperature
 
 MOVE_IT = (
@@ -135,8 +136,9 @@ def _best_loss(balance: Balance, capacity: Figure) -> tuple[Figure | None, str |
     if high - low <= 2 * leeway and high > 0 and value < 1:
         return Figure(max(value, 0.0), max(low, 0.0), high), None
     remedy = "Log the load too, and hold" if not balance.metered else "Hold"
+    limit = f" It is at most {100 * high:.2g} %/h." if 0 < high < USEFUL_LOSS_PER_H else ""
     return None, (
-        "The loss cannot be told from the load in this log. "
+        f"This log cannot tell the loss from the load.{limit} "
         f"{remedy} the rooms warm for some days and cold for some, at a like load."
     )
 

@@ -1,5 +1,6 @@
 """Replays of one load under many settings."""
 
+import signal
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack
@@ -50,9 +51,14 @@ def _outcomes(plants: list[Plant], steps: Steps, workers: int) -> Iterator[Outco
         return
     with ExitStack() as stack:
         # A fork could copy a lock that the progress bar's thread holds.
-        pool = ProcessPoolExecutor(min(workers, len(plants)), get_context("spawn"))
+        pool = ProcessPoolExecutor(min(workers, len(plants)), get_context("spawn"), _heed_no_ctrl_c)
         stack.callback(pool.shutdown, cancel_futures=True)
         yield from pool.map(one, plants)
+
+
+def _heed_no_ctrl_c() -> None:
+    """The parent ends the pool. A worker would only add its traceback."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 def _try_one(plant: Plant, steps: Steps) -> Outcome:

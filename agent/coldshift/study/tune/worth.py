@@ -22,6 +22,7 @@ from coldshift_config.errors import InputError
 from coldshift_config.plant import Plant
 
 WORTH_A_CHANGE = 0.002  # of the power: less is within what another month would change
+A_DAILY_START = 0.0005  # of the power: what one more start a day must save, for its wear
 FEWER_STARTS = 0.85  # a slower pace must leave no more than this share of the starts
 MORE_UNMET = 0.0005  # of the load: the most that a recommendation may add
 
@@ -49,6 +50,13 @@ class Tuning:
     recommended: Trial  # and with fewer starts, if that costs next to nothing
     trials: tuple[Trial, ...]
     every_order_tried: bool
+    keeps_plan: bool  # the plant runs `plan`, and `shift` stood in for it
+
+    @property
+    def settings(self) -> Plant:
+        """The plant as it is recommended."""
+        plant = self.recommended.plant
+        return with_policy(plant, "plan") if self.keeps_plan else plant
 
     def of(self, topic: str) -> list[Trial]:
         return [trial for trial in self.trials if trial.topic == topic]
@@ -70,7 +78,7 @@ class Tuning:
             "load": self.sample.whole.summary(),
             "replayed": {**self.sample.steps.summary(), "weeks_s": list(self.sample.weeks_s)},
             "stated": row(self.stated),
-            "recommended": row(self.recommended),
+            "recommended": {**row(self.recommended), "policy": self.settings.policy},
             "worth": {topic: list(map(row, self.of(topic))) for topic in topics},
             "every_order_tried": self.every_order_tried,
         }
@@ -79,7 +87,12 @@ class Tuning:
 def tune(
     plant: Plant, sample: Sample, workers: int = 1, showing: Showing = lambda *_: nullcontext()
 ) -> Tuning:
-    """It recommends only settings that move no limit: never a timer, and never the band."""
+    """It recommends only settings that move no limit: never a timer, and never the band.
+
+    `plan` spends energy to save money, and needs an unbroken calendar. So `shift` stands in for it.
+    """
+    if keeps_plan := plant.policy == "plan":
+        plant = with_policy(plant, "shift")
     model, loads_kw = Model(plant), sample.whole.load_kw
     if not model.order:
         raise InputError("every machine is out of service. Take out_of_service off at least one.")
@@ -97,7 +110,7 @@ def tune(
     )
     choices = [Variant("order", "as stated", plant), *_choices(plant, best, worst)]
     stated, *first = run("Trying policies and orders", choices)
-    chosen = _choose(stated, first)
+    chosen = _choose(stated, [x for x in first if x.plant.policy == "shift" or not keeps_plan])
     limits = list(_limits(chosen.plant, float(loads_kw.mean())))
     found = iter(run("Trying stores and timers", [x for x in limits if x.plant != chosen.plant]))
     priced = [
@@ -105,7 +118,8 @@ def tune(
         for each in limits
     ]
     recommended = _with_fewer_starts(stated, chosen, priced)
-    return Tuning(sample, stated, chosen, recommended, (*first, *priced), extremes.exact)
+    trials = (*first, *priced)
+    return Tuning(sample, stated, chosen, recommended, trials, extremes.exact, keeps_plan)
 
 
 def _choices(plant: Plant, best: list[str], worst: list[str]) -> Iterator[Variant]:
@@ -125,8 +139,12 @@ def _choices(plant: Plant, best: list[str], worst: list[str]) -> Iterator[Varian
 
 def _choose(stated: Trial, trials: list[Trial]) -> Trial:
     safe = [trial for trial in (stated, *trials) if _meets_load(trial, stated)]
-    least_kw = min(trial.outcome.fair_kw for trial in safe)
-    return next(each for each in safe if each.outcome.fair_kw <= least_kw * (1 + WORTH_A_CHANGE))
+    least_kw = min(map(_with_wear_kw, safe))
+    return next(each for each in safe if _with_wear_kw(each) <= least_kw * (1 + WORTH_A_CHANGE))
+
+
+def _with_wear_kw(trial: Trial) -> float:
+    return trial.outcome.fair_kw * (1 + A_DAILY_START * trial.outcome.starts_per_day)
 
 
 def _meets_load(trial: Trial, stated: Trial) -> bool:

@@ -33,18 +33,18 @@ function groupRows(times, binMs, from, to) {
   return { groups, width };
 }
 
-async function drawTimeline({ figure, width_ms, times_ms, series }) {
+async function drawTimeline({ figure, width_ms, times_ms, methods }) {
   const chart = document.getElementById("timeline");
   const times = unpack(times_ms, Float64Array);
-  const levels = series.map((each) => unpack(each.levels, Uint16Array));
+  for (const each of Object.values(methods).flat()) each.levels = unpack(each.levels, Uint16Array);
+  const choice = () => document.querySelector("nav input:checked").value;
   const [first, last] = [times[0], times.at(-1) + width_ms];
   let middle = times[times.length >> 1];
   let span;
 
-  function mean(trace, rows) {
-    if (!rows.length) return figure.data[trace].stackgroup ? 0 : null;
-    const sum = rows.reduce((total, row) => total + levels[trace][row], 0);
-    return series[trace].least + (series[trace].unit * sum) / rows.length;
+  function mean(trace, { least, unit, levels }, rows) {
+    if (!rows.length) return trace.stackgroup ? 0 : null;
+    return least + (unit * rows.reduce((total, row) => total + levels[row], 0)) / rows.length;
   }
 
   function show(wantedMiddle, wantedSpan) {
@@ -53,11 +53,12 @@ async function drawTimeline({ figure, width_ms, times_ms, series }) {
     const range = [middle - span / 2, middle + span / 2];
     const { groups, width } = groupRows(times, width_ms, ...range);
     const x = groups.map((group) => clockText(group.start));
+    const series = methods[choice()];
     const data = figure.data.map((trace, at) => ({
       ...trace,
       visible: chart.data?.[at].visible,
       x,
-      y: groups.map((group) => mean(at, group.rows)),
+      y: groups.map((group) => mean(trace, series[at], group.rows)),
     }));
     const layout = structuredClone(figure.layout);
     layout.xaxis.range = range.map(clockText);
@@ -73,6 +74,7 @@ async function drawTimeline({ figure, width_ms, times_ms, series }) {
     show((from + to) / 2, to - from);
   });
   chart.on("plotly_doubleclick", () => show(middle, Infinity));
+  document.querySelector("nav").addEventListener("change", () => show(middle, span));
   for (const button of document.querySelectorAll("nav button")) {
     const { days, move = 0 } = button.dataset;
     button.addEventListener("click", () => show(middle + move * span, days ? days * DAY_MS : span));
