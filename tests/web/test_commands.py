@@ -4,6 +4,9 @@ import asyncio
 import json
 import socket
 
+import pytest
+
+from coldshift.cli.plant_commands import check
 from tests.plants import write_plant
 from tests.rig import PanelPeer, command_process
 from tests.web.sites import Client, wait_for
@@ -37,6 +40,13 @@ async def test_a_taken_address_exits_2_before_the_plant_or_the_state_is_touched(
     assert (process.returncode, plc.connections) == (2, 0)
     assert f"cannot listen on {address}" in log
     assert not (tmp_path / "state").exists()
+
+
+@pytest.mark.parametrize("public", [False, True])
+def test_check_warns_of_a_page_that_run_would_refuse(tmp_path, capsys, public):
+    check(write_plant(tmp_path, web={"listen": "0.0.0.0:8473", "public": public}), as_json=True)
+    warnings = json.loads(capsys.readouterr().out)["warnings"]
+    assert any("needs a token" in warning for warning in warnings) != public
 
 
 async def test_without_a_page_its_libraries_are_not_loaded(tmp_path):

@@ -60,6 +60,11 @@ def test_a_unit_gets_the_decimals_that_it_needs(status, key, unit, measure, insi
     assert words.amount(inside, measure).split() == expected.split()
 
 
+def test_a_zone_without_a_name_is_given_as_its_offset(status):
+    text = shown(status | {"utc_s": START_UTC_S, "timezone": "Asia/Kathmandu"})
+    assert "Fri 15 Jan 13:45:00 UTC+0545" in text["masthead"]
+
+
 def test_what_comes_next_follows_from_the_order_the_timers_and_the_store(status):
     machines = [each | {"timer_s": 250 * (each["name"] == "C4")} for each in status["machines"]]
     store = {"precool": True, "stored_kwh": 500, "cooling_kw": 3000, "load_kw": 4000}

@@ -9,6 +9,7 @@ import typer
 from coldshift.cli.bills import print_rate
 from coldshift.cli.connect_check import print_survey, survey
 from coldshift.cli.output import print_json, print_table, say, warn
+from coldshift.cli.web_option import page_warnings
 from coldshift.control.model import Model
 from coldshift.study.prices import load_rate
 from coldshift.tariff.summary import rate_summary
@@ -121,6 +122,7 @@ def _summary(plant: Plant) -> dict[str, Any]:
             *advice.warnings(plant),
             *run_warnings,
             *_certificate_warnings(plant),
+            *page_warnings(plant.web),
             *(f"[tariff]: {line}" for line in (rate.unhonoured if rate else ())),
         ],
     }

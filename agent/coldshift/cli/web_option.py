@@ -13,6 +13,16 @@ from coldshift_config.web import Web, parse_address
 OpenPage = Callable[[Path, RunKind, float], list[Watcher]]
 
 
+def page_warnings(web: Web) -> list[str]:
+    """No error, as a service may have a token in its environment that `check` does not see."""
+    try:
+        if web.listen:
+            access_for(parse_address(web.listen), web)
+    except InputError as error:
+        return [f"[web]: `run` would refuse to start from here. {error}"]
+    return []
+
+
 @contextmanager
 def claimed_address(flag: str | None, web: Web) -> Iterator[OpenPage]:
     """Takes the address at once, so that a bad one is refused before the plant is touched.

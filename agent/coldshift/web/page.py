@@ -44,7 +44,7 @@ def parts(look: Look) -> dict[str, Any]:
     return {
         "title": f"{alarms}{status['plant']} · coldshift",
         "notice": notice,
-        "as_of": words.moment(status["utc_s"], "%a %d %b %H:%M:%S %Z"),
+        "as_of": words.stamp(),
         "sections": {
             name: _TEMPLATES.get_template(f"{name}.html").render(values)
             for name in (*SECTIONS, *SECTIONS_BELOW_CHARTS)

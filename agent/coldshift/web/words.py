@@ -55,6 +55,10 @@ class Words:
             lambda found: self.amount(float(found[1].replace(",", "")), "cooling"), text
         )
 
+    def stamp(self) -> str:
+        """The last cycle's time. Some zones have no name but their offset."""
+        return re.sub(r" (?=[-+])", " UTC", self._now.strftime("%a %d %b %H:%M:%S %Z"))
+
     def moment(self, utc_s: float, form: str = "") -> str:
         """Unless a form is given, the date is left out if it is that of the last cycle."""
         local = datetime.fromtimestamp(utc_s, self.zone)

@@ -107,6 +107,7 @@ function drawLanes(figure, history) {
   const labels = history.lanes.map(({ label, shares }, n) => {
     const floor = TOP + pitch * (n + 1);
     const y = (percent) => floor - 1 - (percent / 100) * (LANE_HEIGHT - 6);
+    add(svg, "path", { class: "grid", d: `M${LEFT} ${floor}H${x(1)}` });
     add(svg, "path", { class: "lane", d: steps(shares, x, y, floor) });
     const at = above ? { x: LEFT + 4, y: floor - LANE_HEIGHT + 1 } : { x: 0, y: floor - 8 };
     return add(svg, "text", { class: "name", ...at }, label);
