@@ -40,6 +40,16 @@ def made_log(
     return cooling, power, ~stopped & ~starting
 
 
+def weathered_log(seed, rows):
+    """Widely scattered, as real logs are: the weather moves the power, and the load has a tail."""
+    rng, hours = np.random.default_rng(seed), np.arange(rows)
+    weather = np.sin(2 * np.pi * hours / rows + seed) + 0.4 * np.sin(2 * np.pi * hours / 24)
+    cooling = rng.lognormal(6.5 + 0.2 * weather, 0.6)
+    power = (60 + 0.15 * cooling) * (1 + 0.15 * weather) * rng.lognormal(0, 0.15, rows)
+    runs = hours % 100 >= 20
+    return cooling * runs, power * runs
+
+
 def worst_miss(fitted, curve):
     """The largest error of the power over the true range, and of an end as a share of the most."""
     (coolings, powers), (fit_coolings, fit_powers) = np.array(curve).T, np.array(fitted).T

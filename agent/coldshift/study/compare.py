@@ -21,14 +21,17 @@ from coldshift_config.plant import Plant, PolicyName
 __all__ = ["Comparison", "Method", "compare", "replayed_policies"]
 
 NO_STORE = "the plant file has no [store]. Add one to see what precooling would save."
+STORING: tuple[PolicyName, ...] = ("shift", "plan")
 AT_A_POINT = 1e-3  # of a machine's most cooling: nearer than this is no trim
 
 
 def replayed_policies(plant: Plant) -> tuple[PolicyName, ...]:
     """`compare` tells its `progress` of every step of each of these."""
-    if plant.store is None:
-        return ("fixed", "optimal")
-    return ("fixed", "optimal", "shift", "plan") if plant.tariff else ("fixed", "optimal", "shift")
+    return ("fixed", "optimal", *(_storing_policies(plant) if plant.store else ()))
+
+
+def _storing_policies(plant: Plant) -> tuple[PolicyName, ...]:
+    return STORING if plant.tariff else ("shift",)
 
 
 def compare(
@@ -59,7 +62,6 @@ def compare(
     ]
     baseline_kw = next(method.fair_kw for method in methods if method.name == BASELINE)
     powers_kw = {each.name: each.power_kw for each in methods if each.power_kw is not None}
-    storing = ("shift", "plan") if plant.tariff else ("shift",)
     comparison = Comparison(
         steps,
         scores.names,
@@ -67,13 +69,17 @@ def compare(
             each.name: replace(each, saving=1 - each.fair_kw / baseline_kw if baseline_kw else 0.0)
             for each in methods
         },
-        left_out={} if plant.store else dict.fromkeys(storing, NO_STORE),
+        left_out={} if plant.store else dict.fromkeys(_storing_policies(plant), NO_STORE),
         every_order_tried=extremes.exact,
         proposition_3=paper.proposition_3(model.curves_in_service),
         notes=(),
         bills=bills(plant, rate, steps, powers_kw) if rate else None,
     )
     return replace(comparison, notes=tuple(notes_on(comparison, model)))
+
+
+def _levels_kwh(schedule: paper.Schedule) -> Floats:
+    return np.zeros(1) if schedule.stored_kwh is None else schedule.stored_kwh
 
 
 class _Scores:
@@ -109,7 +115,7 @@ class _Scores:
         schedule = paper.Schedule(run.cooling_kw, run.power_kw, run.stored_kwh)
         method = self._with_backlog(policy, schedule)
         order = None if policy == "optimal" else self._named(self._model.order)
-        if policy in ("shift", "plan"):
+        if policy in STORING:
             return replace(method, order=order)
         # What these two put in store is the surplus of a machine at its least, and no need.
         return replace(method, order=order, store_kwh=0.0, left_kwh=0.0)
@@ -124,8 +130,7 @@ class _Scores:
 
     def _with_backlog(self, name: str, schedule: paper.Schedule) -> Method:
         """A method that may make up later what it did not make in time."""
-        assert schedule.stored_kwh is not None
-        owed_kwh = np.maximum(-schedule.stored_kwh, 0.0)
+        owed_kwh = np.maximum(-_levels_kwh(schedule), 0.0)
         unmet_kwh = float(np.maximum(np.diff(owed_kwh, prepend=0.0), 0.0).sum())
         return self._scheduled(name, schedule, unmet_kwh=unmet_kwh, owed_kwh=float(owed_kwh[-1]))
 
@@ -134,7 +139,7 @@ class _Scores:
     ) -> Method:
         running = schedule.cooling_kw > 0
         starts = running[0] + (running[1:] & ~running[:-1]).sum(axis=0)
-        levels_kwh = np.zeros(1) if schedule.stored_kwh is None else schedule.stored_kwh
+        levels_kwh = _levels_kwh(schedule)
         return replace(
             self._bare(name, float(schedule.power_kw.mean()), unmet_kwh, owed_kwh),
             starts=dict(zip(self.names, starts.tolist(), strict=True)),

@@ -11,8 +11,9 @@ WEEK_H = 168
 
 
 def notes_on(comparison: Comparison, model: Model) -> Iterator[str]:
-    for name, why in comparison.left_out.items():
-        yield f"{name} is left out: {why}"
+    for why in dict.fromkeys(comparison.left_out.values()):
+        names = [name for name, its in comparison.left_out.items() if its == why]
+        yield f"{' and '.join(names)} {'are' if names[1:] else 'is'} left out: {why}"
     yield from _on_the_plant(comparison, model)
     if comparison.steps.load_kw.any():
         yield from _on_the_load(comparison, model)
@@ -30,7 +31,7 @@ def _on_the_plant(comparison: Comparison, model: Model) -> Iterator[str]:
             "worst_order are the best and worst that a search found."
         )
     if len(model.order) > EXACT_MACHINES:
-        yield f"With over {EXACT_MACHINES} machines, optimal_static may be a little above the least."
+        yield f"With over {EXACT_MACHINES} machines, optimal_static may be just above the least."
     machines = [model.machines[index] for index in model.order]
     if bent := [each.name for each in machines if each.curve.best_kw < each.curve.most_kw]:
         yield (
@@ -71,6 +72,7 @@ def _on_the_store(comparison: Comparison) -> Iterator[str]:
         yield (
             f"Load not met when it was needed: {unmet}. The mean power leaves out what was never "
             "made up. The saving charges for it, at the dearest machine's rate at full load."
+            + (" The bills do not." if comparison.bills else "")
         )
     if left := shares({method.name: method.left_kwh for method in methods}):
         yield (

@@ -7,6 +7,7 @@ from coldshift.study.bills import Bills
 from coldshift.study.series import Floats, Steps
 
 BASELINE = "fixed"
+POLICIES = ("fixed", "optimal", "shift", "plan")  # the methods that a plant can run
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,11 @@ class Comparison:
     def baseline(self) -> Method:
         """The plant's fixed order, replayed with its timers."""
         return self.methods[BASELINE]
+
+    @property
+    def policies(self) -> list[Method]:
+        """The methods that a plant can run, the simplest first."""
+        return [self.methods[name] for name in POLICIES if name in self.methods]
 
     def summary(self) -> dict[str, Any]:
         return {

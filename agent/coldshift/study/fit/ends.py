@@ -8,6 +8,7 @@ from coldshift.study.series import Floats
 
 ON_THE_CURVE = 3.0  # deviations
 SPARSE = 0.02  # of the mean density of rows: a thinner stretch at an end is stray rows
+MOST_ON_A_RAMP = 0.2  # of the rows: where a machine spends more time, it is running
 WINDOWS = (0.25, 0.6)  # of the range: an end's blur is measured in the first that holds it
 WINDOW_BINS = 80
 FEWEST_ROWS = 30  # in that window
@@ -39,10 +40,12 @@ def supported_range_kw(lines: Lines, rows: Rows) -> tuple[float, float]:
     return float(cooling_kw[before[: last + 1].argmin()]), float(cooling_kw[last])
 
 
-def ramp_ends_kw(lines: Lines) -> float | None:
-    """Where a short, steep first line ends, if it points at zero: those rows are part of a start."""
+def ramp_ends_kw(lines: Lines, rows: Rows) -> float | None:
+    """Where a short, steep first line ends, if it points at zero: its few rows show starts."""
     corners_kw, slopes = lines.corners_kw, np.diff(lines.powers_kw) / np.diff(lines.corners_kw)
     if len(slopes) < 2 or corners_kw[1] > 0.35 * corners_kw[-1] or slopes[0] < 2 * slopes[1]:
+        return None
+    if (rows.cooling_kw < corners_kw[1]).mean() > MOST_ON_A_RAMP:
         return None
     idle_kw = lines.powers_kw[0] - slopes[0] * corners_kw[0]
     return float(corners_kw[1]) if idle_kw < 0.25 * lines.powers_kw[1] else None

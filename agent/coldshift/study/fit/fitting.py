@@ -97,7 +97,7 @@ def _fitted(rows: Rows) -> Lines:
     least_kw, most_kw = np.quantile(rows.cooling_kw, [0.01, 0.99])
     most_kw = min(most_kw, 2 * np.quantile(rows.cooling_kw, 0.85))
     if most_kw - least_kw < NARROWEST * most_kw:
-        least_kw, most_kw = rows.cooling_kw.min(), rows.cooling_kw.max()
+        least_kw, most_kw = _ends_kw(rows)
     if most_kw - least_kw < NARROWEST * most_kw:
         raise InputError(
             f"the cooling is {most_kw:,.6g} kW whenever the machine runs, which is one point and "
@@ -105,7 +105,7 @@ def _fitted(rows: Rows) -> Lines:
         )
     for _ in range(2):
         lines = bent_fit(_between(rows, least_kw, most_kw), least_kw, most_kw)
-        if ramp_kw := ends.ramp_ends_kw(lines):
+        if ramp_kw := ends.ramp_ends_kw(lines, rows):
             rows = _between(rows, ramp_kw, math.inf)
             lines = Lines(lines.corners_kw[1:], lines.powers_kw[1:])
         low_kw, high_kw = ends.supported_range_kw(lines, rows)
@@ -135,17 +135,26 @@ def _no_worse_than_a_line(lines: Lines, steady: Rows, starting: Rows) -> Lines:
     if NORMAL_PER_MEDIAN * np.median(shares) < WIDE_SCATTER:
         return lines
     # A row after a start that lies among the others is as good as they are.
-    rows = Rows(*map(np.append, steady, starting))
-    kept = ends.on_the_curve(lines, rows, FARTHEST) & (rows.cooling_kw >= lines.corners_kw[0])
+    every = Rows(*map(np.append, steady, starting))
+    kept = ends.on_the_curve(lines, every, FARTHEST) & (every.cooling_kw >= lines.corners_kw[0])
     kept[: len(steady.power_kw)] = True
-    rows = rows.only(kept & _near(lines, rows))
-    ends_kw = np.array([rows.cooling_kw.min(), rows.cooling_kw.max()])
-    widened_kw = np.union1d(ends_kw, lines.corners_kw[1:-1])
-    for corners_kw in (lines.corners_kw, widened_kw, ends_kw):
-        lines = least_absolute(corners_kw, rows, rounds=60)
-        if _rising(lines).mean_error_kw(rows) <= _line_error_kw(rows):
+    likely = every.only(kept & _near(lines, every))
+    # Each trial gives up more of the robust fit. The last cannot lose to a line on every row.
+    for corners_kw, rows in (
+        (lines.corners_kw, likely),
+        (np.union1d(_ends_kw(likely), lines.corners_kw[1:-1]), likely),
+        (_ends_kw(likely), likely),
+        (_ends_kw(every), every),
+    ):
+        trial = least_absolute(corners_kw, rows, rounds=60)
+        written = _for_the_plant_file(trial)
+        if all(written.mean_error_kw(each) <= _line_error_kw(each) for each in (likely, every)):
             break
-    return lines
+    return trial
+
+
+def _ends_kw(rows: Rows) -> Floats:
+    return np.array([rows.cooling_kw.min(), rows.cooling_kw.max()])
 
 
 def _between(rows: Rows, least_kw: float, most_kw: float) -> Rows:

@@ -12,6 +12,8 @@ NO_POWER = 0.04  # of the usual high power: an oil heater, or a meter's offset
 SETTLING_S = 300.0
 SETTLING_ROWS = 5  # where the log has no times
 LEAST_STEADY = 0.6  # of the running rows
+COMMON_CHANGES = 0.08  # between running and stopped, for each row
+AS_IF_SHUFFLED = 0.85  # of the changes that the same rows would show in a random order
 
 
 def running_rows(cooling_kw: Floats, power_kw: Floats) -> Mask:
@@ -25,9 +27,11 @@ def running_rows(cooling_kw: Floats, power_kw: Floats) -> Mask:
 def steady_rows(running: Mask, stopped: Mask, times_s: Floats | None) -> Mask:
     """The running rows, less those just after a start and the last before a stop.
 
-    Where that would be a large part of them, the rows are in no order or far apart, and any that
-    catch a start are left to be found as outliers.
+    Where the stops fall at random, or that would be a large part of them, the rows are in no order
+    or far apart. Any that catch a start are then left to be found as outliers.
     """
+    if _stops_at_random(stopped):
+        return running
     rows = np.arange(len(running))
     last_stop = np.maximum.accumulate(np.where(stopped, rows, -1))
     if times_s is None:
@@ -40,6 +44,13 @@ def steady_rows(running: Mask, stopped: Mask, times_s: Floats | None) -> Mask:
         if steady.sum() >= LEAST_STEADY * running.sum():
             return steady
     return running
+
+
+def _stops_at_random(stopped: Mask) -> bool:
+    """Whether stops are common, and yet a stopped row hardly foretells another."""
+    share = stopped.mean()
+    changes = (stopped[1:] != stopped[:-1]).mean()
+    return bool(changes > COMMON_CHANGES and changes > AS_IF_SHUFFLED * 2 * share * (1 - share))
 
 
 def _usual_high(values: Floats) -> float:
