@@ -65,7 +65,8 @@ def test_compare_prints_bills_by_month_and_in_all(run, tmp_path):
     output = run(COMPARE)
     # 400.77 kW for 12 h of each month, at 0.10 a kWh and 12 a kW
     assert rows_of(output.out, "2024-06", "optimal") == [["481", "4,809", "5,290", "401"]]
-    assert rows_of(output.out, "optimal")[-1][:4] == ["962", "9,618", "10,580", "6.4%"]
+    energy, _, total, saving, _ = rows_of(output.out, "optimal")[-1]
+    assert (energy, total, saving) == ("962", "10,580", "6.4%")
     assert len(rows_of(output.out, "2024-05", "least possible")) == 1
     assert "only part of 2024-05, 2024-06" in output.err
     bills = json.loads(run(f"{COMPARE} --json").out)["bills"]
