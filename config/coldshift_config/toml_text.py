@@ -17,7 +17,7 @@ _MARKS = (
 )
 # Signs that Windows-1252 would be a wrong guess: a byte that it lacks, a run of accented letters
 # (another script), or a letter in UTF-8 (a damaged file).
-_NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\xa1-\xff]{4}|[\xc2\xc3][\x80-\xbf]")
+NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\xa1-\xff]{4}|[\xc2\xc3][\x80-\xbf]")
 _SYNTAX_REMEDIES = (
     (r"^```", "Remove this line, which is Markdown."),
     (r"[“”„‘’]", 'Use straight quotes (").'),
@@ -38,11 +38,11 @@ def read_text(path: Path) -> str:
         if path.is_dir():
             raise InputError(f"{path}: this is a folder. Name the plant file in it.") from None
         raise InputError(f"{path}: cannot be read: {error.strerror}. Check its access.") from None
-    encoding = _marked_encoding(data)
+    encoding = marked_encoding(data)
     try:
         return data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        doubt = _NOT_WESTERN.search(data)
+        doubt = NOT_WESTERN.search(data)
         if encoding is None and doubt is None:
             return data.decode("cp1252")
         before = data[: doubt.start() if doubt and not encoding else error.start]
@@ -52,7 +52,8 @@ def read_text(path: Path) -> str:
         ) from None
 
 
-def _marked_encoding(data: bytes) -> str | None:
+def marked_encoding(data: bytes) -> str | None:
+    """The encoding that a text's first bytes show, if they show one."""
     for marks, encoding in _MARKS:
         if data.startswith(marks):
             return encoding

@@ -14,7 +14,7 @@ from zoneinfo import ZoneInfo
 import typer
 
 from coldshift.cli import options
-from coldshift.cli.output import note
+from coldshift.cli.output import note, warn
 from coldshift.control.reasons import spoken
 from coldshift.study.hints import DateOrder, DecimalMark, Hints
 from coldshift_config.plant import Plant
@@ -41,6 +41,11 @@ _FLAGS = {
     "separator": Annotated[str | None, _settling("Between cells, such as ';' or tab.", "MARK")],
     "encoding": Annotated[str | None, _settling("Such as cp1251.", "NAME")],
     "sheet": Annotated[str | None, _settling("The sheet of a workbook.", "NAME")],
+    "tag_column": Annotated[str | None, _settling("The column of the tags.", "NAME")],
+    "good_quality": Annotated[str | None, _settling("The good codes, such as 0.", "CODES")],
+    "hold": Annotated[
+        str | None, _settling("The longest that a value holds, such as 12h.", "DURATION")
+    ],
 }
 
 
@@ -69,7 +74,8 @@ def with_hints(command: Callable[..., None]) -> Callable[..., None]:
 
 def print_notes(path: Path, notes: Iterable[str]) -> None:
     for line in notes:
-        note(f"{path}: {line}")
+        text = line.removeprefix("warning: ")
+        (note if text == line else warn)(f"{path}: {text}")
 
 
 def load_history(path: Path, plant: Plant, column: str | None, hints: Hints) -> "History":
@@ -77,12 +83,19 @@ def load_history(path: Path, plant: Plant, column: str | None, hints: Hints) -> 
 
     history = read_history(path, column, hints.or_timezone(plant.site.timezone))
     print_notes(path, history.notes)
+    zone = ZoneInfo(plant.site.timezone)
+    first, last = (datetime.fromtimestamp(history.times_s[at], zone) for at in (0, -1))
+    note(
+        f"{path}: {len(history.times_s):,} values from {first:%Y-%m-%d %H:%M} to "
+        f"{last:%Y-%m-%d %H:%M}, mostly {spoken(history.usual_interval_s)} apart"
+    )
     if gaps := history.gaps():
-        first = datetime.fromtimestamp(gaps[0][0], ZoneInfo(plant.site.timezone))
+        first = datetime.fromtimestamp(gaps[0][0], zone)
         note(
             f"{path}: long gaps are left out: {len(gaps)}, of "
             f"{spoken(sum(end - start for start, end in gaps))} in all. "
-            f"The first begins at {first:%Y-%m-%d %H:%M}."
+            f"The first begins at {first:%Y-%m-%d %H:%M}. If the file logs only changes, "
+            "give --hold."
         )
     return history
 

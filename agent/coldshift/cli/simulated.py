@@ -9,6 +9,8 @@ from coldshift.study.hints import Hints
 from coldshift_config.plant import Plant
 from coldshift_simulators.plant import SimulatedPlant
 
+FINEST_LOAD_STEP_S = 10.0
+
 
 class SimulatedClock:
     """The plant's time passes only while the agent sleeps, so it can never outrun the agent.
@@ -42,7 +44,7 @@ def simulated_plant(
     if load_file is None:
         return SimulatedPlant(plant)
     history = load_history(load_file, plant, column, hints)
-    steps = history.steps(min(history.usual_interval_s, 60.0))
+    steps = history.steps(min(max(history.usual_interval_s, FINEST_LOAD_STEP_S), 60.0))
     load_kw = steps.load_kw
     return SimulatedPlant(
         plant, lambda time_s: load_kw.item(int(time_s / steps.step_s) % len(load_kw))

@@ -20,6 +20,9 @@ class Hints:
     separator: str | None = None
     encoding: str | None = None
     sheet: str | None = None
+    tag_column: str | None = None
+    good_quality: str | None = None  # codes, with commas between them
+    hold: str | None = None  # the longest time for which a value holds, such as "12 h"
 
     def or_timezone(self, timezone: str) -> Self:
         """With this zone, which is the plant's, unless the user named another."""

@@ -9,7 +9,12 @@ from coldshift_config.errors import InputError
 
 Floats = NDArray[np.float64]
 
-LONG_GAP_INTERVALS = 4  # a gap is long when it exceeds this many usual intervals, and an hour
+RECENT_INTERVALS = 9  # their median is the usual interval at a sample
+SHORTEST_GAP_S = 3600.0
+LONG_GAP_INTERVALS = 4  # usual intervals, for which a sample may hold
+SILENT_INTERVALS = 24  # the same in a log of changes, of its second longest recent interval
+LONGEST_SILENCE_S = 86_400.0
+LONGEST_INTERVAL_S = 7 * 86_400.0 + 3600  # a week in which the clocks go back
 MOST_STEPS = 20_000_000
 
 
@@ -38,24 +43,31 @@ class History:
     times_s: Floats  # rising, in seconds since 1970
     load_kw: Floats
     notes: tuple[str, ...] = ()  # what was taken from the file, and what was dropped
+    hold_s: float | None = None  # a longer interval is a gap; None leaves that to the log's rhythm
 
     @property
     def usual_interval_s(self) -> float:
+        """Of the whole history. Gaps and holds go by the intervals just before them."""
         return float(np.quantile(np.diff(self.times_s), 0.5, method="lower"))
 
     def gaps(self) -> list[tuple[float, float]]:
         """Where each long gap begins and ends."""
-        usual_s = self.usual_interval_s
-        return [
-            (float(self.times_s[at - 1]) + usual_s, float(self.times_s[at]))
-            for at in self._after_gaps()
-        ]
+        lasts, ends_s = self._runs()
+        return list(zip(ends_s[:-1].tolist(), self.times_s[lasts[:-1] + 1].tolist(), strict=True))
+
+    def held_at(self, times_s: Floats) -> Floats:
+        """The sample that holds at each time, and NaN where none does."""
+        lasts, ends_s = self._runs()
+        at = np.searchsorted(self.times_s, times_s, side="right") - 1
+        holds = (at >= 0) & (times_s < ends_s[np.searchsorted(lasts, at)])
+        return np.where(holds, self.load_kw[at], np.nan)
 
     def steps(self, step_s: float) -> Steps:
         """The mean load over each step. Long gaps are left out."""
-        usual_s, cuts = self.usual_interval_s, self._after_gaps()
+        lasts, ends_s = self._runs()
+        cuts = lasts[:-1] + 1
         runs = list(zip(np.split(self.times_s, cuts), np.split(self.load_kw, cuts), strict=True))
-        counts = [round((times_s[-1] + usual_s - times_s[0]) / step_s) for times_s, _ in runs]
+        counts = [round(each / step_s) for each in (ends_s - self.times_s[[0, *cuts]]).tolist()]
         if not 0 < sum(counts) <= MOST_STEPS:
             remedy = "longer" if sum(counts) else "shorter"
             raise InputError(
@@ -66,9 +78,40 @@ class History:
         times_s, load_kw = (np.concatenate(column) for column in zip(*parts, strict=True))
         return Steps(times_s, load_kw, step_s)
 
-    def _after_gaps(self) -> NDArray[np.intp]:
-        longest_s = max(LONG_GAP_INTERVALS * self.usual_interval_s, 3600)
-        return np.flatnonzero(np.diff(self.times_s) > longest_s) + 1
+    def _runs(self) -> tuple[NDArray[np.intp], Floats]:
+        """The last sample of each run between long gaps, and the time until which it holds."""
+        intervals_s = np.diff(self.times_s)
+        if not len(intervals_s):
+            return np.zeros(1, np.intp), self.times_s + 1
+        lasts = np.flatnonzero(intervals_s > (self.hold_s or SHORTEST_GAP_S))
+        if self.hold_s is None:
+            lasts = lasts[intervals_s[lasts] > _longest_holds_s(intervals_s, lasts)]
+        lasts = np.append(lasts, len(intervals_s))
+        usual_s = _usual_s(_recent_s(intervals_s, lasts))
+        return lasts, self.times_s[lasts] + np.minimum(usual_s, self.hold_s or LONGEST_INTERVAL_S)
+
+
+def _recent_s(intervals_s: Floats, samples: NDArray[np.intp]) -> Floats:
+    """The intervals before each sample, sorted. The first few samples share the first few."""
+    count = min(RECENT_INTERVALS, len(intervals_s))
+    return np.sort(intervals_s[np.maximum(samples - count, 0)[:, None] + np.arange(count)])
+
+
+def _usual_s(recent_s: Floats) -> Floats:
+    return recent_s[:, (recent_s.shape[1] - 1) // 2]
+
+
+def _longest_holds_s(intervals_s: Floats, samples: NDArray[np.intp]) -> Floats:
+    """How long each of these samples may hold, going by the intervals before it."""
+    recent_s = _recent_s(intervals_s, samples)
+    usual_s = _usual_s(recent_s)
+    # A log of changes has no beat, and is silent for as long as the load is steady.
+    on_beat = np.isclose(recent_s, usual_s[:, None], rtol=0.1).mean(axis=1) >= 0.5
+    silent_s = np.minimum(SILENT_INTERVALS * recent_s[:, -2:][:, 0], LONGEST_SILENCE_S)
+    # The same long interval twice running is a new, slower beat.
+    slower = (samples > 0) & np.isclose(intervals_s[samples], intervals_s[samples - 1], rtol=0.01)
+    longest_s = np.maximum(LONG_GAP_INTERVALS * usual_s, np.where(on_beat, 0.0, silent_s))
+    return np.where(slower, LONGEST_INTERVAL_S, np.minimum(longest_s, LONGEST_INTERVAL_S))
 
 
 def _means(times_s: Floats, load_kw: Floats, count: int, step_s: float) -> tuple[Floats, Floats]:
