@@ -36,12 +36,13 @@ def test_beyond_loopback_it_takes_a_token_or_a_waiver(text):
     assert not public.knows_host("other.example")
 
 
-def test_the_token_file_lies_beside_the_plant_file_and_wins(tmp_path, monkeypatch):
+@pytest.mark.parametrize("encoding", ["ascii", "utf-8-sig", "utf-16"])
+def test_the_token_file_lies_beside_the_plant_file_and_wins(tmp_path, monkeypatch, encoding):
     monkeypatch.setenv(TOKEN_VARIABLE, TOKEN[::-1])
     web = load_plant(write_plant(tmp_path, web={"token_file": "token", "public": True})).web
     with pytest.raises(InputError, match="cannot be read"):
         access_for(EVERYWHERE, web)
-    (tmp_path / "token").write_text(f"{TOKEN}\r\n", encoding="utf-8-sig")
+    (tmp_path / "token").write_text(f"{TOKEN}\r\n", encoding=encoding)
     access = access_for(EVERYWHERE, web)
     assert access.admits(f"Bearer {TOKEN}")
     assert not access.admits(f"Bearer {TOKEN[::-1]}")

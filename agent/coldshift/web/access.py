@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from ipaddress import ip_address
 
 from coldshift_config.errors import InputError
+from coldshift_config.toml_text import marked_encoding
 from coldshift_config.web import Address, Web
 
 TOKEN_VARIABLE = "COLDSHIFT_WEB_TOKEN"  # noqa: S105 - the variable's name
@@ -86,12 +87,13 @@ def _token(web: Web) -> bytes | None:
         source = "The file that token_file in [web] names"
         try:
             with web.token_file.open("rb") as file:
-                token = file.read(1000).removeprefix(b"\xef\xbb\xbf")
+                data = file.read(4000)
         except OSError as error:
             raise InputError(
                 f"{source} cannot be read: {error.strerror}. "
                 "Put the token alone in that file, and let the agent's user read it."
             ) from None
+        token = data.decode(marked_encoding(data) or "utf-8", "replace").encode()
     elif TOKEN_VARIABLE in os.environ:
         source, token = TOKEN_VARIABLE, os.fsencode(os.environ[TOKEN_VARIABLE])
     else:
