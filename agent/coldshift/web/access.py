@@ -93,7 +93,7 @@ def _token(web: Web) -> bytes | None:
                 f"{source} cannot be read: {error.strerror}. "
                 "Put the token alone in that file, and let the agent's user read it."
             ) from None
-        token = data.decode(marked_encoding(data) or "utf-8", "replace").encode()
+        token = data.decode(marked_encoding(data) or "utf-8", "replace").lstrip("\ufeff").encode()
     elif TOKEN_VARIABLE in os.environ:
         source, token = TOKEN_VARIABLE, os.fsencode(os.environ[TOKEN_VARIABLE])
     else:
