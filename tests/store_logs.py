@@ -6,12 +6,19 @@ import numpy as np
 
 from coldshift.cli.simulated import SimulatedClock
 from coldshift.service.agent import Agent
+from coldshift.study.series import Steps
 from coldshift.study.tune.balance import StoreLog
 from coldshift_config.points import PointId
 from coldshift_simulators.direct import DirectIO
 from coldshift_simulators.plant import SimulatedPlant
 
 START_S = 1_700_000_000.0
+
+
+def swinging_load(days=3, step_s=600.0, start_s=START_S):
+    """From 1500 to 6300 kW and back, once a day."""
+    times_s = np.arange(0.0, days * 86400, step_s)
+    return Steps(start_s + times_s, 3900 - 2400 * np.cos(2 * np.pi * times_s / 86400), step_s)
 
 
 def two_position(time_h, air_c, load_kw, before_kw):

@@ -72,7 +72,5 @@ def tune(
     if found:
         print_store(found)
     print_tuning(tuning)
-    say(
-        "\nPaste each table over its namesake in the plant file, or add it if there is none:\n"
-    )
+    say("\nPaste each table over its namesake in the plant file, or add it if there is none:\n")
     say(toml.rstrip())

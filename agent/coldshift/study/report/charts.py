@@ -4,7 +4,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from coldshift.control.model import Model
+from coldshift.control.model import Machine, Model
 from coldshift.study import paper
 from coldshift.study.comparison import Comparison, Method
 from coldshift.study.report.drawing import (
@@ -16,6 +16,7 @@ from coldshift.study.report.drawing import (
     Json,
     axis,
     figure,
+    label,
     line,
     machine_area,
     machine_line,
@@ -46,14 +47,18 @@ def slides(model: Model, method: Method) -> Json:
 
 
 def curves(model: Model) -> Json:
-    """Figure 4."""
+    """Figure 4. Like machines share a line."""
+    alike: dict[tuple[tuple[float, ...], ...], list[Machine]] = {}
+    for each in model.machines:
+        if each.in_service:
+            alike.setdefault((each.curve.coolings_kw, each.curve.powers_kw), []).append(each)
     traces = [
         {
-            **machine_line(each, each.curve.coolings_kw, each.curve.powers_kw),
+            **machine_line(first, *points),
+            "name": label(first.name) + (f" and {len(others)} like it" if others else ""),
             "mode": "lines+markers",
         }
-        for each in model.machines
-        if each.in_service
+        for points, (first, *others) in alike.items()
     ]
     x = axis("Cooling, kW", rangemode="tozero")
     return figure(traces, x, axis("Power, kW"), hovermode="closest")

@@ -35,7 +35,7 @@ def months_chart(found: Billing) -> Json:
     """For each month, the baseline's bill, the cheapest policy's and the least possible."""
     bills = found.bills
     shown = {name: bills.methods[name] for name in (BASELINE, found.cheapest.name)}
-    shown["least possible"] = bills.least
+    shown["least"] = bills.least
     labels = [month.label for month in bills.least.months]
     charges = ("energy", "demand") if bills.rate.charges else ("energy",)
     traces = [
@@ -51,4 +51,4 @@ def months_chart(found: Billing) -> Json:
         for charge, colour in zip(charges, shades, strict=False)
     ]
     x = axis("", type="category", dtick=-(-len(labels) // MOST_TICKS))
-    return figure(traces, x, axis("Bill"), barmode="relative")
+    return figure(traces, x, axis("Bill"), barmode="relative", bargroupgap=0.08)

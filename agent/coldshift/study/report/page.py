@@ -99,7 +99,7 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    for each in (tables.number, tables.amount, tables.percent, tables.day):
+    for each in (tables.number, tables.amount, tables.money, tables.percent, tables.day):
         environment.filters[each.__name__] = each
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment

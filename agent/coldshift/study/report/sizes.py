@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from coldshift.control.model import Model
 from coldshift.study.bound import bound_kw
 from coldshift.study.comparison import Comparison
@@ -11,11 +13,13 @@ from coldshift.study.tune.trials import try_all
 from coldshift.study.tune.variants import STORE_FACTORS, with_policy, with_stores
 from coldshift_config.plant import Plant
 
+MOST_BEYOND = 0.001  # of the load: the bound leaves out what is beyond the plant, as if saved
+
 
 class Size(NamedTuple):
     capacity_kwh: float
     saving: float
-    most_saving: float  # the bound's
+    most_saving: float  # the bound's; NaN where too much of the load is beyond the plant
     loss_per_h: float
 
 
@@ -32,7 +36,9 @@ class Sizes:
 
 def saving_by_size(plant: Plant, comparison: Comparison, workers: int) -> Sizes:
     sample = representative(comparison.steps)
-    steps, curves = sample.steps, Model(plant).curves_in_service
+    steps, model = sample.steps, Model(plant)
+    curves = model.curves_in_service
+    within = np.maximum(steps.load_kw - model.most_kw, 0).sum() <= MOST_BEYOND * steps.load_kw.sum()
     stored = with_stores(plant, float(comparison.steps.load_kw.mean()))
     plants = {0.0: with_policy(plant, "fixed"), **stored}
     fair_kw = {}
@@ -51,7 +57,7 @@ def saving_by_size(plant: Plant, comparison: Comparison, workers: int) -> Sizes:
         Size(
             kwh,
             saving(fair_kw[kwh]),
-            saving(bound_kw(curves, each.store, steps.load_kw, steps.step_s)),
+            saving(bound_kw(curves, each.store, steps.load_kw, steps.step_s)) if within else np.nan,
             each.store.loss_per_h if each.store else 0.0,
         )
         for kwh, each in stored.items()

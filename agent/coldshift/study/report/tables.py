@@ -12,17 +12,17 @@ from coldshift.study.series import Floats
 FULL_PCT = 99.0  # as in the paper
 
 MEANINGS = {
+    "fixed": "Fixed order: the baseline",
+    "optimal": "The best split that timers allow",
+    "shift": "Best point or off, with the store",
+    "plan": "As shift, but following the tariff",
+    "bound": "The most that this store allows",
     "worst_order": "The worst fixed order",
     "best_order": "The best fixed order",
     "optimal_static": "The best split of each load",
     "paper_online_as_printed": "Algorithm 2, as printed",
     "paper_online": "Algorithm 2, as meant",
     "paper_optimum": "The optimum with shifting",
-    "fixed": "Fixed order: the baseline",
-    "optimal": "The best split that timers allow",
-    "shift": "Best point or off, with the store",
-    "plan": "As shift, but following the tariff",
-    "bound": "The most that this store allows",
 }
 
 
@@ -41,6 +41,10 @@ def number(value: float, decimals: int = 0) -> str:
 def amount(value: float) -> str:
     """With at least three figures, down to a hundredth."""
     return number(value, sum(abs(value) < limit for limit in (9.995, 99.95)))
+
+
+def money(value: float) -> str:
+    return number(value, 0 if abs(value) >= 1000 else 2)
 
 
 def day(moment: datetime) -> str:

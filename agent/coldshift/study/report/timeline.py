@@ -54,7 +54,7 @@ def timeline(model: Model, steps: Steps, methods: Sequence[Method], zone: ZoneIn
     traces.append(line("Load", [], [], INK, width=1.3, shape="hv"))
     x, y, more = axis("", type="date", fixedrange=False), axis("Cooling, kW"), {}
     if model.store:
-        store = line("Store, %", [], [], COLOURS[7], width=1.5)
+        store = line("Store", [], [], COLOURS[7], width=1.5)
         traces.append({**store, "yaxis": "y2", "showlegend": False})
         least_kwh = min(float(np.min(np.asarray(each.stored_kwh))) for each in methods)
         span = [max(min(100 * least_kwh / model.store.capacity_kwh, 0.0), -100.0) - 4, 104]
