@@ -9,6 +9,7 @@ from typing import Any
 from coldshift_config.errors import InputError
 from coldshift_config.problems import may_be_secret, printable
 
+MOST_BYTES = 5_000_000
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
@@ -20,6 +21,8 @@ _MARKS = (
 NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\xa1-\xff]{4}|[\xc2\xc3][\x80-\xbf]")
 _SYNTAX_REMEDIES = (
     (r"^```", "Remove this line, which is Markdown."),
+    (r"^\{\\rtf", "This is rich text. Save the file as plain text."),
+    (r'^=\s*"[^"]*\\', "Put a Windows path in single quotes, or write / for each backslash."),
     (r"[“”„‘’]", 'Use straight quotes (").'),
     (r"=\s*0\d", "Write numbers without leading zeros."),
     (r"=\s*-?\d+,\d", "Write decimals with a point, and thousands with no separator."),
@@ -29,7 +32,8 @@ _SYNTAX_REMEDIES = (
 
 def read_text(path: Path) -> str:
     try:
-        data = path.read_bytes()
+        with path.open("rb") as file:
+            data = file.read(MOST_BYTES + 1)
     except FileNotFoundError:
         raise InputError(
             f"{path}: no such file. Check the path, or make one with `coldshift init`."
@@ -38,6 +42,11 @@ def read_text(path: Path) -> str:
         if path.is_dir():
             raise InputError(f"{path}: this is a folder. Name the plant file in it.") from None
         raise InputError(f"{path}: cannot be read: {error.strerror}. Check its access.") from None
+    if len(data) > MOST_BYTES:
+        raise InputError(
+            f"{path}: is larger than {MOST_BYTES // 10**6} MB, so it is no plant file. Check the "
+            "order of the arguments."
+        )
     encoding = marked_encoding(data)
     try:
         return data.decode(encoding or "utf-8")
@@ -63,12 +72,15 @@ def marked_encoding(data: bytes) -> str | None:
 
 
 def parse_toml(text: str, source: str) -> dict[str, Any]:
-    text = re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
-    text = re.sub("[\u00a0\u2007\u2009\u202f]", " ", text)
+    # A pasted or appended piece brings its own byte-order mark.
+    text = re.sub(r"\r{1,2}\n|\r", "\n", re.sub("[\ufeff\u200b]", "", text).rstrip("\x1a\0"))
+    text = re.sub("[\u00a0\u2007\u2009\u202f\u3000]", " ", text)
     try:
         return tomllib.loads(text)
     except ValueError as error:
         raise InputError(f"{source}: {_syntax_problem(text, str(error))}") from None
+    except RecursionError:
+        raise InputError(f"{source}: brackets are nested too deeply. Check them.") from None
 
 
 def _syntax_problem(text: str, message: str) -> str:

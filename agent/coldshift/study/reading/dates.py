@@ -73,6 +73,8 @@ def _likeliest(
         return running[0]
     if all(np.array_equal(readings[each], readings[usual[0]], equal_nan=True) for each in usual):
         return usual[0]
+    if len({np.isnan(readings[each]).tobytes() for each in usual}) > 1:
+        return usual[0]  # the rows contradict each other, which the caller points out
     raise InputError(
         f"{example} could have the {' or the '.join(_SPOKEN[order] for order in usual)}, and no "
         f"row settles it. Give {' or '.join(f'--date-order {order}' for order in usual)}."

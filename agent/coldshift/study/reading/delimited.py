@@ -23,15 +23,20 @@ _HEAD_BYTES = 2_000_000
 
 def delimited_rows(data: bytes, encoding: str, given: str | None) -> tuple[Iterator[Row], str]:
     """A row for each line, and the separator."""
-    head = data[:_HEAD_BYTES].decode(encoding, "replace").lstrip("\ufeff").rstrip("\0")
+    head = data[:_HEAD_BYTES].decode(encoding, "replace").lstrip("\ufeff")
+    head = head.rstrip("\0") or head
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", head[:4096])) > len(head[:4096]) / 50:
         raise InputError(f"is not a table, nor text at all. {NO_TABLE}")
     if re.match(r"\s*(<[?!a-zA-Z]|\{\s*\"|\[\s*[\[{])", head):
         raise InputError(f"is not a table, but HTML, XML or JSON. {NO_TABLE}")
     if max(data.count(b"\n"), data.count(b"\r") // 2) > MOST_ROWS:
         raise too_many_rows()
-    separator = _separator(list(islice(io.StringIO(head, newline=None), HEAD_ROWS)), given)
-    lines = io.TextIOWrapper(io.BytesIO(data), encoding, "replace")
+    first = list(islice(io.StringIO(head, newline=None), HEAD_ROWS))
+    lines: Iterable[str] = io.TextIOWrapper(io.BytesIO(data), encoding, "replace")
+    # Excel puts each line in quotes when it has opened a file with another separator.
+    if 2 * sum(_unwrapped(line) != line for line in first) > len(first):
+        first, lines = list(map(_unwrapped, first)), map(_unwrapped, lines)
+    separator = _separator(first, given)
     return _rows(lines, separator), separator
 
 
@@ -40,6 +45,11 @@ def too_many_rows() -> InputError:
         f"has more than {MOST_ROWS:,} rows, which is the limit. Export fewer tags, a shorter "
         "time or means of a minute."
     )
+
+
+def _unwrapped(line: str) -> str:
+    wrapped = re.fullmatch(r'"((?:[^"]|"")*+)"\n?', line)
+    return wrapped[1].replace('""', '"') + "\n" if wrapped else line
 
 
 def _separator(lines: list[str], given: str | None) -> str:

@@ -22,7 +22,7 @@ def encoding_of(data: bytes, given: str | None, names: Iterable[str], notes: lis
     """`names` are those that the user expects in the file, and so show its code page."""
     if given:
         try:
-            b"time,kW\n".decode(given, "replace")
+            data[:_HEAD_BYTES].decode(given, "replace")
         except (LookupError, ValueError):
             raise InputError(
                 f"--encoding {quoted(given)} is not known. Give a name such as cp1252 or utf-16."

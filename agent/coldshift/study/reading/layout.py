@@ -30,7 +30,7 @@ def find_layout(head: list[Row]) -> Layout | None:
     if begin is None:
         return None
     above = [at for at in filled if at < begin]
-    header = _header(head, above)
+    header = [_widened(row, head[begin]) for row in _header(head, above)]
     body = head[begin : begin + _SAMPLE_ROWS]
     width = Counter(len(row) for row in body if any(row)).most_common(1)[0][0]
     width = max(map(len, header), default=0) or max(width, len(head[begin]))
@@ -115,6 +115,17 @@ def _header(head: list[Row], above: list[int]) -> list[Row]:
             break
     worded = [row for row in rows if not any(is_number(cell) or form_of(cell) for cell in row)]
     return worded or [row for row in rows[:1] if not any(map(form_of, row))]
+
+
+def _widened(header: Row, data: Row) -> Row:
+    """One name may stand over a stamp that its separator has split, as in "6/13/2023, 14:00"."""
+    for at, cell in enumerate(data[:-1]):
+        if _is_date(cell) and len(header) < len(data) and at < len(header):
+            clock = form_of(data[at + 1])
+            named = header[at + 1 : at + 2] and header[at + 1].lower() == "time"
+            if clock and not clock.date and not named:
+                return [*header[: at + 1], "", *header[at + 1 :]]
+    return header
 
 
 def _as_names(row: Row) -> int:

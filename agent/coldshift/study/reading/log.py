@@ -112,6 +112,8 @@ def _needed_columns(
 ) -> tuple[Table, Roles]:
     """Reads the whole table, less the columns of values that nobody asks for."""
     preview = source.preview().columns
+    if hints.tag_column or having(roles_of(preview, ()), Role.TAG):
+        names = [name for name in names if not name.isdigit()]  # a tag, not a column's number
     roles = _roles(preview, names, hints)
     asked = [columns_named(name, preview) for name in names]
     unasked = []

@@ -48,7 +48,8 @@ class Custom:
 
     given: DecimalMark | None
     shown: DecimalMark | None  # by the other columns
-    usual: DecimalMark | None  # with this separator
+    for_point: DecimalMark | None  # by which 2.500 is read in this kind of file
+    for_comma: DecimalMark | None  # and 2,500
 
 
 def is_number(cell: str) -> bool:
@@ -101,9 +102,11 @@ def _mark(
         return "point"
     row = int(open_.argmax())
     has_point = abs(point[row]) < abs(comma[row])
-    # A mark that is foreign to this kind of file, as in 2.500 between semicolons, stays open.
-    mark = custom.shown or custom.usual
-    if mark is None or (not custom.shown and mark == "comma" and has_point):
+    mark = custom.shown or (custom.for_point if has_point else custom.for_comma)
+    plain = np.abs(point[point == comma])
+    if mark is None and len(plain) and 100 <= plain.max() < 1000:  # 950 beside 1.050
+        mark = "comma" if has_point else "point"
+    if mark is None:
         raise InputError(
             f"{where(row)} could be {point[row]:g} or {comma[row]:g}, and no row settles it. "
             f"{remedy}."

@@ -11,9 +11,11 @@ from coldshift_config.errors import InputError
 
 _QUALITY = re.compile(r"(opc|data)?(quality|qualitat|qualite|qualita|calidad|qual|qc)(code)?")
 _STATUS = re.compile(r"status|statuscode|sts|flags?|reliability|statut|etat|estado|questionable")
-_FILLER = re.compile(r"opc|ua|da|data|code|detail|trend|value|tag|point|flags?|text|string|\d+")
+_FILLER = re.compile(
+    r"opc|ua|da|data|code|detail|trend|value|tag|point|item|signal|sample|sensor|text|string|\d+"
+)
 _BAD = re.compile(
-    r"bad\w*|uncertain\w*|questionable|doubtful|unreliable|invalid|stale|fault|faulty|down|disabled"
+    r"bad\w*|uncertain\w*|questionable|doubtful|unreliable|invalid|stale|fault|faulty|disabled"
     r"|fail\w*|error|null|offline|timeout|disconnected|nodata|notconnected|notgood|notok"
     r"|outofservice|schlecht|ungultig|unsicher|gestort|fehler|mauvaise?|invalide|malo?|mala"
 )
@@ -79,8 +81,8 @@ def distrusted(judges: list[Column], good: str | None) -> list[tuple[Column, Mas
 
 def _good_codes(codes: set[int]) -> set[int]:
     """Empty unless the codes show which system wrote them."""
-    # OPC DA keeps its verdict in bits 6 and 7. The byte above is the vendor's.
-    if classic := {code for code in codes if 0 <= code < 0x10000 and code & 0xC0 == 0xC0}:
+    # OPC DA keeps its verdict in the low byte. The byte above is the vendor's.
+    if classic := {code for code in codes if 0 <= code < 0x10000 and 192 <= code & 0xFF < 220}:
         return classic
     if any(not 0 <= code < _UA_UNCERTAIN for code in codes):
         return {code for code in codes if 0 <= code < _UA_UNCERTAIN}
@@ -96,7 +98,7 @@ def _code(cell: str) -> int | None:
 
 def _is_bad(cell: str) -> bool:
     words = words_of(cell[:100])
-    if _BAD.fullmatch("".join(words)):
+    if _BAD.fullmatch("".join(words)) or re.search(r"^down$|^\{.*\bdown\b", cell, re.IGNORECASE):
         return True
     return any(map(_BAD.fullmatch, words)) and words[0] not in ("no", "good")
 

@@ -59,8 +59,11 @@ def roles_of(columns: list[Column], values: Collection[Column]) -> Roles:
         if column in values and role not in (Role.DATE, Role.CLOCK):
             role = Role.VALUE
         roles[column] = role or _named_role(column) or _plain_role(column, headed)
-    if Role.DATE in roles.values():
-        return {each: Role.SIDE if role is Role.SERIAL else role for each, role in roles.items()}
+    stamps = (cell for each in having(roles, Role.DATE, Role.CLOCK) for cell in each.sample)
+    if having(roles, Role.DATE) and any(form and form.clock for form in map(form_of, stamps)):
+        roles |= dict.fromkeys(having(roles, Role.SERIAL), Role.SIDE)
+    if not having(roles, Role.VALUE):  # as under the header "time,meter"
+        roles |= {each: Role.VALUE for each in having(roles, Role.TAG) if _mostly(each, is_number)}
     return roles
 
 
@@ -83,10 +86,11 @@ def _time_role(column: Column, before: Role | None) -> Role | None:
     if before in (Role.DATE, Role.CLOCK, Role.ZONE) and _mostly(column, _ZONE_CELL.fullmatch):
         zone_named = re.search("zone|tz|offset", name)
         return Role.ZONE if zone_named or not _mostly(column, lambda cell: "/" in cell) else None
-    if before in (Role.DATE, Role.SERIAL) and _HOUR_NAME.fullmatch(name):
+    kind = serial_kind(sample)
+    if before in (Role.DATE, Role.SERIAL) and _HOUR_NAME.fullmatch(name) and kind != "Unix":
         return Role.HOUR if _mostly(column, is_number) else None
     named = any(map(_TIME_WORD.fullmatch, words_of(column.header))) and name != "tag"
-    if kind := serial_kind(sample):
+    if kind:
         # Excel's days are of a size that a load can have too.
         unsure = kind == "Excel" and not (column.place == 0 and not name)
         measured = (found := unit_in(column.header)) and found.sure
@@ -114,7 +118,7 @@ def _plain_role(column: Column, headed: bool) -> Role:
     distinct = set(column.sample)
     numbers = sum(map(is_number, distinct))
     if numbers and (2 * numbers >= len(distinct) or _mostly(column, is_number)):
-        if headed and _SIDE_NAME.fullmatch(folded(column.header)) and column.name.isascii():
+        if headed and _SIDE_NAME.fullmatch(folded(column.header)):
             unnamed_value = not column.header and column.place and len(column.sample) > 3
             return Role.VALUE if unnamed_value and not _counts(column) else Role.SIDE
         return Role.SIDE if column.place == 0 and _counts(column) else Role.VALUE

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Cells = np.ndarray[Any, np.dtypes.StringDType]
+Cells = NDArray[Any]  # of numpy's StringDType, which takes a third of the memory of a list
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 Letters = NDArray[np.uint32]  # a row of code points for each cell

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from coldshift.study.reading.shapes import Cells, Letters, by_shape, shape_of, whole_numbers
+from coldshift.study.reading.shapes import Cells, Ints, Letters, by_shape, shape_of, whole_numbers
 from coldshift.study.reading.wording import folded
 from coldshift.study.series import Floats
 
@@ -48,6 +48,7 @@ _CLOCKS = tuple(
     for clock in (
         r"(?<![0+])(?P<h>00?)[:h](?P<m>00?)(?::(?P<s>00?)(?:[.,:](?P<f>0{1,9}))?)?(?!0)",
         r"(?<=0[ T_])(?P<h>00?)\.(?P<m>00)(?:\.(?P<s>00)(?:[.,](?P<f>0{1,9}))?)?(?![0.])",
+        r"(?<=0{4}-00-00 )(?P<h>00)(?P<m>)(?P<s>)(?P<f>)$",
         r"(?<=0[T_])(?P<h>00)-(?P<m>00)-(?P<s>00)(?P<f>)(?!0)",
         r"(?:(?<=0T)|(?<=0{8}[ _]))(?P<h>00)(?P<m>00)?(?P<s>00)?(?:\.(?P<f>0{1,9}))?(?!0)",
         rf"(?<!0)(?P<h>00?)(?P<m>)(?P<s>)(?P<f>)(?= ?(?:{_HALF}))",
@@ -93,8 +94,7 @@ def read_stamps(cells: Cells) -> Stamps:
             continue
         stamps.date_form[rows] = DATE_FORMS.index(form.date_form)
         for place, part in enumerate(form.date):
-            number = part if isinstance(part, int) else whole_numbers(letters, part)
-            stamps.date[rows, place] = number
+            stamps.date[rows, place] = part if isinstance(part, int) else _part(letters, part)
         if clock := form.clock:
             stamps.clock_s[rows] = _clock_s(clock, letters)
             if clock["sign"]:
@@ -106,6 +106,11 @@ def read_stamps(cells: Cells) -> Stamps:
                     stamps.zones.append(zone)
                 stamps.zone[rows] = stamps.zones.index(zone)
     return stamps
+
+
+def _part(letters: Letters, span: Span) -> Ints:
+    """The year 0001 must not pass for the year 01, which is 2001."""
+    return np.maximum(whole_numbers(letters, span), 100 if span[1] - span[0] == 4 else 0)
 
 
 def _clock_s(clock: re.Match[str], letters: Letters) -> Floats:

@@ -23,7 +23,7 @@ from coldshift_config.errors import InputError
 
 _YEAR_S = 365.25 * DAY_S
 _CALENDAR_S = (0.0, 230 * _YEAR_S)  # 1970 to 2200
-_NUMBERS = Custom(None, None, "point")
+_NUMBERS = Custom(None, None, "point", "comma")
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ def read_times(table: Table, roles: Roles, date: Column, hints: Hints, notes: li
 def _exactness(column: Column) -> tuple[bool, bool]:
     clocks = [form.clock for form in map(form_of, column.sample) if form and form.clock]
     zoned = any(clock["sign"] or clock["zone"] for clock in clocks)
-    timed = len({cell[-14:] for cell in column.sample}) > 1 and bool(clocks)
+    timed = bool(clocks or serial_kind(column.sample))
     return timed, zoned or zone_in_header(column.header) is not None
 
 
@@ -126,6 +126,7 @@ def _clock(table: Table, column: Column, role: Role, suffixes: list[Column]) -> 
     if role is Role.CLOCK:
         return read_stamps(_joined(column, suffixes))
     numbers = read_numbers(column.cells, _NUMBERS, partial(table.where, column), []).values
+    numbers[numbers < 0] = np.nan
     most = np.nanmax(numbers, initial=0)
     if most <= 1 and (numbers % 1 > 0).any():  # Excel's share of a day
         clock_s = np.round(numbers * DAY_S)
@@ -133,6 +134,8 @@ def _clock(table: Table, column: Column, role: Role, suffixes: list[Column]) -> 
         clock_s = np.round(numbers * 3600)
     elif most <= 2400 and not (numbers % 100 >= 60).any():
         clock_s = numbers // 100 * 3600 + numbers % 100 * 60
+    elif most <= 240_000 and not (numbers % 10_000 >= 6000).any():
+        clock_s = numbers // 10_000 * 3600 + numbers // 100 % 100 * 60 + numbers % 100
     else:
         raise InputError(
             f"{table.where(column, int(np.nanargmax(numbers)))} is no time of day. Write the "

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from coldshift.study.hints import DecimalMark, Hints
+from coldshift.study.hints import Hints
 from coldshift.study.reading.numbers import Custom, Numbers, mark_shown, read_numbers
 from coldshift.study.reading.quality import distrusted, judges_of
 from coldshift.study.reading.request import Wanted
@@ -62,10 +62,10 @@ class ValueReader:
         shown = mark_shown(cell for sample in samples for cell in sample)
         dates = (form_of(x) for each in having(self.roles, Role.DATE) for x in each.sample[:3])
         dotted = any(form and form.date_form == "dots" for form in dates)
-        usual: DecimalMark = "point"
-        if self.table.separator == ";" or (dotted and self.table.separator != ","):
-            usual = "comma"
-        return Custom(self.hints.decimal, shown, usual)
+        separator = self.table.separator
+        if separator == ";" or (dotted and separator != ","):
+            return Custom(self.hints.decimal, shown, for_point=None, for_comma="comma")
+        return Custom(self.hints.decimal, shown, "point", "point" if separator == "," else None)
 
     def _with_unit_column(self, signal: Signal, numbers: Numbers, rows: Ints) -> Numbers:
         columns = having(self.roles, Role.UNIT)
@@ -102,7 +102,7 @@ class ValueReader:
             scales[code], offsets[code] = unit.scale, unit.offset
             taken.append(unit.symbol)
         self.notes.append(f"took {signal.title}, in {' and '.join(dict.fromkeys(taken))}")
-        return numbers.values * scales[numbers.unit] + offsets[numbers.unit]
+        return np.asarray(numbers.values * scales[numbers.unit] + offsets[numbers.unit])
 
     def _drop_distrusted(self, signal: Signal, rows: Ints, values: Floats) -> None:
         judges = having(self.roles, Role.QUALITY, Role.STATUS)

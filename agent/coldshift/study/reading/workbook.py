@@ -7,6 +7,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime, time, timedelta
+from itertools import islice
 from typing import Any
 
 from coldshift.study.reading.delimited import NO_TABLE, Row
@@ -15,6 +16,7 @@ from coldshift.study.reading.wording import listed, quoted
 from coldshift_config.errors import InputError
 
 _SHEET_ROWS = 1_048_576  # Excel's own limit
+_BATCH_ROWS = 128
 _MOST_PACKING = 100  # real sheets shrink about tenfold
 _SMALL_BYTES = 10_000_000
 # openpyxl has no error of its own: it lets through whatever its parts raise.
@@ -68,12 +70,12 @@ def _reading() -> Iterator[None]:
 def _rows(sheet: Any) -> Iterator[Row]:
     sheet.reset_dimensions()  # some writers state a wrong size
     rows = sheet.iter_rows(values_only=True)
-    for _ in range(_SHEET_ROWS + 1):
+    for _ in range(_SHEET_ROWS // _BATCH_ROWS + 1):
         with _reading():
-            if (values := next(rows, None)) is None:
-                return
-            row = [_text(value) for value in values]
-        yield row
+            batch = [[_text(value) for value in row] for row in islice(rows, _BATCH_ROWS)]
+        yield from batch
+        if len(batch) < _BATCH_ROWS:
+            return
     raise InputError(f"has a sheet of more than {_SHEET_ROWS:,} rows. Save it as CSV.")
 
 
@@ -88,7 +90,7 @@ def _text(value: object) -> str:
         case datetime():  # Excel's sums of days drift to 00:59:59.997
             return (value + timedelta(seconds=0.5)).isoformat(" ", "seconds")
         case time():
-            return _text(datetime.combine(datetime.min, value) - datetime.min)  # noqa: DTZ901
+            return _text(timedelta(0, value.second, value.microsecond, 0, value.minute, value.hour))
         case timedelta():
             minutes, seconds = divmod(round(value.total_seconds()), 60)
             return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
