@@ -155,6 +155,7 @@ PLANT_ROLES = {
     "load": Role(kind=Kind.POWER),
     "temperature": Role(kind=Kind.TEMPERATURE),
     "suction_pressure": Role(kind=Kind.PRESSURE),
+    "site_power": Role(kind=Kind.POWER),
     "enable": Role(flag=True),
     "hold": Role(flag=True),
     "plc_heartbeat": Role(),

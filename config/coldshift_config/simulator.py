@@ -8,6 +8,7 @@ from coldshift_config.fields import Celsius, Kilopascals, Kilowatts, Seconds, Sh
 class SimulatorSettings(Table):
     # The run
     mean_load_kw: Kilowatts | None = Field(None, alias="mean_load", ge=0)
+    other_power_kw: Kilowatts = Field(0.0, alias="other_power", ge=0)
     start_temperature_c: Celsius | None = Field(None, alias="start_temperature", gt=-100, lt=100)
     step_s: Seconds = Field(5.0, alias="step", ge=0.001, le=10)
 

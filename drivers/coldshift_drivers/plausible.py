@@ -14,6 +14,7 @@ _USUAL_RANGES = {
     "anti_recycle": (-60.0, 86_400.0),
 }
 _LOWEST_SHARE, _HIGHEST_SHARE = -0.5, 10.0  # of what the curves allow, for a load or a power
+_SITE_SHARE = 100.0  # of the compressors' power
 
 
 class Plausible:
@@ -44,6 +45,9 @@ def _range(plant: Plant, point: MappedPoint) -> tuple[float, float]:
     if point.spec.valid_range and not point.role.flag:
         low, high = map(point.unit.to_inside, point.spec.valid_range)
         return low, high
+    if point.id.role == "site_power":  # with its own generation, a site may export
+        most_kw = sum(max(kw for _, kw in machine.curve) for machine in plant.compressors)
+        return -_SITE_SHARE * most_kw, _SITE_SHARE * most_kw
     if point.id.role == "load":
         most_kw = sum(machine.curve[-1][0] for machine in plant.compressors)
     elif point.id.role == "power":

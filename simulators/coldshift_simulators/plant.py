@@ -40,6 +40,7 @@ class SimulatedPlant:
         self.time_s = 0.0
         self.load_kw = self._load(0.0)
         self.enable = True
+        self.other_power_kw = settings.other_power_kw
         self.panels = {
             machine.name: Panel(machine, settings.start_delay_s) for machine in plant.compressors
         }
@@ -87,6 +88,10 @@ class SimulatedPlant:
         return self.evaporators.kw_per_k * self.sizes.fan_kw_per_kw_per_k
 
     @property
+    def site_kw(self) -> float:
+        return self.power_kw + self.fan_kw + self.other_power_kw
+
+    @property
     def agent_in_control(self) -> bool:
         return self._plc.agent_in_control(self.time_s)
 
@@ -126,6 +131,8 @@ class SimulatedPlant:
                 return self._sensors.room_c(self.temperature_c, point, defrost=self._defrost.on)
             case "suction_pressure":
                 return self._sensors.suction_kpa(self.suction_kpa)
+            case "site_power":
+                return self._sensors.power_kw(self.site_kw)
             case "enable":
                 return self.enable
             case "hold":

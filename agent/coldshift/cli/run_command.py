@@ -20,6 +20,7 @@ from coldshift.service.journal.folder import folder_for
 from coldshift.service.logs import log, set_up_logs
 from coldshift.service.runner import Service, Watcher
 from coldshift.study.hints import NO_HINTS, Hints
+from coldshift.study.prices import read_rate
 from coldshift_config import advice
 from coldshift_config.errors import InputError
 from coldshift_config.loader import load_plant
@@ -112,7 +113,7 @@ async def _run(
                 raise InputError(f"{plant_file}: the simulator keeps its points. Start it again.")
             return new.model_copy(update={"devices": wired.devices})
 
-        service = Service(wired, kind, clock, journal, reread, watchers)
+        service = Service(wired, kind, clock, journal, reread, watchers, read_rate)
         asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, service.ask_reload)
         stop_after(stop, for_s)
         await service.run(stop)

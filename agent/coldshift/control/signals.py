@@ -37,6 +37,7 @@ class Snapshot(NamedTuple):
     hold: bool = False  # a defrost: no precooling, and the estimates stand still
     acknowledged: bool = False  # `enable` is off, which forgives faults
     target: Target | None = None  # without one, `plan` is `shift`
+    site_kw: float | None = None  # for the planner
 
 
 class Command(NamedTuple):

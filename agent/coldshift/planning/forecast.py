@@ -34,6 +34,8 @@ class Forecast(NamedTuple):
 
 
 def forecast(past: History, now_kw: float, hours: int, timezone: str) -> Forecast:
+    if not now_kw and not any(past.hourly_kw):
+        return Forecast(past.hour, np.zeros((1, hours)), np.zeros(hours))
     known = len(past.hourly_kw) + 1
     wall = _wall_hours(past.hour - known + 1, known + hours - 1, timezone)
     grid = np.arange(wall[0], wall[known - 1] + 1)

@@ -24,7 +24,7 @@ LATE = "no plan was ready in time"
 
 class Seen(NamedTuple):
     utc_s: float
-    load_kw: float
+    load_kw: float | None
     level_kwh: float  # above the aim just inside `warm`
     order: tuple[int, ...]  # the usable machines
     compressors_kw: float  # by their curves, since the last cycle
@@ -50,17 +50,19 @@ class Pilot:
         self._others_kw: list[float] = []
 
     def observe(self, seen: Seen) -> None:
-        self._seen, self._first_s = seen, min(self._first_s, seen.utc_s)
+        self._seen = seen
         billed_kw = seen.compressors_kw
         if self.meter:
             billed_kw = self.meter.take(seen.utc_s, seen.site_kw, seen.compressors_kw)
-        ledger = with_power(self.ledger, self.rate, seen.utc_s, billed_kw, self._grace_s)
-        self.ledger = with_loads(ledger, seen.utc_s, seen.load_kw, self._other_kw)
+        self.ledger = with_power(self.ledger, self.rate, seen.utc_s, billed_kw, self._grace_s)
+        if seen.load_kw is not None:
+            self._first_s = min(self._first_s, seen.utc_s)
+            self.ledger = with_loads(self.ledger, seen.utc_s, seen.load_kw, self._other_kw)
 
     def due(self) -> Facts | None:
         """The facts for a new plan, if it is time for one."""
         seen, plan = self._seen, self.plan
-        if seen is None or (self._asked and self._stands(self._asked, seen)):
+        if not seen or seen.load_kw is None or (self._asked and self._stands(self._asked, seen)):
             return None
         caps = plan.caps if plan and self._asked and self._asked.rate is self.rate else None
         self._asked = Facts(

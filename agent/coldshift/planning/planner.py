@@ -16,6 +16,7 @@ AHEAD_STORES = 8  # times as long as the store carries the usual load
 CAPS_LAST_S = DAY_S
 SHORT = 0.02  # of the store. Caps that miss more of the next day's load are chosen again.
 BREACH_H = 5.0
+TRIG = 1.0
 
 # Loads that the past days did not show: how far above the forecast, and how likely. They are what
 # makes the plan keep a reserve wherever a demand charge is at stake.
@@ -35,7 +36,7 @@ def make_plan(model: Model, facts: Facts) -> Plan:
     ahead = costing.horizon(facts.utc_s, facts.utc_s + ahead_h * HOUR_S)
     other_kw = ahead.most(costing.others.mean_kw, costing.others.hour)
     load_kw = ahead.means(costing.load.mean_kw, costing.load.hour)
-    likely = costing.programme(ahead, load_kw[None], np.ones(1), BREACH_H)
+    likely = costing.programme(ahead, TRIG * load_kw[None], np.ones(1), BREACH_H)
     next_day_h = ahead.hours * (ahead.edges_s[:-1] < facts.utc_s + DAY_S)
 
     for kept in (_kept_caps(facts, ahead), None):

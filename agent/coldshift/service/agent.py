@@ -12,9 +12,10 @@ from coldshift.service.clock import Clock
 from coldshift.service.journal import Journal
 from coldshift.service.keeper import Keeper
 from coldshift.service.outputs import IN_CONTROL, Outputs
+from coldshift.service.planning import Planning
 from coldshift.service.report import Mode, Report
 from coldshift.service.saved import Saved
-from coldshift.service.sensing import ENABLE, Readings, Senses, is_off
+from coldshift.service.sensing import ENABLE, SITE_POWER, Readings, Senses, is_off
 from coldshift.service.shadow import Twin
 from coldshift_config.plant import Plant
 from coldshift_drivers.readings import PointIO
@@ -39,10 +40,11 @@ class Agent:
         journal: Journal | None = None,
         saved: Saved | None = None,
         also_saved: Callable[[], Saved] = dict,
+        planning: Planning | None = None,
     ) -> None:
         self.model = Model(plant)
         self.report: Report | None = None
-        self._io, self._clock = io, clock
+        self._io, self._clock, self._planning = io, clock, planning
         self._senses, self._outputs = Senses(plant), Outputs(plant, io, clock)
         self._keeper = Keeper(self.model, clock, journal, saved, also_saved)
         self._twin = Twin(Model(plant, ideal_step_s=self.model.period_s)) if shadow else None
@@ -59,11 +61,15 @@ class Agent:
         began_s = self._clock.now()
         readings = await self._read()
         snapshot = self._senses.snapshot(readings, self._clock.now(), self._clock.utc())
+        if self._planning:
+            snapshot = snapshot._replace(target=self._planning.target(snapshot.utc_s))
         lost, links = self._senses.lost(readings), self._io.link_problems()
         alarms = self._senses.alarms(readings, lost, links)
         frozen = self._keeper.state.stillness.frozen if self._keeper.state else []
         alarms += [Alarm("frozen", "stands still while the plant moves", role) for role in frozen]
-        fault = _fault([*(str(point) for point in lost if point.machine is None), *frozen])
+        # The site's meter bears only on the bill, and is no reason to give the plant up.
+        needed = [point for point in lost if point.machine is None and point != SITE_POWER]
+        fault = _fault([*map(str, needed), *frozen])
         if snapshot.time_s - began_s > self._expiry_s:
             fault = "the readings took too long to arrive"
         self._outputs.expire_at(snapshot.time_s + self._expiry_s)
@@ -81,6 +87,12 @@ class Agent:
             ours = self._owes_hand_back or self.report is None
             await self._outputs.end_pulses(readings if ours else None)
             mode, why, decision = await self._live(readings, snapshot, fault, commanding=unbroken)
+        if self._planning:
+            state = self._keeper.current(snapshot)
+            acted_on = ((self._twin and self._twin.state) or state).estimate
+            stored_kwh = acted_on.store.stored_kwh - acted_on.warm_gap_kwh
+            self._planning.observe(snapshot, state, stored_kwh, blind=bool(fault))
+            alarms += self._planning.alarms(acting=mode in (Mode.CONTROL, Mode.SHADOW))
         self._keeper.save(in_control=self._owes_hand_back)
         self._outputs.forget_failures_on_lost_links()
         alarms += [*self._outputs.alarms, *self._keeper.alarms]

@@ -9,15 +9,21 @@ from coldshift.service.journal import Journal, RunKind
 from coldshift.service.logs import log, log_events
 from coldshift.service.loop import run_agent
 from coldshift.service.notify import Notifier
+from coldshift.service.plan_status import PlanStatus
+from coldshift.service.planning import Planning, ReadRate
 from coldshift.service.report import Event, Report
 from coldshift.service.saved import Saved
 from coldshift.service.saving import Ledger
 from coldshift.service.status import Status, record, status_of
+from coldshift.service.worker import ProcessWorker
+from coldshift.tariff.rate import Rate
+from coldshift.tariff.written import stated_rate
 from coldshift_config.errors import InputError
 from coldshift_config.plant import Plant
 from coldshift_drivers.plant_io import PlantIO
 
 DAY_S = 86400.0
+DRY_PATIENCE_S = 60.0  # a plant that is sped up waits for a plan that takes longer
 Watcher = Callable[[Status, Sequence[Event]], None]
 
 
@@ -36,18 +42,19 @@ class Service:
         journal: Journal,
         reread: Callable[[], Plant],
         watchers: Sequence[Watcher] = (),
+        read_rate: ReadRate = stated_rate,
     ) -> None:
         self.plant, self.kind = plant, kind
         self.status: Status | None = None
         self._clock, self._journal, self._reread = clock, journal, reread
-        self._watchers = watchers
+        self._watchers, self._read_rate, self._worker = watchers, read_rate, ProcessWorker()
         self._notes: list[Event] = []
         self._notifier = Notifier()
         self._reload_asked = False
         self._reminder_due_s = clock.now()
-        self._io = self._open(plant)
+        rate, self._io = _rate(plant), self._open(plant)
         # A simulated plant begins anew with every run, so its saved state means nothing.
-        self._begin(None if kind == "dry" else journal.load_state())
+        self._begin(None if kind == "dry" else journal.load_state(), rate)
 
     def ask_reload(self) -> None:
         self._reload_asked = True
@@ -61,10 +68,14 @@ class Service:
         try:
             await run_agent(self._agent, self._clock, stop, listeners, self._renew)
         finally:
-            await self._io.close()
+            await self._close()
 
-    def _begin(self, saved: Saved | None) -> None:
+    def _begin(self, saved: Saved | None, rate: Rate | None) -> None:
         shadow = self.kind == "shadow"
+        self._planned = (saved or {}).get("planning")  # kept also while there is no tariff
+        self._planning = rate and Planning(
+            self.plant, rate, self._read_rate, self._worker, self._planned
+        )
         self._ledger = Ledger(self.plant, (saved or {}).get("saving"), shadow=shadow)
         self._agent = Agent(
             self.plant,
@@ -73,8 +84,20 @@ class Service:
             shadow=shadow,
             journal=self._journal,
             saved=saved,
-            also_saved=lambda: {"saving": self._ledger.saved()},
+            also_saved=self._also_saved,
+            planning=self._planning,
         )
+        self._plan_status = self._planning and PlanStatus(self._agent.model, self._planning)
+
+    def _also_saved(self) -> Saved:
+        planned = self._planning.saved() if self._planning else self._planned
+        return {"saving": self._ledger.saved(), "planning": planned}
+
+    async def _close(self) -> None:
+        await self._io.close()
+        if self._planning:
+            await self._planning.close()
+        await self._worker.close()
 
     def _open(self, plant: Plant) -> PlantIO:
         return PlantIO(plant, read_only=self.kind == "shadow", now=self._clock.now)
@@ -82,7 +105,9 @@ class Service:
     def _keep(self, report: Report, events: Sequence[Event]) -> None:
         status = status_of(self.plant, self._agent.model, self.kind, report)
         self._ledger.count(report, status)
-        self.status = status | {"saving": self._ledger.summary()}
+        self.status = status | {"saving": self._ledger.summary(), "tariff": None, "plan": None}
+        if self._plan_status:
+            self.status |= self._plan_status.at(report.snapshot.utc_s)
         events, self._notes = [*self._notes, *events], []
         record(self._journal, self.status, events)
         for watcher in self._watchers:
@@ -99,12 +124,14 @@ class Service:
                 log.warning(warning)
 
     async def _renew(self, agent: Agent) -> Agent:
+        if self._planning and self.kind == "dry":
+            await self._planning.catch_up(DRY_PATIENCE_S)
         if not self._reload_asked:
             return agent
         self._reload_asked = False
         try:
             plant = self._reread()
-            io = self._open(plant)
+            rate, io = _rate(plant), self._open(plant)
         except InputError as error:
             log.error("the plant file is refused, and the old one runs on", problems=str(error))
             text = f"the plant file is refused, and the old one runs on: {error}"
@@ -115,12 +142,16 @@ class Service:
             await agent.stop("the points have changed")
         else:
             await agent.finish_pulses()
-        await self._io.close()
+        await self._close()
         self.plant, self._io = plant, io
-        self._begin(agent.saved())
+        self._begin(agent.saved(), rate)
         log.info("the plant file is reloaded", policy=plant.policy)
         self._notes.append(Event("reload", "", "the plant file is reloaded"))
         return self._agent
+
+
+def _rate(plant: Plant) -> Rate | None:
+    return plant.tariff and stated_rate(plant.tariff, plant.site.timezone)
 
 
 def _wiring(plant: Plant) -> object:

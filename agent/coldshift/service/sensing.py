@@ -11,6 +11,7 @@ from coldshift_drivers.readings import RELEASED, Reading
 Readings = Mapping[PointId, Reading]
 
 LOAD, SUCTION, ENABLE, HOLD = map(PointId, ("load", "suction_pressure", "enable", "hold"))
+SITE_POWER = PointId("site_power")
 _FEEDBACK_ROLES = ("running", "available", "slide", "power", "tripped", "limited", "anti_recycle")
 _MISSING = Reading(None)
 
@@ -43,6 +44,7 @@ class Senses:
             _number(readings, SUCTION),
             hold=bool(_number(readings, HOLD)),
             acknowledged=is_off(readings, ENABLE),
+            site_kw=_number(readings, SITE_POWER),
         )
 
     def _feedback(self, readings: Readings, points: tuple[PointId, ...]) -> Feedback:

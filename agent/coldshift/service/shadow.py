@@ -26,15 +26,15 @@ class Twin:
             state = twin_of(real)
         # An ideal machine has no faults of its own, and its reasons name the real ones.
         state = state._replace(fleet=state.fleet._replace(health=real.fleet.health))
-        available = _available(real)
+        usable = available(real)
         outside = {
             index: command
             for index, command in enumerate(real.fleet.commands)
-            if command.run and not available[index]
+            if command.run and not usable[index]
         }
         load_kw = max(load_kw - sum(command.cooling_kw for command in outside.values()), 0.0)
         self.state, decision = step_ideal(
-            self.model, state, snapshot.time_s, snapshot.utc_s, load_kw, available
+            self.model, state, snapshot.time_s, snapshot.utc_s, load_kw, usable, snapshot.target
         )
         if not outside:
             return decision
@@ -44,7 +44,7 @@ class Twin:
         )
 
 
-def _available(real: State) -> list[bool]:
+def available(real: State) -> list[bool]:
     usable = [record.usable for record in real.fleet.records]
     # Many panels show as local whenever the agent does not command them.
     return usable if any(usable) else [health.fault == "local" for health in real.fleet.health]

@@ -39,6 +39,7 @@ def status_of(plant: Plant, model: Model, kind: RunKind, report: Report) -> Stat
         "capacity_kwh": model.store and model.store.capacity_kwh,
         "temperature_c": sum(temperatures_c) / len(temperatures_c) if temperatures_c else None,
         "suction_kpa": snapshot.suction_kpa,
+        "site_kw": snapshot.site_kw,
         "precool": report.mode is Mode.CONTROL and report.decision.precool,
         "limits": _limits(model),
         "machines": machines,

@@ -1,17 +1,20 @@
-"""The rates that need no history reader: one from URDB, and one written in the plant file."""
+"""As much of a rate as can be had without the history reader."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from coldshift.tariff.local_time import Bools
-from coldshift.tariff.rate import GRID, DemandCharge, Rate, Timetable
+from coldshift.tariff.rate import GRID, DemandCharge, PriceSeries, Rate, Timetable
 from coldshift.tariff.urdb import read_urdb
 from coldshift_config.tariff import Period, Tariff
 
 
-def timetable_rate(tariff: Tariff, timezone: str) -> Rate:
-    """For a tariff that has no prices file. Raises InputError."""
+def stated_rate(tariff: Tariff, timezone: str) -> Rate:
+    """A prices file is not opened: its rate comes with no prices. Raises InputError."""
+    if tariff.prices:
+        none = PriceSeries(np.zeros(1), np.full(1, np.nan))
+        return Rate(tariff.name or tariff.prices.name, timezone, none, demand_charges(tariff))
     if tariff.urdb:
         rate = read_urdb(tariff.urdb, timezone)
         return replace(rate, name=tariff.name or rate.name)
