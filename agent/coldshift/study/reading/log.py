@@ -36,12 +36,10 @@ def read_log(
         known_zone(hints.timezone or "UTC")
     except ValueError as error:
         raise InputError(f"--timezone {quoted(hints.timezone)} {error}") from None
-    notes: list[str] = []
     try:
-        times_s, values = _read(path, wanted, hints, needs_time, notes)
+        return _read(path, wanted, hints, needs_time)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    return Log(times_s, values, tuple(dict.fromkeys(notes)))
 
 
 def read_history(path: Path, column: str | None = None, hints: Hints = NO_HINTS) -> History:
@@ -78,9 +76,8 @@ def _hold_s(text: str | None) -> float | None:
     return hold_s
 
 
-def _read(
-    path: Path, wanted: Mapping[str, Wanted], hints: Hints, needs_time: bool, notes: list[str]
-) -> tuple[Floats | None, dict[str, Floats]]:
+def _read(path: Path, wanted: Mapping[str, Wanted], hints: Hints, needs_time: bool) -> Log:
+    notes: list[str] = []
     names = [each.column for each in wanted.values() if each.column]
     source = open_table(path, hints, names, notes)
     table, roles = _needed_columns(source, wanted, names, hints)
@@ -90,7 +87,15 @@ def _read(
         tags = one_column(hints.tag_column, "--tag-column", table.columns)
     offered = signals_of(roles, names, tags)
     signals = {key: choose(each, offered) for key, each in wanted.items()}
-    reader = ValueReader(table, roles, hints, notes)
+    times_s, values = _values(ValueReader(table, roles, hints, notes), signals, wanted, needs_time)
+    labels = {key: (each.tag, *each.column.labels) for key, each in signals.items()}
+    return Log(times_s, values, tuple(dict.fromkeys(notes)), labels)
+
+
+def _values(
+    reader: ValueReader, signals: dict[str, Signal], wanted: Mapping[str, Wanted], needs_time: bool
+) -> tuple[Floats | None, dict[str, Floats]]:
+    roles, notes = reader.roles, reader.notes
     said = len(notes)
     try:
         return _side_by_side(_timed(reader, signals, wanted), notes)

@@ -87,6 +87,8 @@ def choose(wanted: Wanted, signals: list[Signal]) -> Signal:
     found = signals
     if wanted.column is not None:
         found = [signals[at] for at in _matches(wanted.column, list(map(_signal_aliases, signals)))]
+    elif wanted.likely:
+        found = [each for each in signals if wanted.likely in each.name.lower()] or signals
     if len(found) == 1:
         return found[0]
     noun = "tag" if signals[0].tag else "column"
