@@ -1,5 +1,6 @@
 """`compare`."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -46,7 +47,8 @@ def compare(
     if report:
         from coldshift.study.report import render_report  # plotly is slow to load
 
-        page = render_report(plant, comparison, history_file.name, history.notes)
+        workers = os.cpu_count() or 1
+        page = render_report(plant, comparison, history_file.name, history.notes, workers=workers)
         with writing(report) as file:
             file.write(page)
         note(f"The report is in {report}.")
