@@ -90,12 +90,13 @@ def growth(folder, month_kw, month, rng):
 
 
 def larger_plants(folder, month_kw):
-    for count, kind in [*((12, kind) for kind in KINDS), (32, "bent")]:
+    for count, kind, days in [*((12, kind, 30) for kind in KINDS), (32, "bent", 7)]:
         machines = random_machines(1, count, kind)
         most_kw = sum(curve[-1][0] for curve in machines.values())
-        run = run_compare(folder, machines, month_kw * 0.95 * most_kw / month_kw.max())
+        loads_kw = month_kw[: days * 1440] * 0.95 * most_kw / month_kw.max()
+        run = run_compare(folder, machines, loads_kw)
         orders = "every order" if run.result["every_order_tried"] else "a search of the orders"
-        print(f"{f'{count} machines, {kind}':28}{run}: {orders}")
+        print(f"{f'{count} {kind}, {days} days':28}{run}: {orders}")
 
 
 def month_of(file, rng):

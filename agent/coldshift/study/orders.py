@@ -45,8 +45,8 @@ class Orders:
         self._kinds = [points.index(each) for each in points]  # the first machine with that curve
         rising_kw = np.sort(np.clip(loads_kw, 0.0, model.most_kw))
         # A memoryview gives plain floats, at a list's speed and an array's size.
-        self._loads_kw: Sequence[float] = rising_kw.data  # type: ignore[assignment]
-        self._sums_kw: Sequence[float] = np.append(0.0, rising_kw.cumsum()).data  # type: ignore[assignment]
+        self._loads_kw: Sequence[float] = rising_kw.data
+        self._sums_kw: Sequence[float] = np.append(0.0, rising_kw.cumsum()).data
 
     def mean_kw(self, order: Sequence[int]) -> float:
         """The mean power of one order of all the machines in service."""

@@ -125,7 +125,8 @@ def _just_in_time(needs_kw: Floats, most_kw: float) -> Floats:
     due_kw = np.maximum.accumulate(np.append(0.0, needs_kw.cumsum()))
     ramp_kw = most_kw * np.arange(len(due_kw))
     made_kw = np.maximum.accumulate((due_kw - ramp_kw)[::-1])[::-1] + ramp_kw
-    return np.clip(np.diff(made_kw).round(6), 0.0, most_kw)
+    each_kw: Floats = np.clip(np.diff(made_kw).round(6), 0.0, most_kw)
+    return each_kw
 
 
 def _level_kwh(cooling_kw: Floats, steps: Steps) -> Floats:

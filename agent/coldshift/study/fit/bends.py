@@ -52,7 +52,7 @@ class _Search:
     def __init__(self, rows: Rows, weights: Floats, grid_kw: Floats) -> None:
         self.grid_kw = grid_kw
         bins = np.interp(rows.cooling_kw, grid_kw[[0, -1]], [0, PLACES]).astype(np.intp)
-        totals = np.bincount(bins, weights)
+        totals = np.bincount(bins, weights).astype(np.float64)
         self._weights = totals[totals > 0]
         self._means = Rows(
             *(np.bincount(bins, weights * column)[totals > 0] / self._weights for column in rows)

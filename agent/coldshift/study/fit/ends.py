@@ -23,7 +23,8 @@ def on_the_curve(lines: Lines, rows: Rows, deviations: float = ON_THE_CURVE) -> 
     within_kw = lines.at(rows.cooling_kw)
     # Beyond an end the power goes on along the line, or stays level if only the meter is off.
     nearest_kw = np.clip(rows.power_kw, *np.sort([expected_kw, within_kw], axis=0))
-    return abs(rows.power_kw - nearest_kw) <= deviations * scatter_kw(within_kw, rows.power_kw)
+    errors_kw: Floats = abs(rows.power_kw - nearest_kw)
+    return errors_kw <= deviations * scatter_kw(within_kw, rows.power_kw)
 
 
 def supported_range_kw(lines: Lines, rows: Rows) -> tuple[float, float]:

@@ -31,7 +31,8 @@ class Lines(NamedTuple):
         """With the first and last line carried on beyond the ends."""
         slopes = np.diff(self.powers_kw) / np.diff(self.corners_kw)
         beyond_kw = cooling_kw - np.clip(cooling_kw, self.corners_kw[0], self.corners_kw[-1])
-        return self.at(cooling_kw) + beyond_kw * np.where(beyond_kw < 0, slopes[0], slopes[-1])
+        more_kw: Floats = beyond_kw * np.where(beyond_kw < 0, slopes[0], slopes[-1])
+        return self.at(cooling_kw) + more_kw
 
     def mean_error_kw(self, rows: Rows) -> float:
         return float(abs(rows.power_kw - self.at(rows.cooling_kw)).mean())
