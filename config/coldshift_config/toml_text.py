@@ -18,7 +18,9 @@ _MARKS = (
 )
 # Signs that Windows-1252 would be a wrong guess: a byte that it lacks, a run of accented letters
 # (another script), or a letter in UTF-8 (a damaged file).
-NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\xa1-\xff]{4}|[\xc2\xc3][\x80-\xbf]")
+NOT_WESTERN = re.compile(
+    rb"[\x81\x8d\x8f\x90\x9d]|[\xa1-\xff]{4}|(?:[\x82-\x9f][\x40-\xfc]){3}|[\xc2\xc3][\x80-\xbf]"
+)
 _SYNTAX_REMEDIES = (
     (r"^```", "Remove this line, which is Markdown."),
     (r"^\{\\rtf", "This is rich text. Save the file as plain text."),

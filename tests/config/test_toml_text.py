@@ -22,7 +22,13 @@ def test_a_file_is_read_as_editors_save_it(tmp_path, encoding, newline):
 
 
 @pytest.mark.parametrize(
-    "name", ["Склад".encode("cp1251"), "冷库".encode("gbk"), "Kühl".encode() + b" \xb0"]
+    "name",
+    [
+        "Склад".encode("cp1251"),
+        "冷库".encode("gbk"),
+        "ザイグ".encode("cp932"),
+        "Kühl".encode() + b" \xb0",
+    ],
 )
 def test_another_code_page_is_not_guessed(tmp_path, name):
     path = tmp_path / "plant.toml"

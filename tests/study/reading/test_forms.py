@@ -34,6 +34,13 @@ def test_the_name_asked_for_shows_the_code_page(read, name, encoding):
         ("time,load_kw,", "{iso},{kw},"),
         ("time,load_kw", "{iso},{kw},"),
         ("time,load_kw", "{t:%m/%d/%Y, %I:%M:%S %p},{kw}"),
+        ("x,load_kw", "{excel},{kw}"),
+        ("<b>time</b>,Quality Foods (kW)", "{iso},{kw}"),
+        ("time,load", "{iso},{kw} kW {{ok}}"),
+        (
+            "time,kW,note",
+            lambda t, kw: f"{t},{kw},{['bad day', '12'][t.hour] if t.hour < 2 else ''}",
+        ),
         ("load_kw,time", "{kw},{iso}"),
         ("date time load_kw", "{iso}   {kw}"),
         ("time load_kw", "{iso} {kw}"),
@@ -80,6 +87,11 @@ def test_layouts(read, header, row):
 )
 def test_a_footer_is_no_sample(read, footer):
     assert_the_day(read([*PLAIN, footer]))
+
+
+def test_a_stray_byte_does_not_change_the_encoding(read):
+    content = "\n".join(day("time,tag,value", "{iso},Kälte_kW,{kw}")).encode() + b"\n\xff"
+    assert_the_day(read(content, "Kälte_kW"))
 
 
 def test_joined_files_are_one_history(read):

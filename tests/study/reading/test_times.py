@@ -41,6 +41,8 @@ from tests.study.reading.day import CHICAGO, assert_the_day, day, said
         "{t:%Y%m%d %H:%M}",
         "{t:%Y%m%d%H%M}",
         "{t:%Y%m%d%H%M%S}",
+        "{iso}-{t:%H}:59",
+        "{iso} - {t:%H}:15",
         "{unix}",
         "{unix}.0",
         "{unix}000",
@@ -62,6 +64,7 @@ def test_stamps(read, stamp):
         ("Date;Time", "{t:%Y-%m-%d 00:00:00;1899-12-30 %H:%M:%S}"),
         ("Date;Time;AM/PM", "{t:%m/%d/%Y;%I:%M;%p}"),
         ("Date;Time;Zone", "{utc:%Y-%m-%d;%H:%M};UTC"),
+        ("Date;Interval;Time", "{t:%Y-%m-%d};01:00;{t:%H:%M}"),
         ("Date;Hour", "{t:%Y-%m-%d};{n}"),
         ("Date;Time", "{t:%Y%m%d;%H%M}"),
         ("Date;Time", "{t:%Y%m%d;%H%M%S}"),
@@ -194,6 +197,11 @@ def test_zone_abbreviations(read, name, zone, hours, warned):
     history = read(["t,kW", *(f"2023-01-01 {h}:00 {name},1" for h in (0, 1))], timezone=zone)
     assert history.times_s[0] == datetime(2023, 1, 1, tzinfo=UTC).timestamp() - 3600 * hours
     assert ("warning" in said(history)) == warned
+
+
+@pytest.mark.parametrize("header", ["Time zone: Eastern\ntime,kW", "Time (EDT),kW"])
+def test_a_zone_that_the_file_only_mentions_gives_a_warning(read, header):
+    assert "is not America/Chicago, give --timezone" in said(read(day(header, "{iso},{kw}")))
 
 
 def test_values_that_differ_at_one_time_give_their_mean_with_a_warning(read):

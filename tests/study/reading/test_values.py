@@ -106,6 +106,7 @@ def test_any_other_header_needs_the_flag(read, refusal, header, words):
 def test_the_flag_must_not_contradict_the_file(read, refusal):
     assert "is in kW, but --unit says TR" in refusal(minutes(2, 2), unit="TR")
     assert read(minutes(2, 2, header="Chiller_W"), unit="kW").load_kw[0] == 2
+    assert "warning: the W in" in said(read(minutes(2, 2, header="Chiller_W")))
 
 
 def test_words_and_blanks_are_missing_and_negatives_zero(read):

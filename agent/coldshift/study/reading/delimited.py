@@ -27,7 +27,7 @@ def delimited_rows(data: bytes, encoding: str, given: str | None) -> tuple[Itera
     head = head.rstrip("\0") or head
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", head[:4096])) > len(head[:4096]) / 50:
         raise InputError(f"is not a table, nor text at all. {NO_TABLE}")
-    if re.match(r"\s*(<[?!a-zA-Z]|\{\s*\"|\[\s*[\[{])", head):
+    if re.match(r"\s*(<(\?xml|!doctype|html|table|svg)|\{\s*\"|\[\s*[\[{])", head, re.IGNORECASE):
         raise InputError(f"is not a table, but HTML, XML or JSON. {NO_TABLE}")
     if max(data.count(b"\n"), data.count(b"\r") // 2) > MOST_ROWS:
         raise too_many_rows()

@@ -1,9 +1,6 @@
 """Finds a text file's encoding."""
 
-import codecs
-import re
 from collections.abc import Iterable
-from contextlib import suppress
 
 from charset_normalizer import from_bytes
 
@@ -32,10 +29,11 @@ def encoding_of(data: bytes, given: str | None, names: Iterable[str], notes: lis
         return encoding
     if data.isascii():
         return "utf-8"
-    with suppress(UnicodeDecodeError):
-        codecs.getincrementaldecoder("utf-8")().decode(data)  # the last letter may be cut off
-        return "utf-8"
-    encoding = _code_page(data[:_HEAD_BYTES], [name for name in names if not name.isascii()])
+    telling = _first_foreign_lines(data)
+    text = telling.decode("utf-8", "replace")
+    if 4 * text.count("\ufffd") < sum(not letter.isascii() for letter in text):
+        return "utf-8"  # perhaps with a stray byte
+    encoding = _code_page(telling, [name for name in names if not name.isascii()])
     notes.append(f"is not UTF-8, and is read as {encoding}. If names look wrong, give --encoding")
     return encoding
 
@@ -48,12 +46,17 @@ def _wide(head: bytes) -> str | None:
     return None
 
 
+def _first_foreign_lines(data: bytes) -> bytes:
+    blocks = (data[at : at + _HEAD_BYTES] for at in range(0, len(data), _HEAD_BYTES))
+    block = next(each for each in blocks if not each.isascii())
+    return b"\n".join(line for line in block.splitlines() if not line.isascii())
+
+
 def _code_page(head: bytes, names: list[str]) -> str:
     for page in _CODE_PAGES:
         if any(name in head.decode(page, "replace") for name in names):
             return page
     if not NOT_WESTERN.search(head):
         return "cp1252"
-    telling = b"\n".join(line for line in re.split(rb"[\r\n]", head) if not line.isascii())
-    best = from_bytes(telling, cp_isolation=_CODE_PAGES).best()
+    best = from_bytes(head, cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else "cp1252"

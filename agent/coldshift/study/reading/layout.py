@@ -19,7 +19,7 @@ class Layout:
     width: int
     names: list[str]  # blank where there is none
     labels: list[tuple[str, ...]]  # all that stands above each column, from the bottom up
-    passed_over: int  # rows above the data that are neither blank nor header
+    titles: list[str]  # the rows above the data that are neither blank nor header
     dated: bool  # whether the first rows of data have dates
 
 
@@ -30,7 +30,8 @@ def find_layout(head: list[Row]) -> Layout | None:
     if begin is None:
         return None
     above = [at for at in filled if at < begin]
-    header = [_widened(row, head[begin]) for row in _header(head, above)]
+    found = _header(head, above)
+    header = [_widened(row, head[begin]) for row in found]
     body = head[begin : begin + _SAMPLE_ROWS]
     width = Counter(len(row) for row in body if any(row)).most_common(1)[0][0]
     width = max(map(len, header), default=0) or max(width, len(head[begin]))
@@ -43,7 +44,7 @@ def find_layout(head: list[Row]) -> Layout | None:
         width,
         names + [""] * (width - len(names)),
         labels or [()] * width,
-        len(above) - len(header),
+        [" ".join(filter(None, head[at])) for at in above if head[at] not in found],
         sum(any(map(_is_date, row)) for row in body[:5]) >= 3,
     )
 
@@ -51,6 +52,10 @@ def find_layout(head: list[Row]) -> Layout | None:
 def _is_date(cell: str) -> bool:
     form = form_of(cell)
     return bool(form and form.date)
+
+
+def _is_wordy(row: Row) -> bool:
+    return not any(is_number(cell) or form_of(cell) for cell in row)
 
 
 def _begin(head: list[Row], filled: list[int]) -> int | None:
@@ -66,7 +71,7 @@ def _begin(head: list[Row], filled: list[int]) -> int | None:
         return None
     key = min(at for at, count in marks.items() if 2 * count > max(marks.values()))
     is_data = [key < len(head[at]) and test(head[at][key]) for at in filled]
-    wordy = [not any(is_number(cell) or form_of(cell) for cell in head[at]) for at in filled]
+    wordy = [_is_wordy(head[at]) for at in filled]
     # Details above a table may hold dates and numbers too, but have a header below them.
     labelled = _labelled(head, filled, sample)
     solid = [data and not label for data, label in zip(is_data, labelled, strict=True)]
@@ -111,10 +116,9 @@ def _header(head: list[Row], above: list[int]) -> list[Row]:
             break
         if not is_rule and not is_title:
             rows.append(row)
-        if rows and not any(head[at - 1]):
+        if any(map(_is_wordy, rows)) and not any(head[at - 1]):
             break
-    worded = [row for row in rows if not any(is_number(cell) or form_of(cell) for cell in row)]
-    return worded or [row for row in rows[:1] if not any(map(form_of, row))]
+    return list(filter(_is_wordy, rows)) or [row for row in rows[:1] if not any(map(form_of, row))]
 
 
 def _widened(header: Row, data: Row) -> Row:

@@ -139,5 +139,6 @@ def _form(shape: str) -> _Form | None:
     if power and re.fullmatch(r"0*[.,]?0*", digits):  # which has no marks of thousands
         places = {mark: list(range(match.start("digits"), match.end("power"))) for mark in _MARKS}
     negative = match["sign"] == "-" or bool(match["open"] or match["minus"])
+    unit = (match["unit"] or "").removesuffix("{ok}").strip()  # as Niagara writes
     either = len(places) == 2 and places["point"] == places["comma"]
-    return _Form(places, negative, match["unit"] or "", either) if places else None
+    return _Form(places, negative, unit, either) if places else None

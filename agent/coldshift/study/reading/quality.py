@@ -19,7 +19,10 @@ _BAD = re.compile(
     r"|fail\w*|error|null|offline|timeout|disconnected|nodata|notconnected|notgood|notok"
     r"|outofservice|schlecht|ungultig|unsicher|gestort|fehler|mauvaise?|invalide|malo?|mala"
 )
-_FINE = re.compile(r"good\w*|ok|reliable|normal|valid|alarm|overridden|gut|gultig|bon|bonne")
+_FINE = re.compile(
+    r"good\w*|ok|reliable|normal|valid|alarm|overridden|gut|gultig|bon|bonne"
+    r"|running|stopped|on|off|auto|manual|defrost"
+)
 _UA_UNCERTAIN = 0x4000_0000  # and all that is bad lies above
 
 

@@ -63,7 +63,10 @@ def roles_of(columns: list[Column], values: Collection[Column]) -> Roles:
     if having(roles, Role.DATE) and any(form and form.clock for form in map(form_of, stamps)):
         roles |= dict.fromkeys(having(roles, Role.SERIAL), Role.SIDE)
     if not having(roles, Role.VALUE):  # as under the header "time,meter"
-        roles |= {each: Role.VALUE for each in having(roles, Role.TAG) if _mostly(each, is_number)}
+        for each in having(roles, Role.TAG, Role.TEXT, Role.STATUS, Role.QUALITY):
+            measures = roles[each] in (Role.TAG, Role.TEXT) or _has_unit(each)
+            if measures and any(map(is_number, each.sample)):
+                roles[each] = Role.VALUE
     return roles
 
 
@@ -92,11 +95,22 @@ def _time_role(column: Column, before: Role | None) -> Role | None:
     named = any(map(_TIME_WORD.fullmatch, words_of(column.header))) and name != "tag"
     if kind:
         # Excel's days are of a size that a load can have too.
-        unsure = kind == "Excel" and not (column.place == 0 and not name)
-        measured = (found := unit_in(column.header)) and found.sure
-        if not measured and (named or (not unsure and (column.place == 0 or not name))):
+        unnamed = column.place == 0 or not name
+        if kind == "Excel":
+            unnamed = (column.place == 0 and not name) or (unnamed and _rises(column))
+        if (named or unnamed) and not _has_unit(column):
             return Role.SERIAL
     return None
+
+
+def _has_unit(column: Column) -> bool:
+    return any(found and found.sure for found in map(unit_in, column.labels))
+
+
+def _rises(column: Column) -> bool:
+    """Or falls. The cells have as many digits, so they sort as their numbers do."""
+    cells = column.sample
+    return len(set(cells)) > 5 and sorted(cells) in (cells, cells[::-1])
 
 
 def _named_role(column: Column) -> Role | None:
@@ -117,7 +131,7 @@ def _named_role(column: Column) -> Role | None:
 def _plain_role(column: Column, headed: bool) -> Role:
     distinct = set(column.sample)
     numbers = sum(map(is_number, distinct))
-    if numbers and (2 * numbers >= len(distinct) or _mostly(column, is_number)):
+    if numbers and (2 * numbers > len(distinct) or _mostly(column, is_number) or _has_unit(column)):
         if headed and _SIDE_NAME.fullmatch(folded(column.header)):
             unnamed_value = not column.header and column.place and len(column.sample) > 3
             return Role.VALUE if unnamed_value and not _counts(column) else Role.SIDE

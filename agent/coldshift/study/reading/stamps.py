@@ -40,8 +40,9 @@ _IDLE_WORD = re.compile(
 _HALF = r"[AaPp]\.? ?[Mm]\b\.?|上午|下午|午前|午後|오전|오후"
 _AFTERNOON = ("p", "P", "下", "午後", "오후")
 _ZONE = (
-    r" ?(?:(?:UTC|GMT|Z)? ?(?P<sign>[+-])(?P<oh>00?)(?::?(?P<om>00))?(?![0/.-]).*"
-    r"|\(?(?P<zone>Z\b|z\b|utc|(?:[A-Z][a-z.]+ )+Time|[A-Z][a-z]+/[\w/]+|[A-Z]{2,5}\b)\)?)"
+    r" ?(?:(?:UTC|GMT|Z)? ?(?P<sign>[+-]) ?(?P<oh>00?)(?::?(?P<om>00))?(?![0/.-]).*"
+    r"|\(?(?P<zone>Z\b|z\b|utc|[a-z]{1,3}[sd]t$"
+    r"|(?:[A-Z][a-z.]+ )+Time|[A-Z][a-z]+/[\w/]+|[A-Z]{2,5}\b)\)?)"
 )
 _CLOCKS = tuple(
     re.compile(rf"(?:(?P<before>{_HALF}) ?)?{clock}(?: ?(?P<half>{_HALF}))?(?:{_ZONE})?")
@@ -100,12 +101,21 @@ def read_stamps(cells: Cells) -> Stamps:
             if clock["sign"]:
                 hours, minutes = (whole_numbers(letters, clock.span(x)) for x in ("oh", "om"))
                 stamps.offset_s[rows] = int(f"{clock['sign']}60") * (60 * hours + minutes)
-                stamps.clock_s[rows[(hours > 14) | (minutes > 59)]] = np.inf
             elif zone := clock["zone"]:
                 if zone not in stamps.zones:
                     stamps.zones.append(zone)
                 stamps.zone[rows] = stamps.zones.index(zone)
+    _check_offsets(stamps)
     return stamps
+
+
+def _check_offsets(stamps: Stamps) -> None:
+    """In 14:00-14:15 the second time is the interval's end, and no offset."""
+    rows = ~np.isnan(stamps.offset_s) & np.isfinite(stamps.clock_s)
+    lengths_s = (-stamps.offset_s[rows] - stamps.clock_s[rows]) % DAY_S
+    if len(np.unique(stamps.offset_s[rows])) > 1 and (lengths_s <= 3600).all():
+        stamps.offset_s[:] = np.nan
+    stamps.clock_s[np.abs(stamps.offset_s) > 14 * 3600] = np.inf
 
 
 def _part(letters: Letters, span: Span) -> Ints:

@@ -49,6 +49,7 @@ class Table:
     columns: list[Column]
     first_line: int
     separator: str | None  # None in a workbook
+    titles: list[str]
 
     def where(self, column: Column, row: int) -> str:
         return f"{quoted(column.cells[row])} in {self.line(row)}"
@@ -88,7 +89,7 @@ class Source:
             Column(place, layout.names[place], name, layout.labels[place], np.concatenate(cells))
             for place, (name, cells) in enumerate(zip(_names(layout), parts, strict=True))
         ]
-        return Table(columns, layout.begin + 1, self.separator)
+        return Table(columns, layout.begin + 1, self.separator, layout.titles)
 
     def _fit(self, row: Row, line: int) -> None:
         width = self.layout.width
@@ -115,8 +116,10 @@ def open_table(path: Path, hints: Hints, names: Sequence[str], notes: list[str])
             f"has no table: no rows of times and numbers were found in its first {HEAD_ROWS:,} "
             f"lines. {NO_TABLE}"
         )
-    if source.layout.passed_over:
-        notes.append(f"passed over {counted(source.layout.passed_over, 'line')} above the table")
+    if titles := source.layout.titles:
+        notes.append(
+            f"passed over {counted(len(titles), 'line')} above the table: {listed(titles, 2)}"
+        )
     return source
 
 

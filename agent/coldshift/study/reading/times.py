@@ -16,8 +16,8 @@ from coldshift.study.reading.serials import serial_kind, serial_s
 from coldshift.study.reading.shapes import Cells
 from coldshift.study.reading.stamps import DAY_S, Stamps, form_of, read_stamps
 from coldshift.study.reading.table import Column, Table
-from coldshift.study.reading.wording import counted, listed, quoted
-from coldshift.study.reading.zones import both_readings, zone_in_header, zone_meant
+from coldshift.study.reading.wording import WARNING, counted, listed, quoted
+from coldshift.study.reading.zones import both_readings, mentions_zone, zone_in_header, zone_meant
 from coldshift.study.series import Floats
 from coldshift_config.errors import InputError
 
@@ -63,9 +63,10 @@ def date_column(roles: Roles, value: Column, notes: list[str]) -> Column:
 
 def read_times(table: Table, roles: Roles, date: Column, hints: Hints, notes: list[str]) -> Times:
     parts = _parts(roles, date)
-    zone = zone_in_header(" ".join(label for each in parts for label in each.labels))
-    zone = zone or ZoneInfo(hints.timezone or "UTC")
+    header = " ".join(label for each in parts for label in each.labels)
+    zone = zone_in_header(header) or ZoneInfo(hints.timezone or "UTC")
     clocks = [each for each in parts if roles[each] in (Role.CLOCK, Role.HOUR)]
+    clocks.sort(key=lambda each: len(set(each.sample)) == 1)  # a duration, not a time of day
     suffixes = [each for each in parts if roles[each] is Role.ZONE]
     if roles[date] is Role.SERIAL:
         wall_s, stamps = _serial(table, date, notes)
@@ -82,6 +83,12 @@ def read_times(table: Table, roles: Roles, date: Column, hints: Hints, notes: li
         wall_s[np.isinf(wall_s)] = np.nan
         notes.append(f"took the time of day from {quoted(clocks[0].name)}")
     _check_span(wall_s, table, date)
+    mentions = [text for text in (header, *table.titles) if mentions_zone(text)]
+    unzoned = np.isnan(stamps.offset_s).all() and not stamps.zone.any()
+    if mentions and unzoned and not zone_in_header(header):
+        notes.append(
+            f"{WARNING}the file says {quoted(mentions[0])}. If that is not {zone}, give --timezone"
+        )
     first_s, second_s = _in_utc(wall_s, stamps, zone, notes)
     return Times(first_s, second_s, date, bool((wall_s % DAY_S > 0).any()))
 

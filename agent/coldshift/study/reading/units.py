@@ -15,7 +15,7 @@ _RESPELLINGS = (
     (r"^gj", "GJ"),
     (r"^квт$", "kW"),
     (r"^мвт$", "MW"),
-    (r"^(tons? ?(of )?ref\w*\.?|ref\w* tons?|tonr|tor|usrt)$", "TR"),
+    (r"^(tons? ?(of )?ref\w*\.?|ref\w* tons?|tons?r|tor|usrt)$", "TR"),
     (r"^([km]w)[ _(]*(th|therm\w*|t|el|elec\w*|c|f|cooling)\)?$", r"\1"),
     (r"^(k|mm)btuh$", r"\1Btu/h"),
     (r"^gjh$", "GJ/h"),
@@ -59,7 +59,9 @@ def unit_in(label: str) -> Found | None:
             return found
     if re.match(r"[\d.,]+ ", label) and unit_named(label.split(" ", 1)[1]):
         return None  # a quantity above the table, such as the plant's size
-    words = re.findall(r"°?[^\W_]+|%", re.sub(r"(?<=[a-z]{3})(?=[A-Z]|kW)", " ", label[-200:]))
+    words = re.findall(
+        r"°?[^\W_]+|%", re.sub(r"(?<=[a-z]{3})(?=[A-Z]|k[wW]h?$)", " ", label[-200:])
+    )
     words = [word for word in words if word.lower() != "per"]
     for end in range(len(words), 0, -1):
         pair = words[max(end - 2, 0) : end]

@@ -155,6 +155,8 @@ def _unit(signal: Signal, found: Found | None, wanted: Wanted, notes: list[str])
             notes.append(f"{WARNING}{signal.title} says {quoted(found.text)}, not {wanted.unit}")
         return given
     if found and fits:
+        if not found.sure and kind is Kind.POWER:
+            notes.append(f"{WARNING}the {found.text} in {signal.title} is taken as its unit")
         return found.unit
     flag = f"Give {wanted.unit_flag}" if wanted.unit_flag else "Put the unit in its header"
     if found and found.kind is Kind.ENERGY and kind is Kind.POWER:

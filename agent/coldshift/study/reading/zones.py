@@ -37,6 +37,19 @@ def zone_in_header(header: str) -> tzinfo | None:
     return UTC if {"utc", "gmt", "zulu"} & set(words_of(header)) else None
 
 
+def mentions_zone(text: str) -> bool:
+    """Such words are too loose to act on: "(UTC-06:00) Central Time" has summer time."""
+    named = set(re.findall(r"\b[A-Z]{3,4}\b", text)) & {
+        *_HOURS_OF,
+        "CST",
+        "CDT",
+        "PST",
+        "BST",
+        "IST",
+    }
+    return bool(named - {"WEST", "WET"} or re.search("time ?zone|zeitzone", text, re.IGNORECASE))
+
+
 def zone_meant(
     name: str, others: list[str], plant_zone: tzinfo, wall_s: float, notes: list[str]
 ) -> tzinfo:
