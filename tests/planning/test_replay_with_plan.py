@@ -19,12 +19,17 @@ def both(plant, steps):
     return results, bills(plant, load_rate(plant), steps, power_kw)
 
 
-@pytest.mark.parametrize(("tariff", "within"), [(TIME_OF_USE, 0.03), (DEMAND, 0.15)])
-def test_the_second_month_comes_near_the_least_bill(tariff, within):
-    _, billed = both(planning_plant(tariff), days("2023-05-29", 7))
+def test_energy_charges_come_within_3_percent_of_the_least():
+    _, billed = both(planning_plant(TIME_OF_USE), days("2023-05-29", 7))
     plan, shift = (billed.methods[name].months[1].total for name in ("plan", "shift"))
-    assert plan < 0.9 * shift
-    assert plan < (1 + within) * billed.least.months[1].total
+    assert plan < min(0.9 * shift, 1.03 * billed.least.months[1].total)
+
+
+def test_the_cheapest_machine_alone_runs_in_the_hours_of_a_dear_demand_charge():
+    _, billed = both(planning_plant(DEMAND), days("2023-05-29", 7))
+    plan, shift = (billed.methods[name].months[1] for name in ("plan", "shift"))
+    assert plan.peaks[1].kw <= 262 + 1e-6 < shift.peaks[1].kw
+    assert plan.total < 0.7 * shift.total
 
 
 @pytest.mark.parametrize("store", [{}, {"capacity": "4000 kWh", "cold_penalty": "8 %"}])

@@ -12,6 +12,8 @@ from tests.web.sites import HOSTILE
 
 ROOT = Path(__file__).parents[2]
 SHADOW = {"shadow": {"power_kw": 1.0, "plant_power_kw": 2.0}}
+TARIFF = {"per_kwh": 0.1, "peaks": [{"name": "all hours", "kw": 900.0, "cap_kw": 950.0}]}
+RARER = SHADOW | {"site_kw": 800.0, "tariff": TARIFF, "plan": {"active": True}}
 
 
 def text_of(status):
@@ -36,7 +38,7 @@ def promtool(*arguments, text=None):
 
 
 def test_promtool_accepts_the_metrics_and_the_rules(status):
-    promtool("check", "metrics", text=text_of(status | SHADOW))
+    promtool("check", "metrics", text=text_of(status | RARER))
     promtool("check", "metrics", text=exposition(Board().look()).decode())
     promtool("check", "rules", ROOT / "prometheus/alerts.yml")
     promtool("test", "rules", ROOT / "prometheus/alerts_test.yml")
@@ -46,7 +48,7 @@ def test_the_rules_and_the_docs_name_the_metrics_that_exist(status):
     def names(text):
         return set(re.findall(r"\bcoldshift_\w+", text))
 
-    served = names(text_of(status | SHADOW))
+    served = names(text_of(status | RARER))
     assert names((ROOT / "prometheus/alerts.yml").read_text()) <= served
     assert names((ROOT / "docs/monitoring.md").read_text()) == served
 

@@ -61,10 +61,11 @@ def forecast(past: History, now_kw: float, hours: int, timezone: str) -> Forecas
 
 def _wall_hours(first: int, count: int, timezone: str) -> Ints:
     """The wall clock's hours since a Monday began. Summer time skips one, or repeats one."""
-    _, weekday, quarter = local_time((first + np.arange(count)) * HOUR_S, timezone)
+    hours = np.arange(first, first + count, dtype=np.float64)
+    _, weekday, quarter = local_time(hours * HOUR_S, timezone)
     of_week = weekday * 24 + quarter // 4
     steps = (np.diff(of_week) + 1) % WEEK_H - 1
-    return of_week[0] + np.concatenate([[0], np.cumsum(np.maximum(steps, 0))])
+    return np.cumsum(np.append(of_week[0], np.maximum(steps, 0)))
 
 
 def _weekly_kw(seen_kw: Floats, of_week: Ints) -> Floats:

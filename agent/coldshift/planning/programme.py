@@ -56,7 +56,7 @@ class Programme:
         cost[..., -2], upper[..., -2] = terms.per_short_kwh * terms.hours, np.inf
         cost[..., -1], upper[..., -1] = terms.per_held_kwh * terms.hours, terms.room_kwh
 
-        self._highs = highs = highspy.Highs()
+        self._highs = highs = highspy.Highs()  # type: ignore[no-untyped-call]
         highs.setOptionValue("output_flag", False)
         highs.setOptionValue("presolve", "off")
         highs.setOptionValue("time_limit", LONGEST_SOLVE_S)

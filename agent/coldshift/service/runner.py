@@ -73,9 +73,10 @@ class Service:
     def _begin(self, saved: Saved | None, rate: Rate | None) -> None:
         shadow = self.kind == "shadow"
         self._planned = (saved or {}).get("planning")  # kept also while there is no tariff
-        self._planning = rate and Planning(
-            self.plant, rate, self._read_rate, self._worker, self._planned
-        )
+        self._planning = None
+        if rate:
+            parts = self._read_rate, self._worker, self._planned
+            self._planning = Planning(self.plant, rate, *parts)
         self._ledger = Ledger(self.plant, (saved or {}).get("saving"), shadow=shadow)
         self._agent = Agent(
             self.plant,
@@ -151,7 +152,12 @@ class Service:
 
 
 def _rate(plant: Plant) -> Rate | None:
-    return plant.tariff and stated_rate(plant.tariff, plant.site.timezone)
+    if plant.tariff is None:
+        return None
+    rate = stated_rate(plant.tariff, plant.site.timezone)
+    for part in rate.unhonoured:
+        log.warning(f"[tariff]: {part}")
+    return rate
 
 
 def _wiring(plant: Plant) -> object:

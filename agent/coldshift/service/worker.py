@@ -9,7 +9,7 @@ import struct
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, Protocol, TypeVar, TypeVarTuple
+from typing import Any, Protocol, TypeVar, TypeVarTuple, cast
 
 from coldshift.planning.plan import PlanningError
 from coldshift_config.errors import InputError
@@ -35,7 +35,7 @@ class ProcessWorker:
         self._process: asyncio.subprocess.Process | None = None
 
     async def call(self, function: Callable[[*Arguments], Result], *values: *Arguments) -> Result:
-        answer: tuple[Exception | None, Result] | None = None
+        answer = None
         try:
             async with asyncio.timeout(self.longest_s):
                 answer = await self._exchange(_framed((function, values)))
@@ -46,10 +46,9 @@ class ProcessWorker:
         finally:
             if answer is None:  # its late answer must not pass for the next call's
                 await self.close()
-        refusal, result = answer
-        if refusal:
-            raise refusal
-        return result
+        if isinstance(answer[0], Exception):
+            raise answer[0]
+        return cast(Result, answer[1])
 
     async def close(self) -> None:
         if process := self._process:

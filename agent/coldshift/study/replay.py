@@ -88,7 +88,7 @@ def replay(
         for number, (utc_s, load_kw) in enumerate(rows, start=first):
             # Timers and the store stand still through a gap that is left out.
             time_s = number * steps.step_s
-            target = planning and planning.target(utc_s, load_kw, stored_kwh, power_kw)
+            target = planning.target(utc_s, load_kw, stored_kwh, power_kw) if planning else None
             state, decision = step_ideal(model, state, time_s, utc_s, load_kw, available, target)
             cooling_kw = [command.cooling_kw for command in decision.commands]
             powers.append(power_kw := model.power_kw(cooling_kw, stored_kwh))

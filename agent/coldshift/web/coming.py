@@ -54,7 +54,9 @@ def _next_in_line(status: Status, line: list[Status]) -> Iterator[str]:
         for machine in [each for each in idle if each["timer_s"]][:MOST_TIMERS]:
             yield f"{machine['name']} may start again in {spoken(machine['timer_s'])}."
     else:
-        if idle:
+        if idle and _capped(status):
+            yield "A further machine starts only within the plan's cap, or if the store runs out."
+        elif idle:
             first = min(idle, key=lambda machine: machine["timer_s"])
             yield f"If more cooling is needed, {first['name']} starts{_wait(first)}."
         if running:
@@ -62,6 +64,12 @@ def _next_in_line(status: Status, line: list[Status]) -> Iterator[str]:
             yield f"If less is needed, {last['name']} is the next to stop{_wait(last)}."
     if not idle:
         yield "No other machine is left to start."
+
+
+def _capped(status: Status) -> bool:
+    """The cap then decides which machine is next."""
+    slots = (status.get("plan") or {}).get("slots")
+    return bool(slots and slots[0]["cap_kw"] is not None)
 
 
 def _wait(machine: Status) -> str:

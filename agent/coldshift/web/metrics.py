@@ -49,6 +49,9 @@ PLANT = (
     Gauge("shadow_power_watts", "shadow.power_kw", KILO, "What the agent would draw, by curve."),
     Gauge("shadow_plant_power_watts", "shadow.plant_power_kw", KILO, "The plant's, by curve."),
     Gauge("saving_counted_seconds", "saving.hours", HOUR_S, "The time that the saving covers."),
+    Gauge("site_power_watts", "site_kw", KILO, "The site's meter."),
+    Gauge("energy_price_per_joule", "tariff.per_kwh", 1 / JOULES_PER_KWH, "The present price."),
+    Gauge("plan_active", "plan.active", 1, "1 while there is a plan to follow."),
 )
 MACHINE = (
     Gauge("machine_running", "running", 1, "1 while the motor turns."),
@@ -59,6 +62,10 @@ MACHINE = (
     Gauge("machine_timer_seconds", "timer_s", 1, "Until it may start, or stop."),
     Gauge("machine_starts_in_window", "starts_last_hour", 1, "Its starts in the last hour."),
     Gauge("machine_run_time_seconds", "run_hours", HOUR_S, "How long it has been seen to run."),
+)
+PEAK = (
+    Gauge("month_peak_watts", "kw", KILO, "The month's highest mean over 15 minutes."),
+    Gauge("plan_cap_watts", "cap_kw", KILO, "The peak that the plan allows."),
 )
 SAVING = (
     Gauge("estimated_saving_joules", "saved_kwh", JOULES_PER_KWH, "Electricity saved so far."),
@@ -93,6 +100,8 @@ def _plant(status: Status) -> Iterator[Metric]:
     yield from _table(PLANT, [({}, status)])
     against = _value(status, "saving.against") or {}
     yield from _table(SAVING, [({"against": name}, each) for name, each in against.items()])
+    peaks = _value(status, "tariff.peaks") or []
+    yield from _table(PEAK, [({"charge": peak["name"]}, peak) for peak in peaks])
     modes = [({"mode": mode.value}, mode.value == status["mode"]) for mode in Mode]
     yield from _gauge("mode", "1 for the present mode.", modes)
     links = [({"device": name}, not problem) for name, problem in status["links"].items()]

@@ -10,10 +10,11 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from coldshift.control.reasons import spoken
 from coldshift.web.board import Look
 from coldshift.web.coming import coming
+from coldshift.web.plan_chart import plan_chart
 from coldshift.web.words import Words
 
 # In the page's order. Each is the content of the element of that id.
-SECTIONS = ("masthead", "control", "alarms", "figures", "machines", "next", "saving")
+SECTIONS = ("masthead", "control", "alarms", "figures", "machines", "next", "saving", "plan")
 SECTIONS_BELOW_CHARTS = ("decisions", "links")
 
 _TEMPLATES = Environment(
@@ -40,6 +41,7 @@ def parts(look: Look) -> dict[str, Any]:
         return {"title": "coldshift", "notice": notice, "as_of": "", "sections": {}}
     words = Words(status)
     values = {"status": status, "news": look.news, "words": words, "coming": coming(status)}
+    values["chart"] = plan_chart(status, words)
     alarms = f"({len(status['alarms'])}) " if status["alarms"] else ""
     return {
         "title": f"{alarms}{status['plant']} · coldshift",
