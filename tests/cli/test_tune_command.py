@@ -111,6 +111,14 @@ def test_a_log_that_cannot_tell_leaves_the_store_alone(tune):
     assert pasted(output).store == load_plant(Path("plant.toml")).store
 
 
+def test_a_failed_sensor_does_not_pass_into_the_load(tune):
+    log = room_log(days=1, meter=1.0)
+    log.temperature_c[700] = 3276.7
+    write_log(log)
+    load = json.loads(tune(f"{MEASURE} --json"))["load"]
+    assert load["mean_kw"] == pytest.approx(log.load_kw.mean(), rel=0.06)
+
+
 def test_a_log_far_from_the_band_gives_no_capacity(tune):
     write_log(room_log(days=1))
     output = tune(f"{MEASURE} --warm=-18degC --cold=-22degC")

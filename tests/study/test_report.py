@@ -102,7 +102,10 @@ def test_the_saving_the_bills_and_the_timeline(opened, tmp_path):
     page.get_by_role("button", name="Later").click()
     assert span(page) == ["2024-06-01 00:00:00.000", "2024-06-02 00:00:00.000"]
     plot = page.locator("#timeline .nsewdrag").first
-    plot.drag_to(plot, source_position={"x": 200, "y": 99}, target_position={"x": 400, "y": 99})
+    plot.hover(position={"x": 200, "y": 99})
+    page.mouse.down()
+    page.mouse.move(plot.bounding_box()["x"] + 400, plot.bounding_box()["y"] + 99, steps=2)
+    page.mouse.up()
     page.wait_for_function("() => timeline.data[0].x.length < 40")
     assert "2024-06-01 04" < span(page)[0] < span(page)[1] < "2024-06-01 14"
 

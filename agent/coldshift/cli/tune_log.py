@@ -11,7 +11,7 @@ from coldshift.cli.histories import load_history, print_notes
 from coldshift.study.hints import Hints
 from coldshift.study.reading import Wanted, read_log
 from coldshift.study.series import History
-from coldshift.study.tune.balance import Balance, StoreLog
+from coldshift.study.tune.balance import Balance, StoreLog, wild
 from coldshift.study.tune.store import Figure, StoreEstimate, estimate_store
 from coldshift.study.tune.variants import SUPPOSED_LOSS
 from coldshift_config.errors import InputError
@@ -53,12 +53,12 @@ def study_log(path: Path, plant: Plant, flags: LogFlags, column: str | None, hin
     if not (flags.temperature and flags.cooling):
         raise InputError("to measure the store, give both --temperature NAME and --cooling NAME.")
     band_c = _band(plant, flags)
-    log, column = _read(path, plant, flags, column, hints)
+    log, read_notes = _read(path, plant, flags, column, hints)
+    history = load_history(path, plant, column, hints) if column else None
+    print_notes(path, [line for line in read_notes if not history or line not in history.notes])
     estimate = estimate_store(log)
     store, remarks = _store(estimate, plant, band_c)
-    if column:
-        history = load_history(path, plant, column, hints)
-    else:
+    if history is None:
         per_k = estimate.kwh_per_k.value if estimate.kwh_per_k else 0.0
         history = _implied_load(path, log, per_k)
         less = ", less what went into the store," if per_k else ""
@@ -71,7 +71,7 @@ def study_log(path: Path, plant: Plant, flags: LogFlags, column: str | None, hin
 
 def _read(
     path: Path, plant: Plant, flags: LogFlags, column: str | None, hints: Hints
-) -> tuple[StoreLog, str | None]:
+) -> tuple[StoreLog, tuple[str, ...]]:
     scale = options.positive("--scale", hints.scale)
     wanted = {
         "temperature": Wanted(
@@ -86,9 +86,12 @@ def _read(
     if column and column != flags.cooling:
         wanted["load"] = Wanted(column, Kind.POWER, "--column", hints.unit)
     log = read_log(path, wanted, hints.or_timezone(plant.site.timezone))
-    print_notes(path, log.notes)
     flows_kw = [scale * log.values[key] for key in ("cooling", "load") if key in wanted]
-    return StoreLog(np.asarray(log.times_s), log.values["temperature"], *flows_kw), column
+    failed, notes = wild(log.values["temperature"]), log.notes
+    if failed.any():
+        notes += (f"temperatures far from all the others are left out: {failed.sum():,}",)
+    temperature_c = np.where(failed, np.nan, log.values["temperature"])
+    return StoreLog(np.asarray(log.times_s), temperature_c, *flows_kw), notes
 
 
 def _implied_load(path: Path, log: StoreLog, kwh_per_k: float) -> History:

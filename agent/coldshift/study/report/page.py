@@ -57,7 +57,7 @@ def render_report(
         .render(
             plant=plant,
             source_name=source_name,
-            notes=list(dict.fromkeys([*comparison.notes, *notes])),
+            notes=[*comparison.notes, *(f"{source_name}: {line}" for line in notes)],
             comparison=comparison,
             load=steps.summary(),
             first=datetime.fromtimestamp(steps.times_s[0], zone),

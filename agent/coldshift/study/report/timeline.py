@@ -15,7 +15,7 @@ from coldshift.study.series import Floats, Steps
 MOST_BYTES = 3_000_000
 LEVELS = 65535  # a value is kept in two bytes
 CLOCK_CHANGES_S = 900  # clocks change only on a quarter of an hour
-WIDENING = (1, 2, 3, 5, 10, 15, 20, 30, 60, 120, 180, 360, 720, 1440)  # steps to a bin
+WIDENING = (1, 2, 3, 5, 10, 15, 20, 30, 60, 120, 180, 360, 1440)  # steps to a bin
 
 
 class Bins:
@@ -45,7 +45,8 @@ def _on_the_clock(times_s: Floats, zone: ZoneInfo) -> Floats:
     """Plotly knows no zones, so it gets the plant's clock as if that were UTC."""
     quarters, at = np.unique(times_s // CLOCK_CHANGES_S, return_inverse=True)
     offsets = (datetime.fromtimestamp(q * CLOCK_CHANGES_S, zone).utcoffset() for q in quarters)
-    return times_s + np.array([each.total_seconds() if each else 0.0 for each in offsets])[at]
+    offsets_s: Floats = np.array([each.total_seconds() if each else 0.0 for each in offsets])[at]
+    return times_s + offsets_s
 
 
 def timeline(model: Model, steps: Steps, methods: Sequence[Method], zone: ZoneInfo) -> Json:

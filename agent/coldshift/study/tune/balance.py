@@ -18,6 +18,7 @@ FINEST_STEP_S = 120.0
 BRIDGED_INTERVALS, BRIDGED_S = 3, 600.0  # a gap within either is filled with a straight line
 LAGS_S = (120.0, 240.0, 480.0, 960.0, 1920.0, 3600.0)  # by which product may trail the air
 DAILY_WAVES = 2
+WILD_SPANS, LEAST_SPAN_K = 3, 1.0  # a reading this many usual spans outside them is no room's
 
 
 @dataclass(frozen=True)
@@ -125,6 +126,14 @@ class Balance:
     def _lagged(self, values: Floats, lag_s: float) -> Floats:
         weights = np.exp(-np.arange(0.0, 6 * lag_s + 2 * self.step_s, self.step_s) / lag_s)
         return np.convolve(values, weights / weights.sum())[: len(values)]
+
+
+def wild(temperature_c: Floats) -> NDArray[np.bool_]:
+    """The readings of a failed sensor, such as 3276.7."""
+    known_c = temperature_c[np.isfinite(temperature_c)]
+    low_c, high_c = np.quantile(known_c, (0.05, 0.95)) if len(known_c) else (0.0, 0.0)
+    reach_k = WILD_SPANS * max(high_c - low_c, LEAST_SPAN_K)
+    return np.asarray((temperature_c < low_c - reach_k) | (temperature_c > high_c + reach_k))
 
 
 def _between(values: Floats) -> Floats:

@@ -57,6 +57,8 @@ async function drawTimeline({ figure, width_ms, times_ms, methods }) {
     const data = figure.data.map((trace, at) => ({
       ...trace,
       visible: chart.data?.[at].visible,
+      // Over many days, a full line would black out the machines.
+      line: { ...trace.line, width: trace.line.width * (span > 45 * DAY_MS ? 0.3 : 1) },
       x,
       y: groups.map((group) => mean(trace, series[at], group.rows)),
     }));
