@@ -69,11 +69,11 @@ def replay(
     steps = load_history(history_file, plant, column, hints).steps(step_s)
     rate = rate_for(plant, steps)
     with showing_progress("Replaying", len(steps.load_kw)) as progress:
-        result = replaying.replay(plant, steps, policy, progress)
+        result = replaying.replay(plant, steps, policy, progress, rate=rate)
     for why, hours in result.fell_back_h.items():
         warn(f"plan fell back to shift for {hours:,.1f} h: {why}.")
     if schedule:
-        header = ["time", "load_kw", "stored_kwh", "power_kw", *(f"{n}_kw" for n in result.names)]
+        header = ["time", *result.columns()]
         write_csv(schedule, header, _schedule_rows(result, ZoneInfo(plant.site.timezone)))
     least_kw = bound_kw(Model(plant).curves_in_service, plant.store, steps.load_kw, step_s)
     billed = bills(plant, rate, steps, {result.policy: result.power_kw}) if rate else None
@@ -86,9 +86,8 @@ def replay(
 
 
 def _schedule_rows(result: replaying.Replay, zone: ZoneInfo) -> Iterator[list[object]]:
-    steps = result.steps
-    table = np.column_stack([steps.load_kw, result.stored_kwh, result.power_kw, result.cooling_kw])
-    for time_s, row in zip(steps.times_s, table.round(6) + 0.0, strict=True):
+    table = np.column_stack(list(result.columns().values()))
+    for time_s, row in zip(result.steps.times_s, table.round(6) + 0.0, strict=True):
         yield [datetime.fromtimestamp(time_s, zone).isoformat(), *row.tolist()]
 
 

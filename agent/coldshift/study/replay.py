@@ -16,6 +16,7 @@ from coldshift.planning.plan import PlanningError
 from coldshift.planning.planner import make_plan
 from coldshift.study.prices import load_rate
 from coldshift.study.series import Floats, Steps
+from coldshift.tariff.rate import Rate
 from coldshift_config.errors import InputError
 from coldshift_config.plant import STORING_POLICIES, Plant, PolicyName
 
@@ -51,6 +52,12 @@ class Replay:
         owed_kwh = np.maximum(-self.stored_kwh, 0.0)
         return round(float(np.maximum(np.diff(owed_kwh, prepend=0.0), 0.0).sum()), 3)
 
+    def columns(self) -> dict[str, Floats]:
+        """The schedule, less its times."""
+        plant = {"stored_kwh": self.stored_kwh, "power_kw": self.power_kw}
+        machines = zip(self.names, self.cooling_kw.T, strict=True)
+        return {"load_kw": self.steps.load_kw, **plant, **{f"{n}_kw": kw for n, kw in machines}}
+
     def summary(self) -> dict[str, Any]:
         return {
             "policy": self.policy,
@@ -69,14 +76,20 @@ class Replay:
 
 
 def replay(
-    plant: Plant, steps: Steps, policy: PolicyName | None = None, progress: Progress | None = None
+    plant: Plant,
+    steps: Steps,
+    policy: PolicyName | None = None,
+    progress: Progress | None = None,
+    *,
+    rate: Rate | None = None,
 ) -> Replay:
+    """`rate` is the plant's tariff, if it is already read."""
     model = Model(plant, policy, ideal_step_s=steps.step_s)
     if model.policy in STORING_POLICIES and plant.store is None:
         raise InputError(
             f"{model.policy} needs a [store] in the plant file. Add one, or replay fixed."
         )
-    planning = _Planning(plant, model) if model.policy == "plan" else None
+    planning = _Planning(plant, model, rate) if model.policy == "plan" else None
     loss_per_h = plant.store.loss_per_h if plant.store else 0.0
     step_h = steps.step_s / HOUR_S
     available = [True] * len(model.machines)
@@ -111,10 +124,10 @@ def replay(
 class _Planning:
     """Time stands still while a plan is made."""
 
-    def __init__(self, plant: Plant, model: Model) -> None:
+    def __init__(self, plant: Plant, model: Model, rate: Rate | None) -> None:
         if plant.tariff is None:
             raise InputError("plan needs a [tariff] in the plant file. Add one, or replay shift.")
-        self._model, self._pilot = model, Pilot(model, load_rate(plant))
+        self._model, self._pilot = model, Pilot(model, rate or load_rate(plant))
         self.fell_back_h: defaultdict[str, float] = defaultdict(float)
 
     def target(
