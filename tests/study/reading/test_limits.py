@@ -9,6 +9,7 @@ import pytest
 from coldshift.study.reading import read_history
 from coldshift.study.reading.limits import MOST_BYTES, MOST_ROWS
 from coldshift_config.errors import InputError
+from coldshift_config.examples import example_text
 from tests.study.reading.day import day
 
 PLAIN = day("time,load_kw", "{iso},{kw}")
@@ -26,6 +27,7 @@ NO_TABLES = {
     "nor text at all": random.Random(1).randbytes(100_000),
     "not a table": b"\0" * 100_000,
     "has no table": b"Dear all,\nthe plant is fine.\n" * 10_000,
+    "no table of times": example_text("starter").encode(),
     "JSON": b'[{"time": "2023-06-13 00:00", "kw": 1}]',
     "HTML": b"<html><table><tr><td>2023-06-13 00:00,1",
     "no end": b"x" * 1_000_000,

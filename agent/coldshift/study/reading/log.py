@@ -14,7 +14,7 @@ from coldshift.study.reading.roles import Role, Roles, having, roles_of
 from coldshift.study.reading.serials import serial_kind
 from coldshift.study.reading.signals import Signal, choose, columns_named, one_column, signals_of
 from coldshift.study.reading.table import Column, Source, Table, open_table
-from coldshift.study.reading.times import Times, date_column, read_times
+from coldshift.study.reading.times import Times, date_column, date_columns, read_times
 from coldshift.study.reading.values import ValueReader
 from coldshift.study.reading.wording import counted, quoted
 from coldshift.study.series import LONGEST_INTERVAL_S, Floats, History
@@ -80,6 +80,8 @@ def _read(path: Path, wanted: Mapping[str, Wanted], hints: Hints, needs_time: bo
     notes: list[str] = []
     names = [each.column for each in wanted.values() if each.column]
     source = open_table(path, hints, names, notes)
+    if needs_time:  # what is no history is refused before a long read
+        date_columns(_roles(source.preview().columns, [], hints))
     table, roles = _needed_columns(source, wanted, names, hints)
     del source  # and with it the file's bytes
     tags = None

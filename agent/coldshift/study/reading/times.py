@@ -36,15 +36,19 @@ class Times:
     has_clock: bool
 
 
+def date_columns(roles: Roles) -> list[Column]:
+    if dates := having(roles, Role.DATE, Role.SERIAL):
+        return dates
+    raise InputError(
+        "is no table of times and values: no column has dates such as 2023-06-13 14:00, or Unix or "
+        f"Excel times. Its columns seem to be {listed((each.name for each in roles), 8)}. Check "
+        "the file, or name the column with --time-column."
+    )
+
+
 def date_column(roles: Roles, value: Column, notes: list[str]) -> Column:
     """The column that dates this column of values."""
-    dates = having(roles, Role.DATE, Role.SERIAL)
-    if not dates:
-        raise InputError(
-            "has no column of dates. Name it with --time-column, one of: "
-            f"{listed(column.name for column in roles)}. Dates look like 2023-06-13 14:00, or are "
-            "Unix or Excel times."
-        )
+    dates = date_columns(roles)
     if len(dates) == 1:
         return dates[0]
     values = having(roles, Role.VALUE)
