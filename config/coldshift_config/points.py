@@ -5,7 +5,6 @@ from typing import Annotated, Literal, NamedTuple
 
 from pydantic import BeforeValidator, Field, field_validator
 
-from coldshift_config.devices import Device as Device
 from coldshift_config.fields import Seconds, Table
 from coldshift_config.nodes import parse_node
 from coldshift_config.units import Kind, Unit, parse_unit

@@ -2,7 +2,8 @@ import asyncio
 
 import pytest
 
-from coldshift_config.points import Device, PointId
+from coldshift_config.devices import Device
+from coldshift_config.points import PointId
 from coldshift_drivers.modbus.link import Link
 from coldshift_drivers.readings import WriteError
 from tests.modbus_peer import Request

@@ -68,7 +68,7 @@ async def test_killed_just_after_a_stop_it_keeps_the_rest_and_stops_nothing(tmp_
             assert sum(write in beats for write in plc.written[:first_start]) <= 2
             assert ("coil", 10, 0) not in plc.written
             assert ("coil", 20, 1) not in plc.written
-    assert any("C2 stops" in text for text in texts(tmp_path, "stop"))
+            await until(lambda: any("C3 starts" in text for text in texts(tmp_path, "start")))
 
 
 async def test_a_second_live_agent_is_refused_and_other_runs_leave_the_live_state_alone(tmp_path):
