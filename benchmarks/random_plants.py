@@ -61,9 +61,7 @@ def main():
                 f"plant {seed}: {gaps[seed]:.2%}, {starts[seed]:.1f} starts a day, {broken[seed]}"
             )
     print(f"above the bound: median {np.median(gaps):.2%}, worst {max(gaps):.2%}")
-    print(
-        f"most starts a day: {max(starts):.1f}; plants with a broken limit: {sum(map(bool, broken))}"
-    )
+    print(f"most starts a day: {max(starts):.1f}; broke a limit: {sum(map(bool, broken))} plants")
 
 
 if __name__ == "__main__":

@@ -110,7 +110,7 @@ async def measure(folder, seconds):
                 del starts_s[:], beats_s[:]
                 served = await run_phase(url, seconds, crowd)
                 print(
-                    f"{name}: {len(starts_s)} cycles, the latest start {latest_ms(starts_s):.0f} ms "
+                    f"{name}: {len(starts_s)} cycles, latest start {latest_ms(starts_s):.0f} ms "
                     f"and heartbeat {latest_ms(beats_s):.0f} ms late; "
                     f"peak memory {memory_mb(agent.pid, 'VmHWM'):.0f} MB{served}"
                 )

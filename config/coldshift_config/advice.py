@@ -96,7 +96,9 @@ def _load_lacks(plant: Plant, run: str) -> Iterator[str]:
             f'[points]: load would be ignored, as load_from = "{source}". '
             'Remove the point, or write load_from = "meter".'
         )
-    if plant.policy not in STORING_POLICIES and not (plant.suction and "suction_pressure" in plant.points):
+    if plant.policy not in STORING_POLICIES and not (
+        plant.suction and "suction_pressure" in plant.points
+    ):
         yield (
             f'[control]: load_from = "{source}" shows only the cooling that is made, so {run} of '
             f"{plant.policy} must correct it. Add both [suction] and a suction_pressure point."

@@ -8,7 +8,7 @@ from typing import Protocol
 from coldshift_config.endpoint import Endpoint
 from coldshift_config.errors import InputError
 from coldshift_config.plant import Plant
-from coldshift_simulators.modbus import LOOPBACK, Datastore, ModbusPort
+from coldshift_simulators.modbus import Datastore, ModbusPort
 from coldshift_simulators.plant import SimulatedPlant
 from coldshift_simulators.serial_line import SerialLine
 
@@ -83,7 +83,7 @@ class Served:
             await server.start()
         except OSError as error:
             raise InputError(
-                f'device "{name}": the simulator cannot listen on its port at {LOOPBACK}: '
+                f'device "{name}": the simulator cannot listen at {server.url}: '
                 f"{os.strerror(error.errno) if error.errno else error}. Stop whatever has "
                 "that port, or give the device's url a port of its own, above 1023."
             ) from None

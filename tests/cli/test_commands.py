@@ -89,7 +89,7 @@ def test_simulate_names_a_port_that_is_taken(coldshift):
 
 def test_a_dry_run_on_a_load_file_ends_when_told(coldshift):
     log = coldshift("run plant.toml --load load.csv --speed 1000 --for 0.5s").err
-    assert "--for is up" in log
+    assert "the time is up" in log
 
 
 def test_the_demo_beats_the_local_sequencer(coldshift, monkeypatch):

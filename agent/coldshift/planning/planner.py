@@ -6,7 +6,7 @@ from coldshift.control.model import DAY_S, HOUR_S, Model
 from coldshift.planning.costing import Costing
 from coldshift.planning.horizon import Horizon
 from coldshift.planning.ladder import ALIKE
-from coldshift.planning.month import choose_caps
+from coldshift.planning.month import choose_caps, needed_caps_kw
 from coldshift.planning.plan import Caps, Facts, Plan, PlanningError
 from coldshift.planning.programme import Programme
 from coldshift.tariff.local_time import Floats
@@ -17,6 +17,7 @@ CAPS_LAST_S = DAY_S
 SHORT = 0.02  # of the store. Caps that miss more of the next day's load are chosen again.
 BREACH_H = 5.0
 TRIG = 1.0
+LAZY = False
 
 # Loads that the past days did not show: how far above the forecast, and how likely. They are what
 # makes the plan keep a reserve wherever a demand charge is at stake.
@@ -47,6 +48,10 @@ def make_plan(model: Model, facts: Facts) -> Plan:
         course = likely.course_from(facts.level_kwh)
         if not kept or course.short_kw[0] @ next_day_h <= SHORT * costing.room_kwh:
             break
+
+    if LAZY:
+        site_cap_kw = costing.slot_caps_kw(ahead, needed_caps_kw(costing, ahead, caps))
+        size_kw, kw_per_kw = costing.bands(site_cap_kw, other_kw)
 
     unsure = _unsure(costing, ahead.later())
     unsure.offer(size_kw[1:], kw_per_kw[1:])

@@ -11,6 +11,7 @@ from coldshift.control.curve import Curve
 from coldshift.control.optimum.envelope import (
     NOBODY,
     SAME_LOAD_KW,
+    SAME_POWER_KW,
     Envelope,
     Floats,
     with_machine,
@@ -20,6 +21,7 @@ from coldshift.control.optimum.thinning import thinned
 EXACT_MACHINES = 12
 EXACT_PIECES = 20_000  # only a contrived plant of 12 machines needs more
 THINNED_PIECES = 4000
+WHOLE_MACHINES = 6  # with more, there are too many masks to build an envelope for each
 CACHE_BYTES = 32_000_000
 
 
@@ -51,15 +53,26 @@ class Optimum:
             for cooling_kw in reversed(split):
                 running = running << 1 | (cooling_kw > 0)
             if must_run & ~running or running & ~may_run:
-                return self._read(self._envelope(must_run, may_run), load_kw)
+                return self._masked(load_kw, must_run, may_run)
         return split
 
     def power_kw(self, loads_kw: Floats) -> Floats:
         """The least power for each load, with every machine free."""
-        free = self._free
-        loads_kw = np.clip(loads_kw, 0.0, free.ends_kw[-1])
-        pieces = free.ends_kw[:-1].searchsorted(loads_kw - SAME_LOAD_KW)
-        return free.offsets_kw[pieces] + free.slopes[pieces] * loads_kw
+        return _power_kw(self._free, np.clip(loads_kw, 0.0, self._free.ends_kw[-1]))
+
+    def _masked(self, load_kw: float, must_run: int, may_run: int) -> tuple[float, ...]:
+        """Shares the load between two halves of the plant, at a corner of either's envelope."""
+        if len(self._curves) <= WHOLE_MACHINES:
+            return self._read(self._envelope(must_run, may_run), load_kw)
+        lower = (1 << len(self._curves) // 2) - 1
+        low, high = (self._envelope(must_run & half, may_run & half) for half in (lower, ~lower))
+        load_kw = min(max(load_kw, 0.0), low.ends_kw[-1] + high.ends_kw[-1])
+        shares_kw = np.concatenate([low.ends_kw, load_kw - high.ends_kw]).clip(
+            max(load_kw - high.ends_kw[-1], 0.0), min(load_kw, low.ends_kw[-1])
+        )
+        powers_kw = _power_kw(low, shares_kw) + _power_kw(high, load_kw - shares_kw)
+        share_kw = float(shares_kw[powers_kw <= powers_kw.min() + SAME_POWER_KW].max())
+        return tuple(map(max, self._read(low, share_kw), self._read(high, load_kw - share_kw)))
 
     def _read(self, envelope: Envelope, load_kw: float) -> tuple[float, ...]:
         piece = bisect_left(envelope.ends_kw.data, load_kw - SAME_LOAD_KW)
@@ -97,6 +110,11 @@ class Optimum:
         while self._cached_bytes > CACHE_BYTES and len(self._cache) > 1:
             self._cached_bytes -= _size_bytes(self._cache.popitem(last=False)[1])
         return envelope
+
+
+def _power_kw(envelope: Envelope, loads_kw: Floats) -> Floats:
+    pieces = envelope.ends_kw[:-1].searchsorted(loads_kw - SAME_LOAD_KW)
+    return envelope.offsets_kw[pieces] + envelope.slopes[pieces] * loads_kw
 
 
 def _size_bytes(envelope: Envelope) -> int:

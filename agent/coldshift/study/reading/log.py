@@ -55,7 +55,8 @@ def read_history(path: Path, column: str | None = None, hints: Hints = NO_HINTS)
             "Give a longer history."
         )
     load_kw = log.values["load"][known] * hints.scale
-    history = History(log.times_s[known], load_kw, log.notes, hold_s)
+    scaled = [f"the load is multiplied by {hints.scale:g}"] if hints.scale != 1 else []
+    history = History(log.times_s[known], load_kw, (*log.notes, *scaled), hold_s)
     if history.usual_interval_s > LONGEST_INTERVAL_S:
         raise InputError(
             f"{path}: its values lie {counted(round(history.usual_interval_s / 86_400), 'day')} "
