@@ -6,14 +6,17 @@ import sys
 import time
 from datetime import UTC, datetime
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import pytest
 
+from coldshift.planning.ledger import Ledger
 from coldshift.planning.plan import PlanningError
-from coldshift.service.journal import JournalReader
+from coldshift.service.journal import Journal, JournalReader
+from coldshift.service.saved_ledger import ledger_to_saved
 from coldshift.service.worker import ProcessWorker
 from coldshift_config.errors import InputError
-from tests.planning.made_up import DEMAND
+from tests.planning.made_up import DEMAND, ZONE
 from tests.plants import write_plant
 from tests.rig import PanelPeer, command_process, until
 
@@ -34,9 +37,13 @@ async def test_a_worker_that_dies_or_hangs_is_replaced():
         os.kill(second, 0)
 
 
+def reader(folder):
+    return JournalReader(folder / "state")
+
+
 def status(folder):
     try:
-        return JournalReader(folder / "state").status() or {}
+        return reader(folder).status() or {}
     except InputError:  # the journal is not there yet
         return {}
 
@@ -72,9 +79,23 @@ async def test_it_falls_back_while_prices_have_run_out_and_plans_when_the_file_c
 
             (tmp_path / "prices.csv").write_text("time,pri")
             await until(lambda: "tariff" in alarms(tmp_path))
-            assert plans(tmp_path)
+            process.send_signal(signal.SIGHUP)
+            await until(lambda: any(e.kind == "reload" for e in reader(tmp_path).events()))
+            await until(lambda: plans(tmp_path) and "tariff" in alarms(tmp_path))
             process.terminate()
             assert await process.wait() == 0
+
+
+async def test_a_first_live_run_takes_the_peaks_that_the_shadow_run_saw(tmp_path):
+    today = datetime.now(ZoneInfo(ZONE))
+    ledger = Ledger(peaks_kw={(today.year * 12 + today.month - 1, "all hours"): 1234.0})
+    with Journal(tmp_path / "state", "shadow", 10**7) as journal:
+        journal.save_state({"planning": ledger_to_saved(ledger, metered=False)})
+    async with PanelPeer(2000, {"C1": 100}) as plc:
+        path = write_plant(tmp_path, port=plc.port, control={"period": "0.1 s"}, tariff=DEMAND)
+        async with command_process("run", path, "--live", "--state-dir", tmp_path / "state"):
+            await until(lambda: status(tmp_path))
+    assert status(tmp_path)["tariff"]["peaks"][0]["kw"] == 1234
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="finds the planner through /proc")

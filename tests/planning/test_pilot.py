@@ -1,5 +1,7 @@
 import math
+from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from coldshift.control.model import Model
@@ -10,6 +12,7 @@ from coldshift.planning.plan import PlanningError
 from coldshift.planning.planner import make_plan
 from coldshift.planning.site_meter import SiteMeter
 from coldshift.study.prices import load_rate
+from coldshift.tariff.rate import PriceSeries
 from tests.planning.made_up import DEMAND, at, planning_plant
 
 PLANT = planning_plant(DEMAND)
@@ -76,6 +79,30 @@ def test_a_solve_that_runs_out_of_time_gives_no_plan(monkeypatch):
     monkeypatch.setattr(programme, "LONGEST_SOLVE_S", 0.0)
     with pytest.raises(PlanningError, match="time limit"):
         planned("10:00")
+
+
+@pytest.mark.parametrize("wrong_s", [0.0, at("2023-06-04"), at("2038-01-01")])
+def test_a_clock_that_is_wrong_for_a_while_loses_no_load_history(wrong_s):
+    pilot = Pilot(MODEL, load_rate(PLANT))
+    for hour in range(10):
+        pilot.observe(Seen(at("2023-06-05") + 3600 * hour, 100.0 * hour, 0, MODEL.order, 262))
+    for hour in range(3):
+        pilot.observe(Seen(wrong_s + 3600 * hour, 7.0, 0, MODEL.order, 262))
+    assert observed(pilot, "10:00").ledger.load.hourly_kw == tuple(range(0, 1000, 100))
+
+
+def test_prices_that_end_before_next_month_are_carried_on_and_later_ones_are_not_seen():
+    def caps_kw(later):
+        hours = np.arange(-48, 36 + len(later))
+        per_kwh = np.concatenate([0.1 + 0.05 * np.sin(hours[:84] * np.pi / 12), later])
+        series = PriceSeries(np.append(now_s + 3600.0 * hours, 2e9), np.append(per_kwh, np.nan))
+        pilot = Pilot(MODEL, replace(load_rate(PLANT), energy=series))
+        pilot.observe(Seen(now_s, 1000, 0, MODEL.order, 262))
+        return make_plan(MODEL, pilot.due()).caps.site_kw
+
+    now_s = at("2023-06-27")
+    assert (JUNE + 1, "peak") in caps_kw([np.nan])
+    assert caps_kw([np.nan]) == caps_kw([9.0, -9.0] * 500)
 
 
 def test_a_quarter_hour_that_began_above_the_cap_makes_up_for_it():

@@ -32,9 +32,16 @@ def test_the_cheapest_machine_alone_runs_in_the_hours_of_a_dear_demand_charge():
     assert plan.total < 0.7 * shift.total
 
 
-@pytest.mark.parametrize("store", [{}, {"capacity": "4000 kWh", "cold_penalty": "8 %"}])
-def test_at_a_flat_price_it_uses_no_more_energy_than_shift(store):
-    results, _ = both(planning_plant(FLAT, store=store), days("2023-06-05", 6))
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"store": {"capacity": "4000 kWh", "cold_penalty": "8 %"}},
+        {"control": {"order": ["C4", "C3", "C2", "C1"]}},
+    ],
+)
+def test_at_a_flat_price_it_uses_no_more_energy_than_shift(changes):
+    results, _ = both(planning_plant(FLAT, **changes), days("2023-06-05", 6))
     assert results["plan"].mean_kw < 1.01 * results["shift"].mean_kw
 
 

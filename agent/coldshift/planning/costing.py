@@ -38,7 +38,7 @@ class Costing:
 
     def horizon(self, from_s: float, to_s: float) -> Horizon:
         longest_h = int(min(max(self.store_h, 1), LONGEST_SLOT_H))
-        return horizon(self.facts.rate, from_s, to_s, longest_h)
+        return horizon(self.facts.rate, self.facts.utc_s, from_s, to_s, longest_h)
 
     def slot_caps_kw(self, ahead: Horizon, site_kw: Mapping[Charge, float]) -> Floats:
         """Up to a peak that the month has already had, power costs no demand charge."""

@@ -15,7 +15,7 @@ from coldshift.tariff.local_time import Floats, Ints, local_time
 WEEK_H = 168
 KEPT_HOURS = 4 * WEEK_H
 DAYS_AGO = (1, 2, 3, 4, 5, 7)
-QUICK_FADE_H = 5.0  # of this hour's departure from a past day
+QUICK_FADE_H = 9.0  # of this hour's departure from a past day
 SLOW_FADE_H = 48.0  # of the last day's
 PRESUMED_WEEKLY = 0.6  # the share of one week's pattern that is taken to repeat, until it is seen
 FIRST_DAY_SPREAD = (0.85, 1.0, 1.25)

@@ -49,8 +49,8 @@ class Horizon(NamedTuple):
         return np.asarray(np.maximum(within, hourly[ends - 1]))
 
 
-def horizon(rate: Rate, from_s: float, to_s: float, longest_h: int) -> Horizon:
-    """Slots last an hour at first, and `longest_h` later. The first must have a price."""
+def horizon(rate: Rate, now_s: float, from_s: float, to_s: float, longest_h: int) -> Horizon:
+    """Slots last an hour at first, and `longest_h` later. `now_s` must have a price."""
     quarter = np.arange(from_s // QUARTER_S, -(-to_s // QUARTER_S), dtype=np.int64)
     times_s = np.maximum(quarter * float(QUARTER_S), from_s)
     priced, ahead = rate.over(times_s), np.arange(len(quarter))
@@ -58,7 +58,8 @@ def horizon(rate: Rate, from_s: float, to_s: float, longest_h: int) -> Horizon:
     cuts = quarter % np.where(ahead < FINE_QUARTERS, 4, 4 * longest_h) == 0
     changes = np.diff(per_kwh, prepend=np.nan) != 0
     if isinstance(rate.energy, PriceSeries):
-        per_kwh = _carried_on(rate.energy, times_s)
+        from_now_s = np.maximum(np.arange(now_s // QUARTER_S, quarter[-1] + 1) * QUARTER_S, now_s)
+        per_kwh = _carried_on(rate.energy, from_now_s)[-len(quarter) :]
         # Later on, such prices are only averaged. Cutting at each would make the programme slow.
         changes &= ahead < 8
         cuts |= (quarter % 4 == 0) & (ahead < PUBLISHED_QUARTERS)

@@ -10,8 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coldshift.control.history import History
 from coldshift.control.model import HOUR_S, Model
 from coldshift.control.signals import Target
+from coldshift.planning.forecast import KEPT_HOURS
 from coldshift.planning.ledger import Ledger, with_loads, with_power
 from coldshift.planning.plan import Facts, Plan
 from coldshift.planning.site_meter import SiteMeter
@@ -41,6 +43,7 @@ class Pilot:
         self.meter = SiteMeter(self.ledger) if metered else None
         self._seen: Seen | None = None
         self._asked: Facts | None = None
+        self._before_leap: Ledger | None = None
         self._first_s = math.inf
         self._grace_s = max(GRACE_S, 3 * model.period_s)
         self._lead_s = model.period_s + model.ramp_s
@@ -57,6 +60,7 @@ class Pilot:
         self.ledger = with_power(self.ledger, self.rate, seen.utc_s, billed_kw, self._grace_s)
         if seen.load_kw is not None:
             self._first_s = min(self._first_s, seen.utc_s)
+            self._follow_clock(int(seen.utc_s // HOUR_S))
             self.ledger = with_loads(self.ledger, seen.utc_s, seen.load_kw, self._other_kw)
 
     def due(self) -> Facts | None:
@@ -111,6 +115,20 @@ class Pilot:
     @property
     def _span_s(self) -> float:
         return self._edges_s[1] - self._edges_s[0]
+
+    def _follow_clock(self, hour: int) -> None:
+        """A leap of the clock spoils the load history, so that is kept until the clock is back."""
+
+        def goes_on(past: History) -> bool:
+            return -1 <= hour - past.hour <= KEPT_HOURS
+
+        ledger, before = self.ledger, self._before_leap
+        if before and goes_on(before.load):
+            if abs(hour - ledger.load.hour) > 1:
+                self.ledger = ledger._replace(load=before.load, others=before.others)
+            self._before_leap = None
+        elif ledger.load.samples and not goes_on(ledger.load):
+            self._before_leap = before or ledger
 
     def _stands(self, asked: Facts, seen: Seen) -> bool:
         """Whether the answer to the last facts still holds."""

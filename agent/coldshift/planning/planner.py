@@ -1,12 +1,14 @@
 """One plan: the caps on power, and how full to make the store in the present slot."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from coldshift.control.model import DAY_S, HOUR_S, Model
 from coldshift.planning.costing import Costing
 from coldshift.planning.horizon import Horizon
 from coldshift.planning.ladder import ALIKE
-from coldshift.planning.month import choose_caps, needed_caps_kw
+from coldshift.planning.month import choose_caps
 from coldshift.planning.plan import Caps, Facts, Plan, PlanningError
 from coldshift.planning.programme import Programme
 from coldshift.tariff.local_time import Floats
@@ -16,14 +18,13 @@ AHEAD_STORES = 8  # times as long as the store carries the usual load
 CAPS_LAST_S = DAY_S
 SHORT = 0.02  # of the store. Caps that miss more of the next day's load are chosen again.
 BREACH_H = 5.0
-TRIG = 1.0
-LAZY = False
 
 # Loads that the past days did not show: how far above the forecast, and how likely. They are what
 # makes the plan keep a reserve wherever a demand charge is at stake.
 SURGES = ((0.2, 0.04), (0.5, 0.01), (1.0, 0.002))
 SURGE_RISES_H = 3.0
 SURGE_ENDS_H = 36.0
+UNSTEADY = 0.3  # they count in full once an hour has differed this much from the day before
 
 
 def make_plan(model: Model, facts: Facts) -> Plan:
@@ -37,7 +38,7 @@ def make_plan(model: Model, facts: Facts) -> Plan:
     ahead = costing.horizon(facts.utc_s, facts.utc_s + ahead_h * HOUR_S)
     other_kw = ahead.most(costing.others.mean_kw, costing.others.hour)
     load_kw = ahead.means(costing.load.mean_kw, costing.load.hour)
-    likely = costing.programme(ahead, TRIG * load_kw[None], np.ones(1), BREACH_H)
+    likely = costing.programme(ahead, load_kw[None], np.ones(1), BREACH_H)
     next_day_h = ahead.hours * (ahead.edges_s[:-1] < facts.utc_s + DAY_S)
 
     for kept in (_kept_caps(facts, ahead), None):
@@ -48,10 +49,6 @@ def make_plan(model: Model, facts: Facts) -> Plan:
         course = likely.course_from(facts.level_kwh)
         if not kept or course.short_kw[0] @ next_day_h <= SHORT * costing.room_kwh:
             break
-
-    if LAZY:
-        site_cap_kw = costing.slot_caps_kw(ahead, needed_caps_kw(costing, ahead, caps))
-        size_kw, kw_per_kw = costing.bands(site_cap_kw, other_kw)
 
     unsure = _unsure(costing, ahead.later())
     unsure.offer(size_kw[1:], kw_per_kw[1:])
@@ -83,11 +80,20 @@ def _unsure(costing: Costing, later: Horizon) -> Programme:
     """What follows the present slot, under every guess at the load and every surge."""
     guesses_kw = later.means(costing.load.guesses_kw, costing.load.hour)
     sizes, chances = np.array(SURGES).T
+    chances *= _unsteadiness(costing.facts.ledger.load.hourly_kw)
     hours = (later.edges_s[1:] - costing.facts.utc_s) / HOUR_S
     shape = (1 - np.exp(-hours / SURGE_RISES_H)) * np.exp(-((hours / SURGE_ENDS_H) ** 2))
     surges_kw = guesses_kw.mean(axis=0) * (1 + np.outer(sizes, shape))
     weights = np.append(np.full(len(guesses_kw), (1 - chances.sum()) / len(guesses_kw)), chances)
     return costing.programme(later, np.vstack([guesses_kw, surges_kw]), weights, BREACH_H)
+
+
+def _unsteadiness(hourly_kw: Sequence[float]) -> float:
+    """From 0 to 1. A load that has repeated itself for days needs less of a reserve."""
+    seen_kw = np.array(hourly_kw)
+    if len(seen_kw) < 3 * 24 or not seen_kw.any():
+        return 1.0
+    return min(float(np.abs(seen_kw[24:] - seen_kw[:-24]).max() / seen_kw.mean()) / UNSTEADY, 1.0)
 
 
 def _distinct(kw_per_kw: Floats) -> list[float]:

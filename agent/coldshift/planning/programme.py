@@ -40,6 +40,8 @@ class Programme:
     """It is built once and solved again as bounds change, which HiGHS does from the last basis."""
 
     def __init__(self, terms: Terms, loads_kw: Floats, weights: Floats, bands: int) -> None:
+        if not all(np.isfinite(each).all() for each in (*terms, loads_kw)):  # HiGHS would hang
+            raise PlanningError("a price or the forecast is not a number")
         guesses, slots = loads_kw.shape
         self._terms, self._weights = terms, weights[:, None, None]
         self._shape = guesses, slots, bands + 2  # then the shortfall, and the level

@@ -2,10 +2,12 @@
 
 import asyncio
 from collections.abc import Callable, Sequence
+from pathlib import Path
 
 from coldshift.service.agent import Agent
 from coldshift.service.clock import Clock
-from coldshift.service.journal import Journal, RunKind
+from coldshift.service.journal import Journal, JournalReader, RunKind
+from coldshift.service.journal.folder import journal_path
 from coldshift.service.logs import log, log_events
 from coldshift.service.loop import run_agent
 from coldshift.service.notify import Notifier
@@ -73,6 +75,8 @@ class Service:
     def _begin(self, saved: Saved | None, rate: Rate | None) -> None:
         shadow = self.kind == "shadow"
         self._planned = (saved or {}).get("planning")  # kept also while there is no tariff
+        if rate and self.kind == "live" and not self._planned:
+            self._planned = _learnt_in_shadow(self._journal.path.parent)
         self._planning = None
         if rate:
             parts = self._read_rate, self._worker, self._planned
@@ -144,6 +148,13 @@ class Service:
         else:
             await agent.finish_pulses()
         await self._close()
+        if (
+            self._planning
+            and plant.tariff
+            and plant.tariff.prices
+            and _same_tariff(plant, self.plant)
+        ):
+            rate = self._planning.pilot.rate  # its prices stand, should the file be bad just now
         self.plant, self._io = plant, io
         self._begin(agent.saved(), rate)
         log.info("the plant file is reloaded", policy=plant.policy)
@@ -158,6 +169,20 @@ def _rate(plant: Plant) -> Rate | None:
     for part in rate.unhonoured:
         log.warning(f"[tariff]: {part}")
     return rate
+
+
+def _learnt_in_shadow(folder: Path) -> Saved | None:
+    if not journal_path(folder, "shadow").exists():
+        return None
+    try:
+        return (JournalReader(folder, "shadow").state() or {}).get("planning")
+    except InputError as error:
+        log.warning(f"the shadow run's peaks and load history are not used: {error}")
+        return None
+
+
+def _same_tariff(new: Plant, old: Plant) -> bool:
+    return (new.tariff, new.site.timezone) == (old.tariff, old.site.timezone)
 
 
 def _wiring(plant: Plant) -> object:

@@ -1,9 +1,10 @@
 """A second process for slow work. Whatever it does, the cycle neither waits nor goes down with it.
 
-It ends when its pipe closes, and so never outlives the agent.
+It ends when its pipe closes or a call takes too long, so a killed agent leaves nothing behind.
 """
 
 import asyncio
+import faulthandler
 import pickle
 import struct
 import sys
@@ -80,10 +81,12 @@ def _serve() -> None:
     requests, answers, sys.stdout = sys.stdin.buffer, sys.stdout.buffer, sys.stderr
     while head := requests.read(_LENGTH.size):
         function, values = pickle.loads(requests.read(*_LENGTH.unpack(head)))  # noqa: S301
+        faulthandler.dump_traceback_later(LONGEST_CALL_S + 10, exit=True)
         try:
             answer = _framed((None, function(*values)))
         except (InputError, PlanningError) as refusal:
             answer = _framed((refusal, None))
+        faulthandler.cancel_dump_traceback_later()
         answers.write(answer)
         answers.flush()
 

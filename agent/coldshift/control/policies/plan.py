@@ -5,6 +5,7 @@ could use it, when the store holds more than its cooling is worth at this hour's
 """
 
 import math
+from itertools import accumulate
 from typing import NamedTuple
 
 from coldshift.control.curve import interpolate
@@ -77,7 +78,7 @@ class _Plan(Shift):
         elif start_cap_kw < self.cap_kw:
             self.startable &= {s.machine.index for s in _within(stages, start_cap_kw, running)}
         fills_kwh = [interpolate(s.kw_per_kw, target.kw_per_kw, target.fill_kwh) for s in stages]
-        fills = tuple(max(fills_kwh[rank:]) for rank in range(len(stages)))
+        fills = tuple(accumulate(fills_kwh, min))  # a stage runs only with those ahead of it
         super().__init__(model, store, view, outlook._replace(stages=stages, fill_kwh=fills))
 
     def propose(self) -> Proposal:

@@ -85,6 +85,10 @@ class JournalReader:
         with self._reading() as db:
             return read_latest(db, "status", infinite=lambda _: None)
 
+    def state(self) -> dict[str, Any] | None:
+        with self._reading() as db:
+            return read_latest(db, "state")
+
     def events(
         self, since: float | None = None, until: float | None = None, limit: int | None = None
     ) -> Iterator[Event]:
