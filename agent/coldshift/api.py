@@ -153,5 +153,5 @@ def _steps(history: History, step: str) -> series.Steps:
         raise InputError(f'step "{step}" {error}') from None
     if step_s <= 0:
         raise InputError(f'step "{step}" is too short. Give more than 0 s.')
-    times_s = (times - pd.Timestamp(0, tz="UTC")).total_seconds().to_numpy(np.float64)
+    times_s = np.asarray((times - pd.Timestamp(0, tz="UTC")).total_seconds(), np.float64)
     return series.History(times_s, values_kw, hold_s=history._hold_s).steps(step_s)

@@ -1,7 +1,5 @@
 """One plan: the caps on power, and how full to make the store in the present slot."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from coldshift.control.model import DAY_S, HOUR_S, Model
@@ -24,7 +22,6 @@ BREACH_H = 5.0
 SURGES = ((0.2, 0.04), (0.5, 0.01), (1.0, 0.002))
 SURGE_RISES_H = 3.0
 SURGE_ENDS_H = 36.0
-UNSTEADY = 0.3  # they count in full once an hour has differed this much from the day before
 
 
 def make_plan(model: Model, facts: Facts) -> Plan:
@@ -80,20 +77,11 @@ def _unsure(costing: Costing, later: Horizon) -> Programme:
     """What follows the present slot, under every guess at the load and every surge."""
     guesses_kw = later.means(costing.load.guesses_kw, costing.load.hour)
     sizes, chances = np.array(SURGES).T
-    chances *= _unsteadiness(costing.facts.ledger.load.hourly_kw)
     hours = (later.edges_s[1:] - costing.facts.utc_s) / HOUR_S
     shape = (1 - np.exp(-hours / SURGE_RISES_H)) * np.exp(-((hours / SURGE_ENDS_H) ** 2))
     surges_kw = guesses_kw.mean(axis=0) * (1 + np.outer(sizes, shape))
     weights = np.append(np.full(len(guesses_kw), (1 - chances.sum()) / len(guesses_kw)), chances)
     return costing.programme(later, np.vstack([guesses_kw, surges_kw]), weights, BREACH_H)
-
-
-def _unsteadiness(hourly_kw: Sequence[float]) -> float:
-    """From 0 to 1. A load that has repeated itself for days needs less of a reserve."""
-    seen_kw = np.array(hourly_kw)
-    if len(seen_kw) < 3 * 24 or not seen_kw.any():
-        return 1.0
-    return min(float(np.abs(seen_kw[24:] - seen_kw[:-24]).max() / seen_kw.mean()) / UNSTEADY, 1.0)
 
 
 def _distinct(kw_per_kw: Floats) -> list[float]:
