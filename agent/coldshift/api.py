@@ -140,7 +140,7 @@ def _steps(history: History, step: str) -> series.Steps:
     if not isinstance(history, History):
         raise TypeError("history must be a coldshift.History. Wrap a Series in History(...).")
     load_kw = history.load_kw.dropna().sort_index()
-    times, values_kw = load_kw.index, load_kw.to_numpy(np.float64)
+    times, values_kw = load_kw.index, np.asarray(load_kw, np.float64)
     if not isinstance(times, pd.DatetimeIndex) or times.tz is None:
         raise InputError("the history needs an index of times with a zone. Use tz_localize().")
     if len(times) < 2 or times.has_duplicates or times.hasnans:
