@@ -157,7 +157,8 @@ def test_with_next_to_no_store_the_report_speaks_for_no_precooling():
 
 def test_the_policy_that_saves_the_most_money_is_named_beside_the_one_that_saves_energy():
     dear = {"price": "2 $/kWh", "hours": "11:00-14:00"}
-    plant = make_plant(tariff={"energy": [dear, {"price": "0.05 $/kWh"}]})
+    leaky = {"capacity": "12000 kWh", "loss": "4 %/h"}  # so that filling it costs energy
+    plant = make_plant(tariff={"energy": [dear, {"price": "0.05 $/kWh"}]}, store=leaky)
     said = words(plant, swinging_load(2, 1800.0, MAY_30_S))
     assert re.search(r"the policy shift .* most money: precooling .* That is plan", said)
 
