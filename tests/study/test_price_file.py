@@ -32,6 +32,10 @@ def test_the_unit_comes_from_the_header_or_the_plant_file(tmp_path, header, keys
     assert prices(tmp_path, header, {0: 2, 1: -1}, **keys) == pytest.approx([2 * scale, -scale])
 
 
+def test_the_minus_may_stand_on_either_side_of_the_currency(tmp_path):
+    assert prices(tmp_path, "price", {0: "$-0.25", 1: "-$0.50"}) == [-0.25, -0.5]
+
+
 def test_a_short_gap_is_bridged_and_a_long_one_has_no_price(tmp_path):
     cells = {0: 0.1, 1: 0.2, 2: "", 3: 0.3, 4: 0.4, 12: 0.5, 13: 90}
     found = prices(tmp_path, "price", cells, [-0.5, 2.5, 4.5, 5.5, 12.5, 13.5, 14.5])

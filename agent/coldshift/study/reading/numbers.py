@@ -17,7 +17,7 @@ from coldshift.study.series import Floats
 from coldshift_config.errors import InputError
 
 _NUMBER = re.compile(
-    r"""(?:'|=")?(?P<open>\()?(?P<sign>[-+])? ?(?:[$€£] ?)?"""
+    r"""(?:'|=")?(?P<open>\()?(?:[$€£] ?(?=-))?(?P<sign>[-+])? ?(?:[$€£] ?)?"""
     r"(?P<digits>[.,]?0(?:[0.,' ]*0)?[.,]?)(?P<power>[eE][-+]?0{1,3})?"
     r"""(?(open)\))(?P<minus>-$)?"? ?(?P<unit>(?:[^\W\d]|[°%$€£]).*)?"""
 )
