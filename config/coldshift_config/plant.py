@@ -1,13 +1,11 @@
 """The plant file's tables."""
 
 from typing import Annotated, Any, Literal
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
-from pydantic import Field, Strict, field_validator
+from pydantic import Field, Strict
 
 from coldshift_config.curves import CurvePoints, SlideTable
 from coldshift_config.devices import Device
-from coldshift_config.errors import closest
 from coldshift_config.fields import (
     Celsius,
     Kilopascals,
@@ -24,6 +22,7 @@ from coldshift_config.simulator import SimulatorSettings
 from coldshift_config.tariff import Tariff
 from coldshift_config.units import Kind, parse_unit
 from coldshift_config.web import Web
+from coldshift_config.zones import ZoneName
 
 PolicyName = Literal["fixed", "optimal", "shift", "plan"]
 STORING_POLICIES = ("shift", "plan")
@@ -33,17 +32,7 @@ _FROM_LIST = Strict(False)  # TOML has no tuples
 
 class Site(Table):
     name: Name = "Plant"
-    timezone: str = "UTC"
-
-    @field_validator("timezone")
-    @classmethod
-    def _is_known(cls, name: str) -> str:
-        try:
-            ZoneInfo(name)
-        except (ZoneInfoNotFoundError, ValueError, OSError):
-            like = closest(name, available_timezones()) or "America/Chicago"
-            raise ValueError(f'is not a known time zone. Write a name like "{like}".') from None
-        return name
+    timezone: ZoneName = "UTC"
 
 
 class Control(Table):

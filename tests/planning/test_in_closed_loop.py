@@ -10,9 +10,9 @@ METER = {"site_power": {"input": 6, "type": "float32", "unit": "kW"}}
 NOVEMBER = 2023 * 12 + 10
 
 
-def site(policy, first, bias="0 %", points=METER):
+def site(policy, first, bias="0 %", points=METER, air=False):
     control = {"policy": policy, "period": "30 s"}
-    simulator = {"load_bias": bias, "other_power": "500 kW", "step": "10 s"}
+    simulator = {"load_bias": bias, "other_power": "500 kW", "step": "10 s", "air": air}
     plant = planning_plant(DEMAND, control=control, simulator=simulator, points=points)
     return Site(plant, at(first), load_kw)
 
@@ -36,6 +36,14 @@ async def test_it_holds_with_a_biased_load_across_summer_time_and_a_restart(bias
     for peak in plan.bill().months[0].peaks:
         known_kw = plan.planning.pilot.ledger.peaks_kw[NOVEMBER, peak.name]
         assert known_kw == pytest.approx(peak.kw, rel=0.03)
+
+
+async def test_with_an_air_sensor_it_counts_on_less_of_the_store_and_keeps_its_cap():
+    plan = site("plan", "2023-05-30", "20 %", points={}, air=True)
+    await plan.run_until(70)
+    assert plan.bill().months[1].peaks[1].kw < 270  # the cheapest machine alone
+    assert -1.3 < plan.sim.totals.coldest_c < plan.sim.totals.warmest_c < 2.3
+    assert not plan.alarms
 
 
 async def test_a_lost_site_meter_raises_an_alarm_and_the_agent_keeps_the_plant():

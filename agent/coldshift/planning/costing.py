@@ -61,6 +61,7 @@ class Costing:
         terms = Terms(
             room_kwh=self.room_kwh * usable,
             loss_per_h=self._store.loss_per_h,
+            air_lead_h=self.facts.air_lead_h,
             hours=ahead.hours,
             per_kwh=ahead.per_kwh,
             per_short_kwh=self.ladder.dearest_kw_per_kw

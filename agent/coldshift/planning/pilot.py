@@ -31,6 +31,7 @@ class Seen(NamedTuple):
     order: tuple[int, ...]  # the usable machines
     compressors_kw: float  # by their curves, since the last cycle
     site_kw: float | None = None
+    air_lead_h: float = 0.0
 
 
 class Pilot:
@@ -76,6 +77,7 @@ class Pilot:
             load_kw=seen.load_kw,
             other_kw=self._other_kw,
             level_kwh=seen.level_kwh,
+            air_lead_h=seen.air_lead_h,
             order=seen.order,
             caps=caps,
         )

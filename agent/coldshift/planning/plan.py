@@ -36,6 +36,7 @@ class Facts(NamedTuple):
     load_kw: float
     other_kw: float  # what the site draws beside the compressors
     level_kwh: float  # above the aim just inside `warm`
+    air_lead_h: float  # the sensors read this many hours of the present surplus ahead of the store
     order: tuple[int, ...]  # the usable machines
     caps: Caps | None  # the last plan's
 

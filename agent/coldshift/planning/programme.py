@@ -2,6 +2,10 @@
 
     level[t] = kept[t] × level[t − 1] + (cooling[t] + shortfall[t] − load[t]) × hours[t]
 
+An air sensor runs ahead of the store, and must keep within the limits too:
+
+    0 ≤ level[t] + air lead × (level[t] − level[t − 1]) / hours[t] ≤ room
+
 The guesses share only the opening level. A shortfall is cooling that the caps or the plant do not
 give. It has a price, so that there is always a solution.
 """
@@ -10,6 +14,7 @@ from typing import NamedTuple
 
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 
 from coldshift.planning.plan import PlanningError
 from coldshift.tariff.local_time import Floats
@@ -26,10 +31,11 @@ class Course(NamedTuple):
 
 
 class Terms(NamedTuple):
-    """A value for each slot, but for the first two."""
+    """A value for each slot, but for the first three."""
 
     room_kwh: float
     loss_per_h: float
+    air_lead_h: float
     hours: Floats
     per_kwh: Floats
     per_short_kwh: Floats
@@ -71,6 +77,15 @@ class Programme:
         starts = np.arange(0, len(index), bands + 3, dtype=np.int32)
         every_value = np.tile(values.ravel(), guesses)
         highs.addRows(len(starts), needed_kwh, needed_kwh, len(index), starts, index, every_value)
+        if terms.air_lead_h > 0:
+            self._limit_the_air(np.dstack([columns[..., -1], before]).ravel())
+
+    def _limit_the_air(self, levels_and_before: NDArray[np.int32]) -> None:
+        lead = np.tile(self._terms.air_lead_h / self._terms.hours, self._shape[0])
+        count, values = len(lead), np.column_stack([1 + lead, -lead]).ravel()
+        ends_kwh = np.zeros(count), np.full(count, self._terms.room_kwh)
+        starts = np.arange(0, 2 * count, 2, dtype=np.int32)
+        self._highs.addRows(count, *ends_kwh, 2 * count, starts, levels_and_before, values)
 
     def offer(self, size_kw: Floats, kw_per_kw: Floats) -> None:
         """Sets the cooling to be had, with a row for each slot and a column for each band."""
@@ -101,5 +116,8 @@ class Programme:
         highs.changeColBounds(0, least_kwh, most_kwh)
         highs.changeColCost(0, per_kwh)
         highs.run()
+        if highs.getModelStatus() == highspy.HighsModelStatus.kUnknown:  # the old basis led astray
+            highs.clearSolver()
+            highs.run()
         if (status := highs.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
             raise PlanningError(f"the solver gave up: {highs.modelStatusToString(status).lower()}")

@@ -74,6 +74,7 @@ class Planning:
                 order=tuple(index for index in model.order if usable[index]),
                 compressors_kw=model.power_kw(cooling_kw, state.estimate.store.stored_kwh),
                 site_kw=snapshot.site_kw,
+                air_lead_h=state.estimate.store.air_lead_h,
             )
         )
         if self._task and self._task.done():

@@ -124,7 +124,10 @@ class _Plan(Shift):
             fill_kwh -= SWING_BELOW * swing
         if share_kw <= -self.model.dead_band_kw and not fill_kwh:
             return 0.0
-        return max(fill_kwh + falls_kwh, self._floor_kwh(rank, max(share_kw, 0.0))) + swing
+        short_kw = max(share_kw, 0.0)
+        # Air that reaches `warm` breaks the cap, and its lead is learnt on the low side.
+        floor_kwh = self._floor_kwh(rank, short_kw) + short_kw * self.view.air_lead_h
+        return max(fill_kwh + falls_kwh, floor_kwh) + swing
 
     def _fills_ahead(self, rank: int, short_kw: float) -> bool:
         stage, fill_kwh = self.stages[rank], self.outlook.fill_kwh[rank]
