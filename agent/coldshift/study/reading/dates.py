@@ -45,7 +45,8 @@ def calendar_days(dates: NDArray[np.integer]) -> Floats:
     year, month, day = (part.astype(np.int64) for part in dates.T)
     year += np.select([year < 69, year < 100], [2000, 1900])
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
-    first, following = ((months + n).astype("datetime64[D]").astype(np.int64) for n in (0, 1))
+    both = months, months + np.timedelta64(1, "M")
+    first, following = (each.astype("datetime64[D]").astype(np.int64) for each in both)
     real = (month >= 1) & (month <= 12) & (day >= 1) & (day <= following - first)
     return np.where(real, first + day - 1, np.nan)
 
