@@ -110,7 +110,7 @@ def replay(
     steps, rate = _steps(history, step), load_rate(plant) if plant.tariff else None
     if rate:
         check_prices_cover(rate, steps)
-    result = replaying.replay(plant, steps, policy)
+    result = replaying.replay(plant, steps, policy, rate=rate)
     billed = bills(plant, rate, steps, {result.policy: result.power_kw}) if rate else None
     least_kw = bound_kw(Model(plant).curves_in_service, plant.store, steps.load_kw, steps.step_s)
     summary = result.summary() | {"bound_kw": least_kw, "bills": billed and billed.summary()}

@@ -25,7 +25,7 @@ from coldshift_config.web import Web
 from coldshift_config.zones import ZoneName
 
 PolicyName = Literal["fixed", "optimal", "shift", "plan"]
-STORING_POLICIES = ("shift", "plan")
+STORING_POLICIES: tuple[PolicyName, ...] = ("shift", "plan")
 ABSOLUTE_ZERO_C = -273.15
 _FROM_LIST = Strict(False)  # TOML has no tuples
 

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from coldshift.control.model import DAY_S
 from coldshift.service.agent import Agent
 from coldshift.service.clock import Clock
 from coldshift.service.journal import Journal, JournalReader, RunKind
@@ -24,7 +25,6 @@ from coldshift_config.errors import InputError
 from coldshift_config.plant import Plant
 from coldshift_drivers.plant_io import PlantIO
 
-DAY_S = 86400.0
 DRY_PATIENCE_S = 60.0  # a plant that is sped up waits for a plan that takes longer
 Watcher = Callable[[Status, Sequence[Event]], None]
 
@@ -75,10 +75,10 @@ class Service:
     def _begin(self, saved: Saved | None, rate: Rate | None) -> None:
         shadow = self.kind == "shadow"
         self._planned = (saved or {}).get("planning")  # kept also while there is no tariff
-        if rate and self.kind == "live" and not self._planned:
-            self._planned = _learnt_in_shadow(self._journal.path.parent)
         self._planning = None
         if rate:
+            if self.kind == "live" and not self._planned:
+                self._planned = _learnt_in_shadow(self._journal.path.parent)
             parts = self._read_rate, self._worker, self._planned
             self._planning = Planning(self.plant, rate, *parts)
         self._ledger = Ledger(self.plant, (saved or {}).get("saving"), shadow=shadow)
@@ -148,12 +148,7 @@ class Service:
         else:
             await agent.finish_pulses()
         await self._close()
-        if (
-            self._planning
-            and plant.tariff
-            and plant.tariff.prices
-            and _same_tariff(plant, self.plant)
-        ):
+        if self._planning and _same_prices(plant, self.plant):
             rate = self._planning.pilot.rate  # its prices stand, should the file be bad just now
         self.plant, self._io = plant, io
         self._begin(agent.saved(), rate)
@@ -181,7 +176,9 @@ def _learnt_in_shadow(folder: Path) -> Saved | None:
         return None
 
 
-def _same_tariff(new: Plant, old: Plant) -> bool:
+def _same_prices(new: Plant, old: Plant) -> bool:
+    if new.tariff is None or new.tariff.prices is None:
+        return False
     return (new.tariff, new.site.timezone) == (old.tariff, old.site.timezone)
 
 

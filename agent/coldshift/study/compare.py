@@ -12,16 +12,15 @@ from coldshift.study.compare_notes import notes_on
 from coldshift.study.comparison import BASELINE, Comparison, Method
 from coldshift.study.orders import Order, Orders
 from coldshift.study.prices import load_rate
-from coldshift.study.replay import Progress, replay
+from coldshift.study.replay import Progress, replay, starts_in, unmet_in
 from coldshift.study.series import Floats, Steps
 from coldshift.tariff.rate import Rate
 from coldshift_config.errors import InputError
-from coldshift_config.plant import Plant, PolicyName
+from coldshift_config.plant import STORING_POLICIES, Plant, PolicyName
 
 __all__ = ["Comparison", "Method", "compare", "replayed_policies"]
 
 NO_STORE = "the plant file has no [store]. Add one to see what precooling would save."
-STORING: tuple[PolicyName, ...] = ("shift", "plan")
 AT_A_POINT = 1e-3  # of a machine's most cooling: nearer than this is no trim
 
 
@@ -31,7 +30,7 @@ def replayed_policies(plant: Plant) -> tuple[PolicyName, ...]:
 
 
 def _storing_policies(plant: Plant) -> tuple[PolicyName, ...]:
-    return STORING if plant.tariff else ("shift",)
+    return STORING_POLICIES if plant.tariff else ("shift",)
 
 
 def compare(
@@ -57,7 +56,7 @@ def compare(
         scores.online("paper_online_as_printed", as_printed=True),
         scores.online("paper_online", as_printed=False),
         scores.paper_optimum(),
-        *(scores.replayed(plant, policy, progress) for policy in replayed_policies(plant)),
+        *(scores.replayed(plant, policy, progress, rate) for policy in replayed_policies(plant)),
         scores.bound(),
     ]
     baseline_kw = next(method.fair_kw for method in methods if method.name == BASELINE)
@@ -110,12 +109,14 @@ class _Scores:
         method = self._scheduled("paper_optimum", schedule, unmet_kwh=lost_kwh, owed_kwh=lost_kwh)
         return replace(method, starts=None, trim_share=0.0)
 
-    def replayed(self, plant: Plant, policy: PolicyName, progress: Progress | None) -> Method:
-        run = replay(plant, self._steps, policy, progress)
+    def replayed(
+        self, plant: Plant, policy: PolicyName, progress: Progress | None, rate: Rate | None
+    ) -> Method:
+        run = replay(plant, self._steps, policy, progress, rate=rate)
         schedule = paper.Schedule(run.cooling_kw, run.power_kw, run.stored_kwh)
         method = self._with_backlog(policy, schedule)
         order = None if policy == "optimal" else self._named(self._model.order)
-        if policy in STORING:
+        if policy in STORING_POLICIES:
             return replace(method, order=order)
         # What these two put in store is the surplus of a machine at its least, and no need.
         return replace(method, order=order, store_kwh=0.0, left_kwh=0.0)
@@ -130,19 +131,17 @@ class _Scores:
 
     def _with_backlog(self, name: str, schedule: paper.Schedule) -> Method:
         """A method that may make up later what it did not make in time."""
-        owed_kwh = np.maximum(-_levels_kwh(schedule), 0.0)
-        unmet_kwh = float(np.maximum(np.diff(owed_kwh, prepend=0.0), 0.0).sum())
-        return self._scheduled(name, schedule, unmet_kwh=unmet_kwh, owed_kwh=float(owed_kwh[-1]))
+        levels_kwh = _levels_kwh(schedule)
+        owed_kwh = max(-float(levels_kwh[-1]), 0.0)
+        return self._scheduled(name, schedule, unmet_kwh=unmet_in(levels_kwh), owed_kwh=owed_kwh)
 
     def _scheduled(
         self, name: str, schedule: paper.Schedule, *, unmet_kwh: float, owed_kwh: float
     ) -> Method:
-        running = schedule.cooling_kw > 0
-        starts = running[0] + (running[1:] & ~running[:-1]).sum(axis=0)
         levels_kwh = _levels_kwh(schedule)
         return replace(
             self._bare(name, float(schedule.power_kw.mean()), unmet_kwh, owed_kwh),
-            starts=dict(zip(self.names, starts.tolist(), strict=True)),
+            starts=starts_in(self.names, schedule.cooling_kw),
             trim_share=self._trim_share(schedule.cooling_kw),
             store_kwh=max(0.0, round(float(levels_kwh.max()), 1)),
             left_kwh=max(0.0, round(float(levels_kwh[-1]), 1)),

@@ -42,15 +42,11 @@ class Replay:
 
     @property
     def starts(self) -> dict[str, int]:
-        running = self.cooling_kw > 0
-        counts = running[0] + (running[1:] & ~running[:-1]).sum(axis=0)
-        return dict(zip(self.names, counts.tolist(), strict=True))
+        return starts_in(self.names, self.cooling_kw)
 
     @property
     def unmet_kwh(self) -> float:
-        """Cooling that neither the machines nor the store gave when it was needed."""
-        owed_kwh = np.maximum(-self.stored_kwh, 0.0)
-        return round(float(np.maximum(np.diff(owed_kwh, prepend=0.0), 0.0).sum()), 3)
+        return round(unmet_in(self.stored_kwh), 3)
 
     def columns(self) -> dict[str, Floats]:
         """The schedule, less its times."""
@@ -73,6 +69,18 @@ class Replay:
             },
             "load": self.steps.summary(),
         }
+
+
+def starts_in(names: tuple[str, ...], cooling_kw: Floats) -> dict[str, int]:
+    running = cooling_kw > 0
+    counts = running[0] + (running[1:] & ~running[:-1]).sum(axis=0)
+    return dict(zip(names, counts.tolist(), strict=True))
+
+
+def unmet_in(stored_kwh: Floats) -> float:
+    """The kWh of cooling that neither the machines nor the store gave when it was needed."""
+    owed_kwh = np.maximum(-stored_kwh, 0.0)
+    return float(np.maximum(np.diff(owed_kwh, prepend=0.0), 0.0).sum())
 
 
 def replay(
