@@ -4,8 +4,8 @@ import asyncio
 from concurrent.futures import ProcessPoolExecutor
 
 from benchmarks.histories import history_parser, minutes_of
-from tests.closed_loop import run_closed_loop
-from tests.plants import make_plant
+from support.made_up.plants import make_plant
+from support.rigs.closed_loop import run_closed_loop
 
 HIGH, LOW = {"load_bias": "20 %"}, {"load_bias": "-20 %"}
 NO_METER = {"points": {"load": None}, "control": {"load_from": "power"}}

@@ -14,12 +14,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coldshift.control.curve import Curve
-from coldshift.study.reading import Hints, read_history
+from coldshift.control.model.curve import Curve
+from coldshift.readers.hints import Hints
+from coldshift.readers.log import read_history
 from coldshift_simulators.loads import weekly_rhythm
-from tests.comparisons import random_machines
-from tests.highs_oracle import KINDS, solve_split
-from tests.plants import TABLE_I, write_plant
+from support.made_up.comparisons import random_machines
+from support.made_up.plants import TABLE_I, write_plant
+from support.oracles.highs import KINDS, solve_split
 
 MINUTES = 43_200
 SOLVED = 400  # HiGHS gets a sample of the loads

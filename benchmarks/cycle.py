@@ -19,8 +19,8 @@ from coldshift.service.journal import Journal, JournalReader
 from coldshift.service.logs import set_up_logs
 from coldshift.service.runner import Service
 from coldshift_config.loader import load_plant
-from tests.modbus_peer import ModbusPeer
-from tests.plants import write_plant
+from support.made_up.plants import write_plant
+from support.peers.modbus import ModbusPeer
 
 ROUNDS = 500
 

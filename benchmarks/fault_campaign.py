@@ -6,7 +6,7 @@ import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 
-from tests.campaign import Episode
+from support.campaign.episode import Episode
 
 
 def run_seed(seed):

@@ -3,7 +3,13 @@
 import numpy as np
 
 from coldshift.study.fit import fit_curve
-from tests.machine_logs import SHAPES, error_against_a_line, made_log, weathered_log, worst_miss
+from support.made_up.machine_logs import (
+    SHAPES,
+    error_against_a_line,
+    made_log,
+    weathered_log,
+    worst_miss,
+)
 
 SEEDS = range(10)
 LOGS = {

@@ -3,7 +3,8 @@
 import argparse
 from pathlib import Path
 
-from coldshift.study.reading import Hints, read_history
+from coldshift.readers.hints import Hints
+from coldshift.readers.log import read_history
 
 
 def history_parser(description):

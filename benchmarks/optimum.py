@@ -4,10 +4,10 @@ from time import process_time
 
 import numpy as np
 
-from coldshift.control.curve import Curve
-from coldshift.control.optimum import Optimum
-from tests.highs_oracle import KINDS, least_power_kw, random_curves, solve_split
-from tests.plants import TABLE_I
+from coldshift.control.model.curve import Curve
+from coldshift.control.model.optimum import Optimum
+from support.made_up.plants import TABLE_I
+from support.oracles.highs import KINDS, least_power_kw, random_curves, solve_split
 
 LOADS = 1440  # a day of minutes
 SOLVED = 20  # HiGHS gets a sample of them

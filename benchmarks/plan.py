@@ -11,13 +11,13 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.histories import history_parser, minutes_of
+from coldshift.readers.series import Steps
 from coldshift.study import replay as replaying
 from coldshift.study.bills import bills
-from coldshift.study.prices import load_rate
-from coldshift.study.series import Steps
+from coldshift.tariff.loading import load_rate
 from coldshift.tariff.local_time import month_begins_s
-from tests.limits import broken_limits
-from tests.planning.made_up import FLAT, ZONE, planning_plant
+from support.made_up.planning import FLAT, ZONE, planning_plant
+from support.oracles.limits import broken_limits
 
 
 def two_months(steps, label):

@@ -6,12 +6,12 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 from benchmarks.histories import history_parser, minutes_of
-from coldshift.control.curve import Curve
+from coldshift.control.model.curve import Curve
+from coldshift.readers.series import Steps
 from coldshift.study.bound import bound_kw
 from coldshift.study.replay import replay
-from coldshift.study.series import Steps
-from tests.limits import broken_limits
-from tests.plants import make_plant
+from support.made_up.plants import make_plant
+from support.oracles.limits import broken_limits
 
 
 def random_plant(dice):

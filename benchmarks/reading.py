@@ -13,8 +13,9 @@ from multiprocessing import get_context
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from coldshift.study.reading import Hints, read_history
-from coldshift.study.reading.limits import MOST_BYTES, MOST_ROWS
+from coldshift.readers.files.limits import MOST_BYTES, MOST_ROWS
+from coldshift.readers.hints import Hints
+from coldshift.readers.log import read_history
 from coldshift_config.errors import InputError
 from coldshift_config.units import Kind, parse_unit
 from coldshift_simulators.loads import weekly_rhythm

@@ -8,7 +8,7 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from coldshift_simulators.loads import weekly_rhythm
-from tests.plants import write_plant
+from support.made_up.plants import write_plant
 
 
 def write_months(folder, months):

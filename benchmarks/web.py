@@ -20,9 +20,9 @@ import aiohttp
 
 from benchmarks.cycle import memory_mb
 from coldshift.service.journal import Journal
-from coldshift.service.status import MACHINE_SERIES, PLANT_SERIES
-from tests.plants import TABLE_I, write_plant
-from tests.rig import PanelPeer
+from coldshift.service.status.fields import MACHINE_SERIES, PLANT_SERIES
+from support.made_up.plants import TABLE_I, write_plant
+from support.rigs.sockets import PanelPeer
 
 PERIOD_S = 0.25
 CLIENTS = 50

@@ -11,8 +11,8 @@ import pytest
 
 import coldshift
 from coldshift.cli.main import main
-from tests.planning.made_up import TIME_OF_USE
-from tests.plants import write_plant
+from support.made_up.planning import TIME_OF_USE
+from support.made_up.plants import write_plant
 
 HOURS = pd.date_range("2023-06-13", periods=24, freq="h")
 LOAD_KW = pd.Series([2500.0] * 12 + [4200.0] * 12, HOURS)
@@ -63,7 +63,7 @@ def test_bad_input_is_refused_with_its_remedy(folder, load_kw, keywords, remedy)
 
 
 def test_the_live_service_loads_no_pandas_and_no_solver():
-    code = "import sys, coldshift.cli.run_command; print(*sys.modules)"
+    code = "import sys, coldshift.cli.commands.run; print(*sys.modules)"
     loaded = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     )

@@ -8,20 +8,21 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 
-from coldshift.control.model import Model
+from coldshift.control.model.plant import Model
+from coldshift.readers import log, series
+from coldshift.readers.hints import DateOrder, DecimalMark, Hints
 from coldshift.study import compare as comparing
-from coldshift.study import comparison, reading, series
+from coldshift.study import comparison
 from coldshift.study import replay as replaying
 from coldshift.study.bills import bills, check_prices_cover
 from coldshift.study.bound import bound_kw
 from coldshift.study.dispatch import Dispatch as Dispatch
 from coldshift.study.dispatch import dispatch as dispatch
-from coldshift.study.hints import DateOrder, DecimalMark, Hints
-from coldshift.study.prices import load_rate
+from coldshift.tariff.loading import load_rate
 from coldshift_config import loader
 from coldshift_config.errors import InputError as InputError
-from coldshift_config.plant import Plant as Plant
-from coldshift_config.plant import PolicyName
+from coldshift_config.schema.plant import Plant as Plant
+from coldshift_config.schema.plant import PolicyName
 from coldshift_config.units import Kind, parse_quantity
 
 
@@ -96,7 +97,7 @@ def read_history(
         good_quality=good_quality,
         hold=hold,
     )
-    found = reading.read_history(Path(path), column, hints)
+    found = log.read_history(Path(path), column, hints)
     times = _times(found.times_s, plant.site.timezone if plant else timezone or "UTC")
     load_kw = pd.Series(found.load_kw, times, name="load_kw")
     return History(load_kw, found.notes, Path(path).name, found.hold_s)

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from coldshift_config.errors import InputError
-from coldshift_config.nodes import parse_node
-from coldshift_config.plant import STORING_POLICIES, Compressor, Plant
-from coldshift_config.points import PLANT_ROLES, STYLES, TIMED_ROLES, MappedPoint
-from coldshift_config.problems import printable, quoted
+from coldshift_config.parsing.problems import printable, quoted
+from coldshift_config.schema.plant import STORING_POLICIES, Compressor, Plant
+from coldshift_config.wiring.nodes import parse_node
+from coldshift_config.wiring.points import PLANT_ROLES, STYLES, TIMED_ROLES, MappedPoint
 
 _TIMERS = {
     "min_run_s": "min_run",

@@ -6,19 +6,19 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from coldshift_config.checks import plant_problems
-from coldshift_config.device_checks import device_problems
-from coldshift_config.entries import read_entries
+from coldshift_config.checks.devices import device_problems
+from coldshift_config.checks.entries import read_entries
+from coldshift_config.checks.machines import machine_problems
+from coldshift_config.checks.placement import MapOf, placement_problems
+from coldshift_config.checks.points import point_problems
+from coldshift_config.checks.tables import plant_problems
+from coldshift_config.checks.timing import timing_problems
 from coldshift_config.errors import InputError
-from coldshift_config.expansion import Expansion
-from coldshift_config.machine_checks import machine_problems
-from coldshift_config.placement_checks import MapOf, placement_problems
-from coldshift_config.plant import Plant
-from coldshift_config.point_checks import point_problems
-from coldshift_config.problems import Problem, Tables, describe, field_problems, value_at
-from coldshift_config.timing_checks import timing_problems
-from coldshift_config.toml_text import parse_toml, read_text
-from coldshift_config.written_units import written_units
+from coldshift_config.parsing.expansion import Expansion
+from coldshift_config.parsing.problems import Problem, Tables, describe, field_problems, value_at
+from coldshift_config.parsing.toml_text import parse_toml, read_text
+from coldshift_config.parsing.written_units import written_units
+from coldshift_config.schema.plant import Plant
 
 
 def load_plant(path: Path) -> Plant:

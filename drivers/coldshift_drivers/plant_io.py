@@ -4,9 +4,9 @@ import asyncio
 import time
 from collections.abc import Callable, Mapping
 
-from coldshift_config.endpoint import Endpoint
-from coldshift_config.plant import Plant
-from coldshift_config.points import MappedPoint, PointId
+from coldshift_config.schema.plant import Plant
+from coldshift_config.wiring.endpoint import Endpoint
+from coldshift_config.wiring.points import MappedPoint, PointId
 from coldshift_drivers.modbus.bus import ModbusBus
 from coldshift_drivers.readings import Driver, Reading, WriteError
 from coldshift_drivers.station import Station

@@ -2,8 +2,8 @@
 
 import math
 
-from coldshift_config.plant import Plant
-from coldshift_config.points import MappedPoint
+from coldshift_config.schema.plant import Plant
+from coldshift_config.wiring.points import MappedPoint
 from coldshift_drivers.readings import Reading
 
 # In the units used inside. Each is far wider than a plant in trouble, whose readings must count.

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple, Protocol
 
-from coldshift_config.points import PointId
+from coldshift_config.wiring.points import PointId
 
 
 class Reading(NamedTuple):

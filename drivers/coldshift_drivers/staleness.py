@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from coldshift_config.points import MappedPoint, PointId
+from coldshift_config.wiring.points import MappedPoint, PointId
 from coldshift_drivers.readings import Reading
 
 _COUNTER_READS = 3

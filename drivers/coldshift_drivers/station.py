@@ -3,8 +3,8 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 
-from coldshift_config.plant import Plant
-from coldshift_config.points import MappedPoint, PointId
+from coldshift_config.schema.plant import Plant
+from coldshift_config.wiring.points import MappedPoint, PointId
 from coldshift_drivers.plausible import Plausible
 from coldshift_drivers.readings import NOT_READ_BACK, RELEASED, Driver, Reading, WriteError
 from coldshift_drivers.staleness import Staleness

@@ -10,8 +10,8 @@ from pymodbus.framer import FramerType
 from pymodbus.server import ModbusTcpServer
 from pymodbus.simulator.simcore import SimCore
 
-from coldshift_config.plant import Plant
-from coldshift_config.points import MappedPoint, ModbusTable
+from coldshift_config.schema.plant import Plant
+from coldshift_config.wiring.points import MappedPoint, ModbusTable
 from coldshift_simulators.plant import SimulatedPlant
 from coldshift_simulators.wire import Wire
 

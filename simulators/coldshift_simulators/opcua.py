@@ -14,9 +14,9 @@ from asyncua.ua.status_codes import StatusCodes
 
 import coldshift_drivers.opcua.faults  # noqa: F401  (it keeps asyncua's log off stderr)
 from coldshift_config.errors import InputError
-from coldshift_config.nodes import Node, parse_node
-from coldshift_config.plant import Plant
-from coldshift_config.points import HEARTBEATS, MappedPoint
+from coldshift_config.schema.plant import Plant
+from coldshift_config.wiring.nodes import Node, parse_node
+from coldshift_config.wiring.points import HEARTBEATS, MappedPoint
 from coldshift_drivers.opcua.codec import Codec
 from coldshift_drivers.opcua.nodes import resolve
 from coldshift_drivers.readings import WriteError

@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Sequence
 
-from coldshift_config.plant import Compressor
+from coldshift_config.schema.plant import Compressor
 
 _ROUNDING_S = 1e-6
 

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from coldshift_config.plant import Plant
-from coldshift_config.points import PointId
+from coldshift_config.schema.plant import Plant
+from coldshift_config.wiring.points import PointId
 from coldshift_simulators.ammonia import slope_kpa_per_k
 from coldshift_simulators.defrost import Defrost
 from coldshift_simulators.loads import Load, weekly_rhythm

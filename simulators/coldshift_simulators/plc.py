@@ -2,8 +2,8 @@
 
 import math
 
-from coldshift_config.plant import Plant
-from coldshift_config.points import PointId
+from coldshift_config.schema.plant import Plant
+from coldshift_config.wiring.points import PointId
 from coldshift_simulators.panel import Panel
 from coldshift_simulators.sequencer import LocalSequencer
 from coldshift_simulators.sizing import Sizes

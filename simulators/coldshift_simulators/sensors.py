@@ -2,8 +2,8 @@
 
 import random
 
-from coldshift_config.plant import Plant
-from coldshift_config.points import PointId
+from coldshift_config.schema.plant import Plant
+from coldshift_config.wiring.points import PointId
 from coldshift_simulators.sizing import KPA_PER_PSI
 
 _BEATS = 100  # a PLC's heartbeat counts to this and wraps, which fits every type

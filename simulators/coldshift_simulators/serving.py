@@ -5,9 +5,9 @@ from collections.abc import AsyncIterator, Mapping
 from contextlib import AsyncExitStack, asynccontextmanager
 from typing import Protocol
 
-from coldshift_config.endpoint import Endpoint
 from coldshift_config.errors import InputError
-from coldshift_config.plant import Plant
+from coldshift_config.schema.plant import Plant
+from coldshift_config.wiring.endpoint import Endpoint
 from coldshift_simulators.modbus import Datastore, ModbusPort
 from coldshift_simulators.plant import SimulatedPlant
 from coldshift_simulators.serial_line import SerialLine

@@ -7,7 +7,7 @@ in kelvin of saturation, so that a freezer behaves as the paper's cooler does.
 from dataclasses import dataclass
 
 from coldshift_config.errors import InputError
-from coldshift_config.plant import Plant
+from coldshift_config.schema.plant import Plant
 from coldshift_simulators.ammonia import saturation_c, saturation_kpa, slope_kpa_per_k
 
 KPA_PER_PSI = 6.894757293168

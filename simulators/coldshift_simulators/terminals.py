@@ -3,8 +3,8 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from coldshift_config.plant import Plant
-from coldshift_config.points import MappedPoint, PointId
+from coldshift_config.schema.plant import Plant
+from coldshift_config.wiring.points import MappedPoint, PointId
 from coldshift_simulators.panel import Panel
 
 Outputs = dict[PointId, float | bool]

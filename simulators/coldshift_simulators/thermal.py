@@ -2,7 +2,7 @@
 
 import math
 
-from coldshift_config.simulator import SimulatorSettings
+from coldshift_config.schema.simulator import SimulatorSettings
 from coldshift_simulators.ammonia import saturation_c, saturation_kpa
 from coldshift_simulators.sizing import Sizes
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from coldshift_config.points import MappedPoint
+from coldshift_config.wiring.points import MappedPoint
 from coldshift_drivers.modbus.codec import Codec
 from coldshift_drivers.readings import Reading
 

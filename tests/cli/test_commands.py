@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 import structlog
 
-from coldshift.cli import simulator_commands
+from coldshift.cli.commands import simulate_and_demo as simulator_commands
 from coldshift.cli.main import main
-from tests.plants import TABLE_I, write_plant
+from support.made_up.plants import TABLE_I, write_plant
 
 
 @pytest.fixture

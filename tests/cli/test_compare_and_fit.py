@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from coldshift.cli.main import main
-from tests.comparisons import AT_ONCE, FLAT_TARIFF
-from tests.machine_logs import SHAPES, made_log, worst_miss
-from tests.plants import TABLE_I, write_plant
+from support.made_up.comparisons import AT_ONCE, FLAT_TARIFF
+from support.made_up.machine_logs import SHAPES, made_log, worst_miss
+from support.made_up.plants import TABLE_I, write_plant
 
 COMPARE = "compare plant.toml load.csv --step 15min"
 KW_PER_TON = 3.516853

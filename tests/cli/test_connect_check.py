@@ -5,11 +5,11 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
-from coldshift.cli.plant_commands import check, init
+from coldshift.cli.commands.init_and_check import check, init
 from coldshift_config.errors import InputError
 from coldshift_config.examples import EXAMPLES
-from tests.modbus_peer import ModbusPeer
-from tests.plants import write_plant
+from support.made_up.plants import write_plant
+from support.peers.modbus import ModbusPeer
 
 app = typer.Typer()
 app.command()(init)

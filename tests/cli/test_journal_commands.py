@@ -7,9 +7,9 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
-from coldshift.cli.journal_commands import export, status
+from coldshift.cli.commands.status_and_export import export, status
+from coldshift.readers.log import read_history
 from coldshift.service.journal import Journal
-from coldshift.study.reading import read_history
 from coldshift_config.errors import InputError
 
 app = typer.Typer()

@@ -4,10 +4,10 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
-from coldshift.cli.plant_commands import check, init
+from coldshift.cli.commands.init_and_check import check, init
 from coldshift_config.errors import InputError
 from coldshift_config.examples import example_text
-from tests.plants import TABLE_I, write_plant
+from support.made_up.plants import TABLE_I, write_plant
 
 app = typer.Typer()
 app.command()(init)

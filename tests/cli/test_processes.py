@@ -11,8 +11,8 @@ import pytest
 
 from coldshift_simulators.plant import SimulatedPlant
 from coldshift_simulators.serving import serve
-from tests.plants import make_plant, write_plant
-from tests.rig import PanelPeer, command_process, until
+from support.made_up.plants import make_plant, write_plant
+from support.rigs.sockets import PanelPeer, command_process, until
 
 FAST = {"period": "0.1 s"}
 
@@ -77,7 +77,7 @@ async def test_shadow_writes_nothing_and_run_loads_no_history_reader(tmp_path):
     assert not plc.writes
     imported = {line.split("|")[-1].strip() for line in log.splitlines()}
     assert "coldshift.service.agent" in imported
-    assert not imported & {"coldshift.study.reading", "pandas", "polars"}
+    assert not imported & {"coldshift.readers.log", "pandas", "polars"}
 
 
 async def test_simulate_serves_a_live_run(tmp_path):

@@ -7,8 +7,8 @@ import pytest
 
 from coldshift.cli.main import main
 from coldshift_config.loader import load_plant, parse_plant
-from tests.plants import TABLE_I, write_plant
-from tests.store_logs import room_log, swinging_load
+from support.made_up.plants import TABLE_I, write_plant
+from support.made_up.store_logs import room_log, swinging_load
 
 MEASURE = "log.csv --temperature room_degF --cooling cooling_kw"
 AWKWARD = ['say "hi" \\', "[store]", "Kälte 🧊 # 3", "[bold]C4"]

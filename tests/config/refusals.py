@@ -1,7 +1,7 @@
 import pytest
 
 from coldshift_config.errors import InputError
-from tests.plants import plant_from
+from support.made_up.plants import plant_from
 
 
 def problems(tables):

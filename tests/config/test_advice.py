@@ -3,14 +3,14 @@ from pathlib import Path
 
 import pytest
 
-from coldshift_config import plant as schema
 from coldshift_config.advice import lacks, require_points, warnings
-from coldshift_config.devices import Device
 from coldshift_config.errors import InputError
 from coldshift_config.examples import example_text
 from coldshift_config.loader import parse_plant
-from coldshift_config.points import MACHINE_ROLES, PLANT_ROLES, Point
-from tests.plants import TABLE_I, make_plant, plant_from, plant_tables
+from coldshift_config.schema import plant as schema
+from coldshift_config.wiring.devices import Device
+from coldshift_config.wiring.points import MACHINE_ROLES, PLANT_ROLES, Point
+from support.made_up.plants import TABLE_I, make_plant, plant_from, plant_tables
 
 ONE = {"C1": TABLE_I["C1"]}
 MANUAL = Path(__file__).parents[2] / "docs" / "plant-file.md"

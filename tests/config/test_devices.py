@@ -3,12 +3,12 @@ from pathlib import Path
 import pytest
 
 from coldshift_config.advice import warnings
-from coldshift_config.endpoint import parse_endpoint
 from coldshift_config.errors import InputError
 from coldshift_config.examples import example_text
 from coldshift_config.loader import load_plant, parse_plant
+from coldshift_config.wiring.endpoint import parse_endpoint
+from support.made_up.plants import plant_from
 from tests.config.refusals import problems
-from tests.plants import plant_from
 
 C1 = {"name": "C1", "curve": [[220, 124], [3000, 262]]}
 TCP = {"url": "modbus-tcp://127.0.0.1"}

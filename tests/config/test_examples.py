@@ -12,8 +12,8 @@ from coldshift_config.advice import lacks, require_points, warnings
 from coldshift_config.errors import InputError
 from coldshift_config.examples import EXAMPLES, example_text
 from coldshift_config.loader import parse_plant
+from support.made_up.plants import plant_from
 from tests.config.junk import JUNK, places
-from tests.plants import plant_from
 
 PUBLISHED = {
     "mm": {40001, 40002, 40009, 40010, 40016, 40018, 40101, 40102, 40103, 40104, 40202},

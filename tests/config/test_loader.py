@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 from coldshift_config.advice import lacks, warnings
 from coldshift_config.errors import InputError
+from support.made_up.plants import make_plant, plant_from, plant_tables
 from tests.config.junk import JUNK, places
 from tests.config.refusals import problems
-from tests.plants import make_plant, plant_from, plant_tables
 
 ONE = {"C1": [[220, 124], [3000, 262]]}
 

@@ -3,9 +3,9 @@ import tomllib
 import pytest
 
 from coldshift_config.examples import example_text
-from coldshift_config.points import PointId
+from coldshift_config.wiring.points import PointId
+from support.made_up.plants import plant_from
 from tests.config.refusals import problems
-from tests.plants import plant_from
 
 
 def example(name="twelve"):

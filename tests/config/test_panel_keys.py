@@ -1,9 +1,9 @@
 import pytest
 
 from coldshift_config.advice import warnings
-from coldshift_config.points import PointId
+from coldshift_config.wiring.points import PointId
+from support.made_up.plants import make_plant, plant_from, plant_tables
 from tests.config.refusals import problems
-from tests.plants import make_plant, plant_from, plant_tables
 
 ONE = {"C1": [[220, 124], [3000, 262]]}
 WORD = {"holding": 5, "hold": 0, "load": 1, "unload": 2}

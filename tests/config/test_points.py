@@ -1,8 +1,8 @@
 import pytest
 
-from coldshift_config.endpoint import parse_endpoint
+from coldshift_config.wiring.endpoint import parse_endpoint
+from support.made_up.plants import plant_from, plant_tables
 from tests.config.refusals import problems
-from tests.plants import plant_from, plant_tables
 
 PLC = {"url": "modbus-tcp://127.0.0.1"}
 

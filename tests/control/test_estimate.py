@@ -5,10 +5,10 @@ import random
 
 import pytest
 
-from coldshift.control.estimate import Estimate, estimate
-from coldshift.control.model import Model
-from coldshift.control.signals import Snapshot
-from tests.plants import make_plant
+from coldshift.control.model.plant import Model
+from coldshift.control.model.signals import Snapshot
+from coldshift.control.observe.load_correction import Estimate, estimate
+from support.made_up.plants import make_plant
 
 MODEL = Model(make_plant(store={"loss": "0 %/h"}))  # 4000 kWh between 2 and -1 degC
 

@@ -3,10 +3,10 @@
 import pytest
 
 from coldshift.control import step
-from coldshift.control.reasons import Reason
-from coldshift.control.signals import Proposal
-from tests.plants import make_plant
-from tests.timeline import Timeline
+from coldshift.control.model.reasons import Reason
+from coldshift.control.model.signals import Proposal
+from support.made_up.plants import make_plant
+from support.rigs.timeline import Timeline
 
 WARM_C, COLD_C = 2.5, -1.5
 

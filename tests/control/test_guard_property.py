@@ -7,10 +7,10 @@ from itertools import pairwise
 import pytest
 
 from coldshift.control import step
-from coldshift.control.reasons import Reason
-from coldshift.control.signals import Proposal
-from tests.plants import make_plant
-from tests.timeline import Timeline
+from coldshift.control.model.reasons import Reason
+from coldshift.control.model.signals import Proposal
+from support.made_up.plants import make_plant
+from support.rigs.timeline import Timeline
 
 GARBAGE = (math.nan, math.inf, -math.inf, -500.0, 1e300, 1e-300)
 HAIR = 1e-6

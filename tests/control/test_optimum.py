@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from coldshift.control.curve import Curve
-from coldshift.control.optimum import Optimum, optimum
-from tests.highs_oracle import KINDS, least_power_kw, random_curves, solve_split
-from tests.plants import TABLE_I
+from coldshift.control.model.curve import Curve
+from coldshift.control.model.optimum import Optimum, optimum
+from support.made_up.plants import TABLE_I
+from support.oracles.highs import KINDS, least_power_kw, random_curves, solve_split
 
 PAPER = [Curve(points) for points in TABLE_I.values()]
 

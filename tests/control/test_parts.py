@@ -2,12 +2,12 @@
 
 import pytest
 
-from coldshift.control.curve import Curve
-from coldshift.control.filling import water_fill
-from coldshift.control.history import KEPT_HOURS, History, remember
-from coldshift.control.model import Model
-from coldshift.control.reasons import Reason, spoken
-from tests.plants import TABLE_I, make_plant
+from coldshift.control.model.curve import Curve
+from coldshift.control.model.filling import water_fill
+from coldshift.control.model.plant import Model
+from coldshift.control.model.reasons import Reason, spoken
+from coldshift.control.observe.load_history import KEPT_HOURS, History, remember
+from support.made_up.plants import TABLE_I, make_plant
 
 BENT = [[200, 50], [1200, 130], [2000, 260]]
 

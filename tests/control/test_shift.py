@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
 
-from coldshift.control.curve import Curve
+from coldshift.control.model.curve import Curve
+from coldshift.readers.series import Steps
 from coldshift.study.bound import bound_kw
 from coldshift.study.replay import replay
-from coldshift.study.series import Steps
 from coldshift_simulators.loads import weekly_rhythm
-from tests.closed_loop import run_closed_loop
-from tests.limits import broken_limits
-from tests.plants import TABLE_I, make_plant
+from support.made_up.plants import TABLE_I, make_plant
+from support.oracles.limits import broken_limits
+from support.rigs.closed_loop import run_closed_loop
 
 TWO = {"A": [[100, 80], [1000, 200]], "B": [[80, 70], [800, 190]]}
 VARIABLE_SPEED = {"V": [[200, 50], [1200, 130], [2000, 260]], "S": [[150, 130], [1500, 330]]}

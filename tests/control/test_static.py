@@ -4,8 +4,8 @@ import math
 
 import pytest
 
-from tests.plants import make_plant
-from tests.timeline import Timeline
+from support.made_up.plants import make_plant
+from support.rigs.timeline import Timeline
 
 both = pytest.mark.parametrize("policy", ["fixed", "optimal"])
 

@@ -1,8 +1,8 @@
 import pytest
 
 from coldshift_drivers.plant_io import PlantIO
-from tests.modbus_peer import ModbusPeer
-from tests.plants import plant_from, plant_tables
+from support.made_up.plants import plant_from, plant_tables
+from support.peers.modbus import ModbusPeer
 
 
 @pytest.fixture

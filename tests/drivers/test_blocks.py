@@ -1,7 +1,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from coldshift_config.points import MappedPoint, Point, PointId, Role
+from coldshift_config.wiring.points import MappedPoint, Point, PointId, Role
 from coldshift_drivers.modbus.blocks import Slot, plan_blocks
 
 

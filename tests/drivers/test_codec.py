@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from coldshift_config.points import MACHINE_ROLES, PLANT_ROLES, MappedPoint, Point, PointId
+from coldshift_config.wiring.points import MACHINE_ROLES, PLANT_ROLES, MappedPoint, Point, PointId
 from coldshift_drivers.modbus.codec import decode, encode
 from coldshift_drivers.readings import WriteError
 

@@ -5,9 +5,9 @@ import sys
 import pytest
 from pymodbus.pdu.bit_message import WriteSingleCoilRequest
 
-from coldshift_config.endpoint import Endpoint
+from coldshift_config.wiring.endpoint import Endpoint
 from coldshift_drivers.modbus.connection import Connection, NoAnswerError
-from tests.plants import write_plant
+from support.made_up.plants import write_plant
 
 READ_TWICE = """
 import asyncio, logging, pathlib, sys

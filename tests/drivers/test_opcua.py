@@ -10,11 +10,17 @@ import pytest_asyncio
 from asyncua import Server, ua
 from asyncua.common.callback import CallbackType
 
-from coldshift_config.points import PointId
+from coldshift_config.wiring.points import PointId
 from coldshift_drivers.opcua.driver import OpcUaDriver
 from coldshift_drivers.readings import WriteError
-from tests.opcua_peer import Codes, Plc, Type
-from tests.opcua_plants import PASSWORD, closing, opcua_plant, secure_device, write_identity
+from support.made_up.opcua_plants import (
+    PASSWORD,
+    closing,
+    opcua_plant,
+    secure_device,
+    write_identity,
+)
+from support.peers.opcua import Codes, Plc, Type
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
 LOAD, HEARTBEAT = PointId("load"), PointId("heartbeat")

@@ -7,15 +7,15 @@ from datetime import UTC, datetime
 
 import pytest
 
-from coldshift.cli.certificate_command import certificate
+from coldshift.cli.commands.certificate import certificate
+from coldshift_config.durations import DAY_S
 from coldshift_config.errors import InputError
 from coldshift_drivers.opcua.certificates import expiry_warnings
 from coldshift_drivers.opcua.credentials import load_credentials
 from coldshift_drivers.plant_io import PlantIO
-from tests.opcua_plants import PASSWORD, opcua_plant, secure_device, write_identity
+from support.made_up.opcua_plants import PASSWORD, opcua_plant, secure_device, write_identity
 
 NEW_YEAR = datetime(2030, 1, 1, tzinfo=UTC)
-DAY_S = 86_400
 
 
 @pytest.fixture

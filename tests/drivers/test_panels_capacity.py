@@ -5,7 +5,7 @@ from itertools import pairwise
 import pytest
 
 from coldshift_drivers.readings import WriteError
-from tests.simulators.styles import PULSES, WORD, Rig, at_c1, styled_plant
+from support.made_up.styles import PULSES, WORD, Rig, at_c1, styled_plant
 
 ONE_SECOND_PCT = 100 / 60
 timed = pytest.mark.parametrize("style", [PULSES, WORD], ids=["pulses", "word"])

@@ -4,7 +4,7 @@ from coldshift_drivers.panels.fleet import Panels
 from coldshift_drivers.plant_io import PlantIO
 from coldshift_drivers.readings import WriteError
 from coldshift_simulators.serving import serve
-from tests.simulators.styles import (
+from support.made_up.styles import (
     BUTTONS,
     CODE,
     COMMAND_WORD,

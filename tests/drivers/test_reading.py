@@ -3,11 +3,11 @@ import logging
 
 import pytest
 
-from coldshift_config.points import PointId
+from coldshift_config.wiring.points import PointId
 from coldshift_drivers.plant_io import PlantIO
 from coldshift_drivers.readings import WriteError
-from tests.modbus_peer import ModbusPeer
-from tests.plants import plant_from, plant_tables
+from support.made_up.plants import plant_from, plant_tables
+from support.peers.modbus import ModbusPeer
 
 LOAD, TEMPERATURE = PointId("load"), PointId("temperature")
 

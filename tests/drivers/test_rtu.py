@@ -6,12 +6,12 @@ from contextlib import asynccontextmanager
 
 import pytest
 
-from coldshift_config.points import PointId
+from coldshift_config.wiring.points import PointId
 from coldshift_drivers.plant_io import PlantIO
 from coldshift_drivers.readings import WriteError
-from tests.modbus_peer import Request
-from tests.plants import plant_from, plant_tables
-from tests.rtu_peer import RtuPeer, with_crc
+from support.made_up.plants import plant_from, plant_tables
+from support.peers.modbus import Request
+from support.peers.rtu import RtuPeer, with_crc
 
 UNITS = {"plc": 1, "C1": 2, "C2": 3, "C3": 4, "C4": 5}
 

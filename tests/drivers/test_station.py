@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import pytest
 
-from coldshift_config.points import PointId
+from coldshift_config.wiring.points import PointId
 from coldshift_drivers.readings import WriteError
-from tests.modbus_peer import Request
+from support.peers.modbus import Request
 
 LOAD, HEARTBEAT, ENABLE = PointId("load"), PointId("heartbeat"), PointId("enable")
 RUN, SETPOINT, SLIDE = (PointId(role, "C1") for role in ("run", "slide_setpoint", "slide"))

@@ -2,11 +2,11 @@ import asyncio
 
 import pytest
 
-from coldshift_config.devices import Device
-from coldshift_config.points import PointId
+from coldshift_config.wiring.devices import Device
+from coldshift_config.wiring.points import PointId
 from coldshift_drivers.modbus.link import Link
 from coldshift_drivers.readings import WriteError
-from tests.modbus_peer import Request
+from support.peers.modbus import Request
 
 HEARTBEAT, IN_CONTROL, PRECOOL = PointId("heartbeat"), PointId("in_control"), PointId("precool")
 RUN, SLIDE = PointId("run", "C1"), PointId("slide_setpoint", "C1")

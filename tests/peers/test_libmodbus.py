@@ -9,13 +9,13 @@ from pathlib import Path
 import pytest
 
 from coldshift.service.agent import Agent
-from coldshift_config.points import PointId
+from coldshift_config.wiring.points import PointId
 from coldshift_drivers.plant_io import PlantIO
 from coldshift_simulators.plant import SimulatedPlant
 from coldshift_simulators.serving import serve
-from tests.plants import make_plant
-from tests.programs import lacking, program
-from tests.rig import QUICK_TIMERS, HandClock, until
+from support.made_up.plants import make_plant
+from support.peers.programs import lacking, program
+from support.rigs.sockets import QUICK_TIMERS, HandClock, until
 
 PIPE = asyncio.subprocess.PIPE
 

@@ -9,14 +9,20 @@ from pathlib import Path
 
 import pytest
 
-from coldshift.cli.certificate_command import certificate
+from coldshift.cli.commands.certificate import certificate
 from coldshift.service.agent import Agent
 from coldshift.service.clock import RealClock
-from coldshift_config.points import PointId
+from coldshift_config.wiring.points import PointId
 from coldshift_drivers.plant_io import PlantIO
 from coldshift_drivers.readings import WriteError
-from tests.opcua_plants import PASSWORD, closing, opcua_plant, secure_device, write_identity
-from tests.programs import lacking
+from support.made_up.opcua_plants import (
+    PASSWORD,
+    closing,
+    opcua_plant,
+    secure_device,
+    write_identity,
+)
+from support.peers.programs import lacking
 
 PEER = Path(__file__).parent / "opcua"
 ORDER = ["plant", "C1", "C2", "C3", "C4"]

@@ -10,15 +10,15 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from coldshift.planning.ledger import Ledger
-from coldshift.planning.plan import PlanningError
+from coldshift.planning.memory import Ledger
+from coldshift.planning.terms import PlanningError
 from coldshift.service.journal import Journal, JournalReader
-from coldshift.service.saved_ledger import ledger_to_saved
-from coldshift.service.worker import ProcessWorker
+from coldshift.service.plans.worker import ProcessWorker
+from coldshift.service.saved_state.peaks import ledger_to_saved
 from coldshift_config.errors import InputError
-from tests.planning.made_up import DEMAND, ZONE
-from tests.plants import write_plant
-from tests.rig import PanelPeer, command_process, until
+from support.made_up.planning import DEMAND, ZONE
+from support.made_up.plants import write_plant
+from support.rigs.sockets import PanelPeer, command_process, until
 
 CONTROL = {"policy": "plan", "period": "0.1 s"}
 

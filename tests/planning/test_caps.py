@@ -3,11 +3,11 @@ from itertools import product
 import numpy as np
 import pytest
 
-from coldshift.control.model import Model
+from coldshift.control.model.plant import Model
 from coldshift.control.policies.capped import stages_within
 from coldshift.control.policies.stages import stages_of
 from coldshift.planning.caps import cheapest_caps_kw
-from tests.plants import make_plant
+from support.made_up.plants import make_plant
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from coldshift.control.history import History, remember
+from coldshift.control.observe.load_history import History, remember
 from coldshift.planning.forecast import KEPT_HOURS, forecast
-from tests.planning.made_up import ZONE, at, load_kw
+from support.made_up.planning import ZONE, at, load_kw
 
 
 def errors_kw(load, first, days, ahead_h=24):

@@ -2,9 +2,9 @@ import json
 
 import pytest
 
-from coldshift_config.points import PointId
-from tests.planning.closed_loop import Site
-from tests.planning.made_up import DEMAND, at, load_kw, planning_plant
+from coldshift_config.wiring.points import PointId
+from support.made_up.planning import DEMAND, at, load_kw, planning_plant
+from support.rigs.planned_loop import Site
 
 METER = {"site_power": {"input": 6, "type": "float32", "unit": "kW"}}
 NOVEMBER = 2023 * 12 + 10

@@ -3,11 +3,11 @@ import json
 import numpy as np
 import pytest
 
-from coldshift.planning.ledger import Ledger, with_loads, with_power
-from coldshift.service.saved_ledger import ledger_from_saved, ledger_to_saved
-from coldshift.study.prices import load_rate
+from coldshift.planning.memory import Ledger, with_loads, with_power
+from coldshift.service.saved_state.peaks import ledger_from_saved, ledger_to_saved
 from coldshift.tariff.bill import bill
-from tests.planning.made_up import DEMAND, at, planning_plant
+from coldshift.tariff.loading import load_rate
+from support.made_up.planning import DEMAND, at, planning_plant
 
 RATE = load_rate(planning_plant(DEMAND))
 JUNE = 2023 * 12 + 5

@@ -4,16 +4,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from coldshift.control.model import Model
+from coldshift.control.model.plant import Model
 from coldshift.planning import programme
-from coldshift.planning.ledger import Ledger
+from coldshift.planning.memory import Ledger
 from coldshift.planning.pilot import Pilot, Seen
-from coldshift.planning.plan import PlanningError
 from coldshift.planning.planner import make_plan
 from coldshift.planning.site_meter import SiteMeter
-from coldshift.study.prices import load_rate
+from coldshift.planning.terms import PlanningError
+from coldshift.tariff.loading import load_rate
 from coldshift.tariff.rate import PriceSeries
-from tests.planning.made_up import DEMAND, at, planning_plant
+from support.made_up.planning import DEMAND, at, planning_plant
 
 PLANT = planning_plant(DEMAND)
 MODEL = Model(PLANT)

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from coldshift.study.bills import bills
-from coldshift.study.prices import load_rate
 from coldshift.study.replay import replay
+from coldshift.tariff.loading import load_rate
 from coldshift_config.errors import InputError
-from tests.limits import broken_limits
-from tests.planning.made_up import DEMAND, FLAT, TIME_OF_USE, at, days, load_kw, planning_plant
-from tests.plants import make_plant
+from support.made_up.planning import DEMAND, FLAT, TIME_OF_USE, at, days, load_kw, planning_plant
+from support.made_up.plants import make_plant
+from support.oracles.limits import broken_limits
 
 
 def both(plant, steps):

@@ -13,9 +13,9 @@ from pathlib import Path
 import pytest
 
 from coldshift.service.journal import JournalReader
-from tests.plants import write_plant
-from tests.programs import program
-from tests.rig import PanelPeer, command_process, until
+from support.made_up.plants import write_plant
+from support.peers.programs import program
+from support.rigs.sockets import PanelPeer, command_process, until
 
 UNIT = Path(__file__).parents[2] / "systemd" / "coldshift@.service"
 CONTROL = {"policy": "fixed", "period": "0.1 s", "load_filter": "0 s", "start_spacing": "0.2 s"}

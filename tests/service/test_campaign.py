@@ -2,11 +2,11 @@
 
 import pytest
 
-from coldshift_config.points import PointId
+from coldshift_config.wiring.points import PointId
 from coldshift_drivers.panels.pulses import Pulser
-from tests.campaign import Episode
-from tests.plants import make_plant
-from tests.simulators.styles import PULSES, styled_plant
+from support.campaign.episode import Episode
+from support.made_up.plants import make_plant
+from support.made_up.styles import PULSES, styled_plant
 
 FIXED = {"control": {"policy": "fixed"}}
 HOLD = {"points": {"hold": {"discrete": 1}}}
@@ -37,7 +37,7 @@ async def test_random_faults_break_no_rule(seed):
 
 
 async def test_the_checker_notices_a_start_within_a_rest(monkeypatch):
-    monkeypatch.setattr("coldshift.control.records.next_start_s", lambda *_: 0.0)
+    monkeypatch.setattr("coldshift.control.observe.timers.next_start_s", lambda *_: 0.0)
     run = episode(make_plant(**FIXED), 4000)
     await run_until(run, 2)
     await run.inject("trip", 60, "C1")
@@ -73,7 +73,7 @@ async def test_the_checker_notices_a_start_that_nobody_asked_for():
 
 
 async def test_the_checker_notices_an_agent_that_never_takes_over(monkeypatch):
-    monkeypatch.setattr("tests.campaign.RECOVER_WITHIN_S", 600)
+    monkeypatch.setattr("support.campaign.episode.RECOVER_WITHIN_S", 600)
     monkeypatch.setattr("coldshift.service.agent._fault", lambda _: "it sulks")
     run = episode(make_plant(), 2000)
     await run.run(storm_h=0)

@@ -2,8 +2,8 @@ import math
 
 import pytest
 
-from coldshift.control.records import OFF
-from tests.rig import simulated_rig
+from coldshift.control.observe.timers import OFF
+from support.rigs.sockets import simulated_rig
 
 FIXED = {"policy": "fixed"}
 

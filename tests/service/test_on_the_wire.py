@@ -3,9 +3,9 @@ import math
 
 import pytest
 
-from coldshift.service import keeper
 from coldshift.service.loop import run_agent
-from tests.rig import QUICK_TIMERS, peer_rig
+from coldshift.service.saved_state import saver as keeper
+from support.rigs.sockets import QUICK_TIMERS, peer_rig
 
 SHIFT = QUICK_TIMERS["control"] | {"policy": "shift"}
 HEARTBEAT = ("holding", 0)

@@ -2,11 +2,11 @@ import json
 
 import pytest
 
-from coldshift.control.model import Model
-from coldshift.service.keeper import Keeper
-from coldshift.service.saved import from_saved, to_saved
-from tests.plants import TABLE_I, make_plant
-from tests.timeline import Timeline
+from coldshift.control.model.plant import Model
+from coldshift.service.saved_state.saver import Keeper
+from coldshift.service.saved_state.timers import from_saved, to_saved
+from support.made_up.plants import TABLE_I, make_plant
+from support.rigs.timeline import Timeline
 
 # As format 1 saves it. This must open in every later release.
 FORMAT_1 = {

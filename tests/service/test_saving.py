@@ -4,12 +4,12 @@ import pytest
 
 from coldshift.service.journal import Journal
 from coldshift.service.runner import Service
-from coldshift.service.saving import Side, saved_kwh
-from coldshift_config.points import PointId
+from coldshift.service.status.saving_estimate import Side, saved_kwh
+from coldshift_config.wiring.points import PointId
 from coldshift_simulators.saving import saving_against
-from tests.plants import TABLE_I, make_plant
-from tests.rig import QUICK_TIMERS, HandClock, PanelPeer
-from tests.service.ledgers import CountedRun
+from support.made_up.plants import TABLE_I, make_plant
+from support.rigs.estimated_loop import CountedRun
+from support.rigs.sockets import QUICK_TIMERS, HandClock, PanelPeer
 
 SLOW = {"period": "30 s"}  # fewer cycles
 

@@ -2,11 +2,11 @@
 
 import pytest
 
-from coldshift_config.points import PointId
-from tests.closed_loop import run_closed_loop
-from tests.plants import make_plant, plant_from, plant_tables
-from tests.rig import simulated_rig
-from tests.timeline import Timeline
+from coldshift_config.wiring.points import PointId
+from support.made_up.plants import make_plant, plant_from, plant_tables
+from support.rigs.closed_loop import run_closed_loop
+from support.rigs.sockets import simulated_rig
+from support.rigs.timeline import Timeline
 
 FIXED = {"control": {"policy": "fixed"}}
 HOLD = {"points": {"hold": {"discrete": 1}}}

@@ -1,10 +1,10 @@
 import pytest
 
-from coldshift_config.points import PointId
+from coldshift_config.wiring.points import PointId
 from coldshift_drivers.readings import WriteError
 from coldshift_simulators.direct import DirectIO
 from coldshift_simulators.plant import SimulatedPlant
-from tests.plants import make_plant
+from support.made_up.plants import make_plant
 
 TEMPERATURE, SETPOINT = PointId("temperature"), PointId("slide_setpoint", "C1")
 

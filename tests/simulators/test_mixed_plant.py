@@ -6,11 +6,11 @@ import socket
 
 import pytest
 
-from coldshift_config.points import PointId
+from coldshift_config.wiring.points import PointId
 from coldshift_drivers.plant_io import PlantIO
 from coldshift_simulators.plant import SimulatedPlant
 from coldshift_simulators.serving import serve
-from tests.plants import make_plant, plant_from, plant_tables
+from support.made_up.plants import make_plant, plant_from, plant_tables
 
 
 def plant_on(devices):

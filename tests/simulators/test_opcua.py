@@ -6,11 +6,11 @@ from datetime import UTC, datetime
 import pytest
 from asyncua import Client, ua
 
-from coldshift_config.points import PointId
+from coldshift_config.wiring.points import PointId
 from coldshift_drivers.plant_io import PlantIO
 from coldshift_simulators.plant import SimulatedPlant
 from coldshift_simulators.serving import serve
-from tests.opcua_plants import closing, opcua_plant
+from support.made_up.opcua_plants import closing, opcua_plant
 
 QUIET = {"noise": False}
 SETPOINT, TEMPERATURE = PointId("slide_setpoint", "C1"), PointId("temperature")

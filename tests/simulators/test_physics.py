@@ -6,7 +6,7 @@ from coldshift_simulators.ammonia import saturation_c, saturation_kpa
 from coldshift_simulators.loads import weekly_rhythm
 from coldshift_simulators.plant import SimulatedPlant
 from coldshift_simulators.sizing import KPA_PER_PSI, size
-from tests.plants import TABLE_I, make_plant
+from support.made_up.plants import TABLE_I, make_plant
 
 HOUR, DAY = 3600, 86400
 

@@ -4,10 +4,10 @@ from statistics import mean, stdev
 
 import pytest
 
-from coldshift_config.points import PointId
+from coldshift_config.wiring.points import PointId
 from coldshift_simulators.plant import SimulatedPlant
 from coldshift_simulators.sizing import KPA_PER_PSI
-from tests.plants import make_plant
+from support.made_up.plants import make_plant
 
 HEARTBEAT, IN_CONTROL, PRECOOL = map(PointId, ("heartbeat", "in_control", "precool"))
 LOAD, TEMPERATURE = PointId("load"), PointId("temperature")

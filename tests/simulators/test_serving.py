@@ -10,10 +10,10 @@ from pymodbus.client import AsyncModbusTcpClient
 from pymodbus.exceptions import ModbusException
 
 from coldshift_config.errors import InputError
-from coldshift_config.points import PointId
+from coldshift_config.wiring.points import PointId
 from coldshift_simulators.plant import SimulatedPlant
 from coldshift_simulators.serving import serve
-from tests.plants import make_plant, plant_from, plant_tables
+from support.made_up.plants import make_plant, plant_from, plant_tables
 
 ILLEGAL_ADDRESS, ILLEGAL_VALUE, NO_SUCH_UNIT = 2, 3, 11
 QUIET = {"noise": False}

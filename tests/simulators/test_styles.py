@@ -1,10 +1,10 @@
 import pytest
 
-from coldshift_config.points import PointId
+from coldshift_config.wiring.points import PointId
 from coldshift_drivers.readings import WriteError
 from coldshift_simulators.plant import SimulatedPlant
-from tests.plants import make_plant
-from tests.simulators.styles import BUTTONS, PULSES, REMOTE, Rig, at_c1, styled_plant
+from support.made_up.plants import make_plant
+from support.made_up.styles import BUTTONS, PULSES, REMOTE, Rig, at_c1, styled_plant
 
 TEMPERATURE = PointId("temperature")
 

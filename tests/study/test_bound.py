@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from coldshift.control.curve import Curve
+from coldshift.control.model.curve import Curve
 from coldshift.study.bound import bound_kw
 from coldshift_config.errors import InputError
-from tests.highs_oracle import bound_by_lp_kw, random_curves
-from tests.plants import TABLE_I, make_plant
+from support.made_up.plants import TABLE_I, make_plant
+from support.oracles.highs import bound_by_lp_kw, random_curves
 
 PAPER = [Curve(points) for points in TABLE_I.values()]
 

@@ -7,9 +7,9 @@ from coldshift.study import orders
 from coldshift.study.compare import compare, replayed_policies
 from coldshift.study.replay import replay
 from coldshift_config.errors import InputError
-from tests.comparisons import AT_ONCE, FLAT_TARIFF, random_plant, steps_of
-from tests.highs_oracle import KINDS
-from tests.plants import make_plant, plant_from, plant_tables
+from support.made_up.comparisons import AT_ONCE, FLAT_TARIFF, random_plant, steps_of
+from support.made_up.plants import make_plant, plant_from, plant_tables
+from support.oracles.highs import KINDS
 
 TEN = [
     *("worst_order", "best_order", "optimal_static"),

@@ -1,7 +1,7 @@
 import pytest
 
 from coldshift.study.dispatch import dispatch
-from tests.plants import make_plant
+from support.made_up.plants import make_plant
 
 
 def test_the_optimum_trims_with_c3_where_the_fixed_order_takes_c2():

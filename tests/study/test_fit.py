@@ -5,8 +5,14 @@ from hypothesis import strategies as st
 
 from coldshift.study.fit import fit_curve
 from coldshift_config.errors import InputError
-from tests.machine_logs import SHAPES, error_against_a_line, made_log, weathered_log, worst_miss
-from tests.plants import make_plant
+from support.made_up.machine_logs import (
+    SHAPES,
+    error_against_a_line,
+    made_log,
+    weathered_log,
+    worst_miss,
+)
+from support.made_up.plants import make_plant
 
 STRAIGHT = SHAPES["straight"]
 

@@ -3,16 +3,16 @@ import pytest
 from scipy import sparse
 from scipy.optimize import linprog
 
-from coldshift.control.curve import Curve
+from coldshift.control.model.curve import Curve
+from coldshift.readers.series import Steps
 from coldshift.study.bound import bound_kw
 from coldshift.study.least_bill import least_bill
 from coldshift.study.replay import replay
-from coldshift.study.series import Steps
 from coldshift.tariff.bill import bill
 from coldshift_config.errors import InputError
-from tests.highs_oracle import random_curves
-from tests.plants import TABLE_I, make_plant
-from tests.tariff.rates import WHOLE, at, series_rate, urdb_rate, written_rate
+from support.made_up.plants import TABLE_I, make_plant
+from support.made_up.rates import WHOLE, at, series_rate, urdb_rate, written_rate
+from support.oracles.highs import random_curves
 
 PAPER = [Curve(points) for points in TABLE_I.values()]
 BEGINS_S = at("2024-05-31")[0]

@@ -3,13 +3,13 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from coldshift.control.filling import water_fill
-from coldshift.control.model import Model
+from coldshift.control.model.filling import water_fill
+from coldshift.control.model.plant import Model
 from coldshift.study import orders, paper
 from coldshift.study.orders import Orders
-from tests.comparisons import random_plant
-from tests.highs_oracle import KINDS
-from tests.plants import make_plant
+from support.made_up.comparisons import random_plant
+from support.made_up.plants import make_plant
+from support.oracles.highs import KINDS
 
 
 def filled_kw(model, order, loads_kw):

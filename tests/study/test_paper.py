@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from coldshift.control.model import Model
+from coldshift.control.model.plant import Model
 from coldshift.study import paper
-from tests.comparisons import random_plant, steps_of
-from tests.highs_oracle import bound_by_lp_kw, least_power_kw
-from tests.plants import make_plant
+from support.made_up.comparisons import random_plant, steps_of
+from support.made_up.plants import make_plant
+from support.oracles.highs import bound_by_lp_kw, least_power_kw
 
 TABLE_I = Model(make_plant())
 

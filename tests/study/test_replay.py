@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
+from coldshift.readers.series import Steps
 from coldshift.study.replay import replay
-from coldshift.study.series import Steps
 from coldshift_config.errors import InputError
-from tests.plants import make_plant
+from support.made_up.plants import make_plant
 
 WAVE_KW = 3200 + 1500 * np.sin(np.arange(2000) / 200)
 

@@ -8,12 +8,12 @@ import pytest
 from playwright.sync_api import expect
 
 from coldshift.cli.main import main
+from coldshift.readers.series import Steps
 from coldshift.study.compare import compare
 from coldshift.study.report import render_report
-from coldshift.study.series import Steps
-from tests.browser import chromium
-from tests.plants import TABLE_I, make_plant, write_plant
-from tests.store_logs import swinging_load
+from support.made_up.plants import TABLE_I, make_plant, write_plant
+from support.made_up.store_logs import swinging_load
+from support.peers.browser import chromium
 
 expect.set_options(timeout=60_000)
 

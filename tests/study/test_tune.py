@@ -1,15 +1,15 @@
 import numpy as np
 import pytest
 
+from coldshift.readers.series import Steps
 from coldshift.study.replay import replay
-from coldshift.study.series import Steps
 from coldshift.study.tune import trials
 from coldshift.study.tune.sample import representative
 from coldshift.study.tune.variants import order_of
 from coldshift.study.tune.worth import tune
 from coldshift_config.errors import InputError
-from tests.plants import TABLE_I, make_plant
-from tests.store_logs import START_S, swinging_load
+from support.made_up.plants import TABLE_I, make_plant
+from support.made_up.store_logs import START_S, swinging_load
 
 BACKWARDS = ["C4", "C3", "C2", "C1"]
 

@@ -5,8 +5,8 @@ import pytest
 
 from coldshift.study.tune.balance import Balance
 from coldshift.study.tune.store import estimate_store
-from tests.plants import make_plant
-from tests.store_logs import proportional, room_log, simulator_log
+from support.made_up.plants import make_plant
+from support.made_up.store_logs import proportional, room_log, simulator_log
 
 
 def assert_near(figure, truth, share):

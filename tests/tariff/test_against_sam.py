@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from coldshift.tariff.bill import bill
-from tests.tariff.rates import (
+from support.made_up.rates import (
     DEMAND_BY_TIME,
     ENERGY_BY_TIME,
     FLAT_DEMAND,
@@ -13,7 +13,7 @@ from tests.tariff.rates import (
     urdb_rate,
     written_rate,
 )
-from tests.tariff.sam import YEAR_BEGINS_S, sam_charges
+from support.oracles.sam import YEAR_BEGINS_S, sam_charges
 
 POWER_KW = np.random.default_rng(6).lognormal(6, 0.6, 365 * 96 * 3)  # every five minutes
 QUARTERS_KW = POWER_KW.reshape(-1, 3).mean(axis=1)

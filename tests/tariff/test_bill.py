@@ -9,7 +9,7 @@ import pytest
 
 from coldshift.tariff.bill import bill
 from coldshift.tariff.local_time import local_time
-from tests.tariff.rates import WHOLE, ZONE, at, series_rate, urdb_rate, written_rate
+from support.made_up.rates import WHOLE, ZONE, at, series_rate, urdb_rate, written_rate
 
 FLAT = {"energy": [{"price": "0.1 $/kWh"}], "demand": [{"price": "10 $/kW"}]}
 

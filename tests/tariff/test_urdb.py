@@ -4,7 +4,7 @@ import pytest
 
 from coldshift.tariff.urdb import read_urdb
 from coldshift_config.errors import InputError
-from tests.tariff.rates import (
+from support.made_up.rates import (
     FLAT_DEMAND,
     FLAT_ENERGY,
     WHOLE,

@@ -2,9 +2,9 @@ import pytest
 
 from coldshift_config.errors import InputError
 from coldshift_config.loader import load_plant
-from coldshift_config.money import parse_price
-from tests.plants import make_plant, write_plant
-from tests.tariff.rates import at, written_rate
+from coldshift_config.schema.money import parse_price
+from support.made_up.plants import make_plant, write_plant
+from support.made_up.rates import at, written_rate
 
 REST = {"price": "0.1 $/kWh"}
 

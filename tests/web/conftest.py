@@ -4,8 +4,8 @@ import pytest
 import structlog
 
 from coldshift.web.access import TOKEN_VARIABLE
-from tests.plants import TABLE_I, make_plant
-from tests.service.ledgers import CountedRun
+from support.made_up.plants import TABLE_I, make_plant
+from support.rigs.estimated_loop import CountedRun
 from tests.web.sites import HOSTILE
 
 

@@ -14,7 +14,7 @@ from coldshift.service.journal import Journal
 from coldshift.service.runner import Service
 from coldshift.web.access import access_for, listen
 from coldshift.web.site import open_site
-from coldshift_config.web import parse_address
+from coldshift_config.schema.web import parse_address
 from coldshift_simulators.plant import SimulatedPlant
 from coldshift_simulators.serving import serve
 

@@ -4,8 +4,8 @@ from coldshift.cli.web_option import claimed_address
 from coldshift.web.access import TOKEN_VARIABLE, access_for
 from coldshift_config.errors import InputError
 from coldshift_config.loader import load_plant
-from coldshift_config.web import Web, parse_address
-from tests.plants import make_plant, write_plant
+from coldshift_config.schema.web import Web, parse_address
+from support.made_up.plants import make_plant, write_plant
 
 TOKEN = "0123456789abcdef"
 EVERYWHERE = parse_address("0.0.0.0:8473")  # no test listens there

@@ -6,9 +6,9 @@ import socket
 
 import pytest
 
-from coldshift.cli.plant_commands import check
-from tests.plants import write_plant
-from tests.rig import PanelPeer, command_process
+from coldshift.cli.commands.init_and_check import check
+from support.made_up.plants import write_plant
+from support.rigs.sockets import PanelPeer, command_process
 from tests.web.sites import Client, wait_for
 
 

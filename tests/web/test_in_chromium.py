@@ -3,8 +3,8 @@ from playwright.sync_api import expect
 
 from coldshift.web import board
 from coldshift.web.access import TOKEN_VARIABLE
-from tests.browser import chromium
-from tests.plants import TABLE_I, make_plant
+from support.made_up.plants import TABLE_I, make_plant
+from support.peers.browser import chromium
 from tests.web.sites import HOSTILE, agent_with_page
 
 expect.set_options(timeout=60_000)

@@ -7,7 +7,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from coldshift.web.board import Board
 from coldshift.web.metrics import exposition
-from tests.programs import program
+from support.peers.programs import program
 from tests.web.sites import HOSTILE
 
 ROOT = Path(__file__).parents[2]

@@ -4,15 +4,15 @@ import pytest
 
 from coldshift.service.journal import Journal
 from coldshift.service.report import Event
-from coldshift.service.status import record
+from coldshift.service.status.fields import record
 from coldshift.web import page
 from coldshift.web.board import Board
 from coldshift.web.coming import coming
 from coldshift.web.history import History
 from coldshift.web.words import Words
-from coldshift_config.web import Web
-from tests.plants import make_plant
-from tests.service.ledgers import CountedRun
+from coldshift_config.schema.web import Web
+from support.made_up.plants import make_plant
+from support.rigs.estimated_loop import CountedRun
 from tests.web.sites import START_UTC_S, page_alone
 
 AMERICAN = {"power": "TR", "energy": "ton-hours", "temperature": "degF", "pressure": "psig"}

@@ -1,4 +1,4 @@
-from tests.planning.made_up import DEMAND, FLAT, planning_plant
+from support.made_up.planning import DEMAND, FLAT, planning_plant
 from tests.web.sites import HOSTILE, agent_with_page, wait_for
 
 

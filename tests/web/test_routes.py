@@ -7,7 +7,7 @@ from structlog.testing import capture_logs
 
 from coldshift.web import board, page, server
 from coldshift.web.access import TOKEN_VARIABLE
-from coldshift_config.web import Web
+from coldshift_config.schema.web import Web
 from tests.web.sites import HOSTILE, page_alone, wait_for
 
 PATHS = ("/", "/api/status", "/metrics", "/healthz", "/page/live", "/static/page.js")

@@ -14,13 +14,13 @@ from zoneinfo import ZoneInfo
 import typer
 
 from coldshift.cli import options
-from coldshift.cli.output import note, warn
-from coldshift.control.reasons import spoken
-from coldshift.study.hints import DateOrder, DecimalMark, Hints
-from coldshift_config.plant import Plant
+from coldshift.cli.text.output import note, warn
+from coldshift.control.model.reasons import spoken
+from coldshift.readers.hints import DateOrder, DecimalMark, Hints
+from coldshift_config.schema.plant import Plant
 
 if TYPE_CHECKING:
-    from coldshift.study.series import History
+    from coldshift.readers.series import History
 
 LONG_STEPS = 100_000
 
@@ -79,7 +79,7 @@ def print_notes(path: Path, notes: Iterable[str]) -> None:
 
 
 def load_history(path: Path, plant: Plant, column: str | None, hints: Hints) -> "History":
-    from coldshift.study.reading import read_history  # a live run must not load the reader
+    from coldshift.readers.log import read_history  # a live run must not load the reader
 
     history = read_history(path, column, hints.or_timezone(plant.site.timezone))
     print_notes(path, history.notes)

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from coldshift.cli.output import note, say
+from coldshift.cli.text.output import note, say
 from coldshift_config.errors import InputError
 
 # Each command, and the module that holds it.

@@ -5,8 +5,8 @@ import time
 from pathlib import Path
 
 from coldshift.cli.histories import load_history
-from coldshift.study.hints import Hints
-from coldshift_config.plant import Plant
+from coldshift.readers.hints import Hints
+from coldshift_config.schema.plant import Plant
 from coldshift_simulators.plant import SimulatedPlant
 
 FINEST_LOAD_STEP_S = 10.0

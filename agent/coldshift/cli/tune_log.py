@@ -8,14 +8,15 @@ import numpy as np
 
 from coldshift.cli import options
 from coldshift.cli.histories import load_history, print_notes
-from coldshift.study.hints import Hints
-from coldshift.study.reading import Wanted, read_log
-from coldshift.study.series import History
+from coldshift.readers.hints import Hints
+from coldshift.readers.log import read_log
+from coldshift.readers.request import Wanted
+from coldshift.readers.series import History
 from coldshift.study.tune.balance import Balance, StoreLog, wild
 from coldshift.study.tune.store import Figure, StoreEstimate, estimate_store
 from coldshift.study.tune.variants import SUPPOSED_LOSS
 from coldshift_config.errors import InputError
-from coldshift_config.plant import ABSOLUTE_ZERO_C, Plant, Store
+from coldshift_config.schema.plant import ABSOLUTE_ZERO_C, Plant, Store
 from coldshift_config.units import Kind, parse_quantity
 
 COVERED_SHARE = 0.5  # of the band: a log that covers less is stretched to it, and says so

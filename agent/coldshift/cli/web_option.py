@@ -8,7 +8,7 @@ from coldshift.service.journal import RunKind
 from coldshift.service.runner import Watcher
 from coldshift.web.access import access_for, listen
 from coldshift_config.errors import InputError
-from coldshift_config.web import Web, parse_address
+from coldshift_config.schema.web import Web, parse_address
 
 OpenPage = Callable[[Path, RunKind, float], list[Watcher]]
 

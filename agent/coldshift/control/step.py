@@ -2,21 +2,22 @@
 
 from typing import NamedTuple
 
-from coldshift.control.estimate import Estimate, estimate
-from coldshift.control.fleet import Fleet, survey
-from coldshift.control.frozen import Stillness, watch_suction, watch_temperature
 from coldshift.control.guard.motion import matching
 from coldshift.control.guard.rules import guard
 from coldshift.control.guard.suction import CALM, SuctionWatch
-from coldshift.control.history import History, remember
-from coldshift.control.model import HOUR_S, Model
+from coldshift.control.model.plant import Model
+from coldshift.control.model.reasons import Reason
+from coldshift.control.model.signals import STOP, Command, Decision, Snapshot
+from coldshift.control.observe.fleet import Fleet, survey
+from coldshift.control.observe.load_correction import Estimate, estimate
+from coldshift.control.observe.load_history import History, remember
+from coldshift.control.observe.rotation import running_order
+from coldshift.control.observe.situation import Situation
+from coldshift.control.observe.stuck_sensors import Stillness, watch_suction, watch_temperature
+from coldshift.control.observe.supervision import WELL, Trips, alarms_of, count_trips
+from coldshift.control.observe.timers import Record, first_sight, spacing_ends_s
 from coldshift.control.policies.choice import Memory, propose, shifts
-from coldshift.control.reasons import Reason
-from coldshift.control.records import Record, first_sight, spacing_ends_s
-from coldshift.control.rotation import running_order
-from coldshift.control.signals import STOP, Command, Decision, Snapshot
-from coldshift.control.situation import Situation
-from coldshift.control.supervision import WELL, Trips, alarms_of, count_trips
+from coldshift_config.durations import HOUR_S
 
 WATCHED = Reason("is under the plant's own control")
 

@@ -6,15 +6,16 @@ from functools import lru_cache
 
 import numpy as np
 
-from coldshift.control.model import Model
+from coldshift.control.model.plant import Model
 from coldshift.control.policies.stages import stages_of
-from coldshift.planning.forecast import WEEK_H, forecast
+from coldshift.planning.forecast import forecast
 from coldshift.planning.horizon import Charge, Horizon, horizon
 from coldshift.planning.ladder import Ladder
-from coldshift.planning.plan import Facts
 from coldshift.planning.programme import Programme, Terms
+from coldshift.planning.terms import Facts
 from coldshift.tariff.local_time import Floats
-from coldshift_config.plant import Store
+from coldshift_config.durations import WEEK_H
+from coldshift_config.schema.plant import Store
 
 FORECAST_H = 40 * 24  # to the end of next month, from this one's last week
 LONGEST_SLOT_H = 4

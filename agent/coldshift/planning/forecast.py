@@ -8,11 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coldshift.control.history import History
-from coldshift.control.model import HOUR_S
+from coldshift.control.observe.load_history import History
 from coldshift.tariff.local_time import Floats, Ints, local_time
+from coldshift_config.durations import HOUR_S, WEEK_H
 
-WEEK_H = 168
 KEPT_HOURS = 4 * WEEK_H
 DAYS_AGO = (1, 2, 3, 4, 5, 7)
 QUICK_FADE_H = 9.0  # of this hour's departure from a past day

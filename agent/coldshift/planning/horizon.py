@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coldshift.control.model import HOUR_S
-from coldshift.tariff.local_time import QUARTER_S, Bools, Floats
+from coldshift.tariff.local_time import Bools, Floats
 from coldshift.tariff.rate import PriceSeries, Rate
+from coldshift_config.durations import HOUR_S, QUARTER_S
 
 Charge = tuple[int, str]  # a demand charge's month and name
 

@@ -5,7 +5,7 @@ import numpy as np
 from coldshift.planning.caps import cheapest_caps_kw
 from coldshift.planning.costing import Costing
 from coldshift.planning.horizon import Charge, Horizon
-from coldshift.planning.plan import Caps
+from coldshift.planning.terms import Caps
 from coldshift.tariff.local_time import month_begins_s
 
 USABLE = 0.9  # of the store. The rest is a reserve.

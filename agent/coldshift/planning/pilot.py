@@ -10,14 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coldshift.control.history import History
-from coldshift.control.model import HOUR_S, Model
-from coldshift.control.signals import Target
+from coldshift.control.model.plant import Model
+from coldshift.control.model.signals import Target
+from coldshift.control.observe.load_history import History
 from coldshift.planning.forecast import KEPT_HOURS
-from coldshift.planning.ledger import Ledger, with_loads, with_power
-from coldshift.planning.plan import Facts, Plan
+from coldshift.planning.memory import Ledger, with_loads, with_power
 from coldshift.planning.site_meter import SiteMeter
+from coldshift.planning.terms import Facts, Plan
 from coldshift.tariff.rate import Rate
+from coldshift_config.durations import HOUR_S
 
 GRACE_S = 300.0  # a plan is followed this long past its first slot, while the next is made
 RETRY_S = 300.0

@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from coldshift.control.model import DAY_S, HOUR_S, Model
+from coldshift.control.model.plant import Model
 from coldshift.planning.costing import Costing
 from coldshift.planning.horizon import Horizon
 from coldshift.planning.ladder import ALIKE
 from coldshift.planning.month import choose_caps
-from coldshift.planning.plan import Caps, Facts, Plan, PlanningError
 from coldshift.planning.programme import Programme
+from coldshift.planning.terms import Caps, Facts, Plan, PlanningError
 from coldshift.tariff.local_time import Floats
+from coldshift_config.durations import DAY_S, HOUR_S
 
 AHEAD_H = (36, 168)  # at least, and at most
 AHEAD_STORES = 8  # times as long as the store carries the usual load

@@ -16,7 +16,7 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
-from coldshift.planning.plan import PlanningError
+from coldshift.planning.terms import PlanningError
 from coldshift.tariff.local_time import Floats
 
 LONGEST_SOLVE_S = 20.0

@@ -5,9 +5,8 @@ The rest is the meter less the compressors' curves. An error in a curve thus cou
 
 import math
 
-from coldshift.control.model import HOUR_S
-from coldshift.planning.ledger import Ledger
-from coldshift.tariff.local_time import QUARTER_S
+from coldshift.planning.memory import Ledger
+from coldshift_config.durations import HOUR_S, QUARTER_S
 
 RISES_S = 120.0
 FALLS_S = 900.0  # slowly, so that a load that comes and goes does not take a compressor with it

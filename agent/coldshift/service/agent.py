@@ -4,20 +4,21 @@ import asyncio
 import math
 from collections.abc import Callable
 
-from coldshift.control.model import HOUR_S, Model
-from coldshift.control.reasons import Alarm
-from coldshift.control.signals import Decision, Snapshot
+from coldshift.control.model.plant import Model
+from coldshift.control.model.reasons import Alarm
+from coldshift.control.model.signals import Decision, Snapshot
 from coldshift.control.step import State
 from coldshift.service.clock import Clock
+from coldshift.service.inputs import ENABLE, SITE_POWER, Readings, Senses, is_off
 from coldshift.service.journal import Journal
-from coldshift.service.keeper import Keeper
 from coldshift.service.outputs import IN_CONTROL, Outputs
-from coldshift.service.planning import Planning
+from coldshift.service.plans.scheduler import Planning
 from coldshift.service.report import Mode, Report
-from coldshift.service.saved import Saved
-from coldshift.service.sensing import ENABLE, SITE_POWER, Readings, Senses, is_off
+from coldshift.service.saved_state.saver import Keeper
+from coldshift.service.saved_state.timers import Saved
 from coldshift.service.shadow import Twin
-from coldshift_config.plant import Plant
+from coldshift_config.durations import HOUR_S
+from coldshift_config.schema.plant import Plant
 from coldshift_drivers.readings import PointIO
 
 GRACE_CYCLES = 2  # a fault this short only holds the commands and the heartbeat

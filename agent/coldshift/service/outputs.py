@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
-from coldshift.control.reasons import Alarm
-from coldshift.control.signals import Command
+from coldshift.control.model.reasons import Alarm
+from coldshift.control.model.signals import Command
 from coldshift.service.clock import Clock
-from coldshift.service.sensing import Readings
-from coldshift_config.plant import Plant
-from coldshift_config.points import PointId
+from coldshift.service.inputs import Readings
+from coldshift_config.schema.plant import Plant
+from coldshift_config.wiring.points import PointId
 from coldshift_drivers.panels.fleet import Panels
 from coldshift_drivers.readings import PointIO, WriteError
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from enum import Enum
 from typing import NamedTuple
 
-from coldshift.control.model import Model
-from coldshift.control.reasons import Alarm
-from coldshift.control.signals import Decision, Snapshot
+from coldshift.control.model.plant import Model
+from coldshift.control.model.reasons import Alarm
+from coldshift.control.model.signals import Decision, Snapshot
 from coldshift.control.step import State
 
 

@@ -4,25 +4,25 @@ import asyncio
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from coldshift.control.model import DAY_S
 from coldshift.service.agent import Agent
 from coldshift.service.clock import Clock
 from coldshift.service.journal import Journal, JournalReader, RunKind
 from coldshift.service.journal.folder import journal_path
 from coldshift.service.logs import log, log_events
 from coldshift.service.loop import run_agent
-from coldshift.service.notify import Notifier
-from coldshift.service.plan_status import PlanStatus
-from coldshift.service.planning import Planning, ReadRate
+from coldshift.service.plans.scheduler import Planning
+from coldshift.service.plans.worker import ProcessWorker
 from coldshift.service.report import Event, Report
-from coldshift.service.saved import Saved
-from coldshift.service.saving import Ledger
-from coldshift.service.status import Status, record, status_of
-from coldshift.service.worker import ProcessWorker
+from coldshift.service.saved_state.timers import Saved
+from coldshift.service.status.fields import Status, record, status_of
+from coldshift.service.status.saving_estimate import Ledger
+from coldshift.service.status.tariff_fields import PlanStatus
+from coldshift.service.systemd import Notifier
+from coldshift.tariff.loading import stated_rate
 from coldshift.tariff.rate import Rate
-from coldshift.tariff.written import stated_rate
+from coldshift_config.durations import DAY_S
 from coldshift_config.errors import InputError
-from coldshift_config.plant import Plant
+from coldshift_config.schema.plant import Plant
 from coldshift_drivers.plant_io import PlantIO
 
 DRY_PATIENCE_S = 60.0  # a plant that is sped up waits for a plan that takes longer
@@ -44,12 +44,11 @@ class Service:
         journal: Journal,
         reread: Callable[[], Plant],
         watchers: Sequence[Watcher] = (),
-        read_rate: ReadRate = stated_rate,
     ) -> None:
         self.plant, self.kind = plant, kind
         self.status: Status | None = None
         self._clock, self._journal, self._reread = clock, journal, reread
-        self._watchers, self._read_rate, self._worker = watchers, read_rate, ProcessWorker()
+        self._watchers, self._worker = watchers, ProcessWorker()
         self._notes: list[Event] = []
         self._notifier = Notifier()
         self._reload_asked = False
@@ -79,8 +78,7 @@ class Service:
         if rate:
             if self.kind == "live" and not self._planned:
                 self._planned = _learnt_in_shadow(self._journal.path.parent)
-            parts = self._read_rate, self._worker, self._planned
-            self._planning = Planning(self.plant, rate, *parts)
+            self._planning = Planning(self.plant, rate, self._worker, self._planned)
         self._ledger = Ledger(self.plant, (saved or {}).get("saving"), shadow=shadow)
         self._agent = Agent(
             self.plant,

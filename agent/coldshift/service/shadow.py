@@ -1,10 +1,10 @@
 """What a policy would do: the control step on ideal machines, fed the real plant's load."""
 
-from coldshift.control.model import Model
-from coldshift.control.reasons import Reason
-from coldshift.control.signals import Decision, Snapshot
+from coldshift.control.ideal import step_ideal, twin_of
+from coldshift.control.model.plant import Model
+from coldshift.control.model.reasons import Reason
+from coldshift.control.model.signals import Decision, Snapshot
 from coldshift.control.step import State
-from coldshift.control.twin import step_ideal, twin_of
 
 LONGEST_GAP_PERIODS = 10
 OUTSIDE = Reason("runs, and is not available to the agent")

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from coldshift.control.model import Model
+from coldshift.control.model.plant import Model
+from coldshift.readers.series import Floats, Steps
 from coldshift.study.least_bill import least_bill
-from coldshift.study.series import Floats, Steps
 from coldshift.tariff.bill import Bill, bill
 from coldshift.tariff.local_time import clock_text
 from coldshift.tariff.rate import PriceSeries, Rate
 from coldshift.tariff.slots import slots_of
 from coldshift_config.errors import InputError
-from coldshift_config.plant import Plant
+from coldshift_config.schema.plant import Plant
 
 
 @dataclass(frozen=True)

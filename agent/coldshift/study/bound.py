@@ -12,9 +12,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from coldshift.control.curve import Curve
+from coldshift.control.model.curve import Curve
 from coldshift_config.errors import InputError
-from coldshift_config.plant import Store
+from coldshift_config.schema.plant import Store
 
 RESCALE_ABOVE = 1e3
 

@@ -4,19 +4,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from coldshift.control.model import HOUR_S, Model
+from coldshift.control.model.plant import Model
+from coldshift.readers.series import Floats, Steps
 from coldshift.study import paper
 from coldshift.study.bills import bills, check_prices_cover
 from coldshift.study.bound import bound_kw
 from coldshift.study.compare_notes import notes_on
 from coldshift.study.comparison import BASELINE, Comparison, Method
 from coldshift.study.orders import Order, Orders
-from coldshift.study.prices import load_rate
 from coldshift.study.replay import Progress, replay, starts_in, unmet_in
-from coldshift.study.series import Floats, Steps
+from coldshift.tariff.loading import load_rate
 from coldshift.tariff.rate import Rate
+from coldshift_config.durations import HOUR_S
 from coldshift_config.errors import InputError
-from coldshift_config.plant import STORING_POLICIES, Plant, PolicyName
+from coldshift_config.schema.plant import STORING_POLICIES, Plant, PolicyName
 
 __all__ = ["Comparison", "Method", "compare", "replayed_policies"]
 

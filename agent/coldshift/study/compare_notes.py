@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from coldshift.control.model import HOUR_S, Model
-from coldshift.control.optimum.optimum import EXACT_MACHINES
+from coldshift.control.model.optimum.optimum import EXACT_MACHINES
+from coldshift.control.model.plant import Model
 from coldshift.study.comparison import Comparison
+from coldshift_config.durations import HOUR_S, WEEK_H
 
 WORTH_A_NOTE = 0.002  # of the load's cooling
-WEEK_H = 168
 
 
 def notes_on(comparison: Comparison, model: Model) -> Iterator[str]:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from coldshift.readers.series import Floats, Steps
 from coldshift.study.bills import Bills
-from coldshift.study.series import Floats, Steps
 
 BASELINE = "fixed"
 POLICIES = ("fixed", "optimal", "shift", "plan")  # the methods that a plant can run

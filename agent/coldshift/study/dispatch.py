@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass
 
-from coldshift.control.filling import water_fill
-from coldshift.control.model import Model
+from coldshift.control.model.filling import water_fill
+from coldshift.control.model.plant import Model
 from coldshift_config.errors import InputError
-from coldshift_config.plant import Plant
+from coldshift_config.schema.plant import Plant
 
 
 @dataclass(frozen=True)

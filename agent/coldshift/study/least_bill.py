@@ -10,15 +10,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from coldshift.control.curve import Curve
+from coldshift.control.model.curve import Curve
+from coldshift.readers.series import Floats, Steps
 from coldshift.study.programme import Programme
-from coldshift.study.series import Floats, Steps
 from coldshift.tariff.bill import Bill, bill_of_slots
-from coldshift.tariff.local_time import QUARTER_S, Ints
+from coldshift.tariff.local_time import Ints
 from coldshift.tariff.rate import Rate
 from coldshift.tariff.slots import Slots, slots_of
+from coldshift_config.durations import QUARTER_S
 from coldshift_config.errors import InputError
-from coldshift_config.plant import Store
+from coldshift_config.schema.plant import Store
 
 _WITHIN_REACH = 1 - 1e-7  # keeps rounding from putting a load just beyond the plant
 

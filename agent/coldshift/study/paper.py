@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coldshift.control.curve import Curve
-from coldshift.control.filling import TOLERANCE_KW, least_kw
-from coldshift.control.model import HOUR_S, Model, merit_order
-from coldshift.control.optimum import Optimum
-from coldshift.study.series import Floats, Steps
+from coldshift.control.model.curve import Curve
+from coldshift.control.model.filling import TOLERANCE_KW, least_kw
+from coldshift.control.model.optimum import Optimum
+from coldshift.control.model.plant import Model, merit_order
+from coldshift.readers.series import Floats, Steps
+from coldshift_config.durations import HOUR_S
 
 
 class Schedule(NamedTuple):

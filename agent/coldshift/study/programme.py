@@ -3,7 +3,7 @@
 import highspy
 import numpy as np
 
-from coldshift.study.series import Floats
+from coldshift.readers.series import Floats
 from coldshift.tariff.local_time import Ints
 
 _DEVEX = 1

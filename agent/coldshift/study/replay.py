@@ -8,17 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from coldshift.control.model import HOUR_S, Model
-from coldshift.control.signals import Target
-from coldshift.control.twin import rested_state, step_ideal
+from coldshift.control.ideal import rested_state, step_ideal
+from coldshift.control.model.plant import Model
+from coldshift.control.model.signals import Target
 from coldshift.planning.pilot import Pilot, Seen
-from coldshift.planning.plan import PlanningError
 from coldshift.planning.planner import make_plan
-from coldshift.study.prices import load_rate
-from coldshift.study.series import Floats, Steps
+from coldshift.planning.terms import PlanningError
+from coldshift.readers.series import Floats, Steps
+from coldshift.tariff.loading import load_rate
 from coldshift.tariff.rate import Rate
+from coldshift_config.durations import HOUR_S
 from coldshift_config.errors import InputError
-from coldshift_config.plant import STORING_POLICIES, Plant, PolicyName
+from coldshift_config.schema.plant import STORING_POLICIES, Plant, PolicyName
 
 Progress = Callable[[int], None]  # is told how many more steps are done
 CHUNK_STEPS = 10_000

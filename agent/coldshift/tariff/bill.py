@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from coldshift.tariff.local_time import QUARTER_S, Floats, month_hours, month_label
+from coldshift.tariff.local_time import Floats, month_hours, month_label
 from coldshift.tariff.rate import Rate
 from coldshift.tariff.slots import Slots, slots_of
+from coldshift_config.durations import QUARTER_S
 
 
 @dataclass(frozen=True)

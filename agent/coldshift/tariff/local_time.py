@@ -8,12 +8,12 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
+from coldshift_config.durations import DAY_S, QUARTER_S
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 
-QUARTER_S = 900
-DAY_S = 86_400
 _BLOCK_S = 128 * DAY_S
 _THURSDAY = 3  # 1 January 1970
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from coldshift.tariff.local_time import Bools, Floats, Ints, local_time
-from coldshift_config.periods import DAYS, MONTHS, QUARTERS_PER_DAY
+from coldshift_config.schema.periods import DAYS, MONTHS, QUARTERS_PER_DAY
 
 GRID = (len(MONTHS), len(DAYS), QUARTERS_PER_DAY)  # the shape of a timetable, by the wall clock
 

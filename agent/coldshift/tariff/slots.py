@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coldshift.tariff.local_time import QUARTER_S, Floats, Ints
+from coldshift.tariff.local_time import Floats, Ints
 from coldshift.tariff.rate import Priced, PriceSeries, Rate
+from coldshift_config.durations import QUARTER_S
 
 _SLIVER_S = 1e-3  # less than this is the rounding of a time stamp
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from coldshift.tariff.local_time import clock_text
 from coldshift.tariff.rate import DemandCharge, PriceSeries, Rate
-from coldshift_config.periods import MONTHS
+from coldshift_config.schema.periods import MONTHS
 
 
 def rate_summary(rate: Rate) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from coldshift.tariff.local_time import Floats, Ints
 from coldshift.tariff.rate import GRID, DemandCharge, Rate, Timetable
 from coldshift.tariff.urdb_limits import left_out
 from coldshift.tariff.urdb_record import Record, shown
-from coldshift_config.tariff import ALL_HOURS
+from coldshift_config.schema.tariff import ALL_HOURS
 
 _DEMAND_UNITS = {  # how many of each a kW counts for in a month, and what that takes for granted
     "kva": (1.0, "a kW is taken as a kVA"),

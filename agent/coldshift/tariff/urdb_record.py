@@ -8,8 +8,8 @@ import numpy as np
 
 from coldshift.tariff.local_time import Ints
 from coldshift_config.errors import InputError
-from coldshift_config.money import LARGEST_PRICE
-from coldshift_config.periods import MONTHS
+from coldshift_config.schema.money import LARGEST_PRICE
+from coldshift_config.schema.periods import MONTHS
 
 MOST_BYTES = 20_000_000
 _FETCH = "Save the rate from the OpenEI API, with format=json and detail=full."

@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 from ipaddress import ip_address
 
 from coldshift_config.errors import InputError
-from coldshift_config.toml_text import marked_encoding
-from coldshift_config.web import Address, Web
+from coldshift_config.parsing.toml_text import marked_encoding
+from coldshift_config.schema.web import Address, Web
 
 TOKEN_VARIABLE = "COLDSHIFT_WEB_TOKEN"  # noqa: S105 - the variable's name
 _TOKEN = re.compile(rb"[!-~]{16,512}")

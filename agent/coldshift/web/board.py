@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from coldshift.service import journal
 from coldshift.service.report import Event, Mode
-from coldshift.service.status import Status
+from coldshift.service.status.fields import Status
 
 SHOWN_KINDS = ("mode", "start", "stop", "alarm", "cleared", "reload")
 SHOWN_EVENTS = 15

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from coldshift.control.model import DAY_S, HOUR_S
-from coldshift.control.reasons import spoken
-from coldshift.service.status import Status
+from coldshift.control.model.reasons import spoken
+from coldshift.service.status.fields import Status
+from coldshift_config.durations import DAY_S, HOUR_S
 
 MOST_TIMERS = 3
 _MOVING = {

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from coldshift.service.journal import JournalReader, RunKind, Series
-from coldshift.service.status import Status
+from coldshift.service.status.fields import Status
 from coldshift.web.words import Words
 
 Grid = list[float | None]

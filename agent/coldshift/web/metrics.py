@@ -11,10 +11,10 @@ from prometheus_client import generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from coldshift.control.records import Phase
-from coldshift.control.supervision import Fault
+from coldshift.control.observe.supervision import Fault
+from coldshift.control.observe.timers import Phase
 from coldshift.service.report import Mode
-from coldshift.service.status import Status
+from coldshift.service.status.fields import Status
 from coldshift.web.board import Look
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"

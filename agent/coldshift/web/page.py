@@ -7,7 +7,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from coldshift.control.reasons import spoken
+from coldshift.control.model.reasons import spoken
 from coldshift.web.board import Look
 from coldshift.web.coming import coming
 from coldshift.web.plan_chart import plan_chart

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from coldshift.control.model import HOUR_S
-from coldshift.service.status import Status
+from coldshift.service.status.fields import Status
 from coldshift.web.words import Words
+from coldshift_config.durations import HOUR_S
 
 TICK_EVERY_H = 6
 

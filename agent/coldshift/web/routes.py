@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from aiohttp import web
 
-from coldshift.service.status import Status
+from coldshift.service.status.fields import Status
 from coldshift.web import metrics, page
 from coldshift.web.access import Access
 from coldshift.web.board import Board, Look

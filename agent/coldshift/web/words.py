@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
-from coldshift.service.status import Status
+from coldshift.service.status.fields import Status
 from coldshift_config.units import Kind, Unit, parse_unit
 
 MISSING = "—"

@@ -3,7 +3,7 @@
 from importlib.resources import files
 
 from coldshift_config.errors import InputError
-from coldshift_config.problems import choices, quoted
+from coldshift_config.parsing.problems import choices, quoted
 
 EXAMPLES: dict[str, str] = {
     "starter": "The paper's four compressors on one Modbus TCP PLC.",

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import groupby
 
-from coldshift_config.points import MappedPoint, ModbusTable
+from coldshift_config.wiring.points import MappedPoint, ModbusTable
 from coldshift_drivers.modbus.codec import Codec
 
 # The most that one request may read: Modbus Application Protocol V1.1b3, 6.1 to 6.4.

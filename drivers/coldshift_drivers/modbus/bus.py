@@ -3,9 +3,9 @@
 import asyncio
 from collections.abc import Callable, Container, Mapping, Sequence
 
-from coldshift_config.endpoint import Endpoint
-from coldshift_config.plant import Plant
-from coldshift_config.points import MappedPoint, PointId
+from coldshift_config.schema.plant import Plant
+from coldshift_config.wiring.endpoint import Endpoint
+from coldshift_config.wiring.points import MappedPoint, PointId
 from coldshift_drivers.modbus.connection import NoAnswerError, NoConnectionError
 from coldshift_drivers.modbus.device import ModbusDevice
 from coldshift_drivers.modbus.link import Link

@@ -4,7 +4,7 @@ import math
 import struct
 from collections.abc import Sequence
 
-from coldshift_config.points import MappedPoint
+from coldshift_config.wiring.points import MappedPoint
 from coldshift_drivers.readings import Reading, WriteError
 
 _FORMATS = {"int16": ">h", "uint16": ">H", "int32": ">i", "uint32": ">I", "float32": ">f"}

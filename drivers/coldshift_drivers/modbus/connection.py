@@ -13,7 +13,7 @@ from pymodbus.client import AsyncModbusTcpClient
 from pymodbus.exceptions import ModbusException, ModbusIOException
 from pymodbus.pdu import DecodePDU, ExceptionResponse, ModbusPDU
 
-from coldshift_config.endpoint import Endpoint
+from coldshift_config.wiring.endpoint import Endpoint
 
 T = TypeVar("T")
 

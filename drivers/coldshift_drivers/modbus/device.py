@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Sequence
 
-from coldshift_config.devices import Device
-from coldshift_config.points import MappedPoint, ModbusTable, PointId
+from coldshift_config.wiring.devices import Device
+from coldshift_config.wiring.points import MappedPoint, ModbusTable, PointId
 from coldshift_drivers.health import Health
 from coldshift_drivers.modbus.blocks import Block, Slot, plan_blocks
 from coldshift_drivers.modbus.connection import NoAnswerError, NoConnectionError

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 
-from coldshift_config.plant import Plant
-from coldshift_config.points import MappedPoint, PointId
+from coldshift_config.schema.plant import Plant
+from coldshift_config.wiring.points import MappedPoint, PointId
 from coldshift_drivers.modbus.codec import decode
 from coldshift_drivers.plausible import Plausible
 from coldshift_drivers.readings import Reading

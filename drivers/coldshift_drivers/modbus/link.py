@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 
 from pymodbus.pdu import ModbusPDU, bit_message, register_message
 
-from coldshift_config.devices import Device
-from coldshift_config.endpoint import Endpoint
-from coldshift_config.points import ModbusTable
+from coldshift_config.wiring.devices import Device
+from coldshift_config.wiring.endpoint import Endpoint
+from coldshift_config.wiring.points import ModbusTable
 from coldshift_drivers.modbus.connection import Connection, NoAnswerError
 from coldshift_drivers.modbus.rtu import SerialConnection, TerminalServerConnection, frame_gap_s
 from coldshift_drivers.readings import WriteError

@@ -16,7 +16,7 @@ from pymodbus.exceptions import ModbusIOException
 from pymodbus.framer import FramerRTU
 from pymodbus.pdu import DecodePDU, ModbusPDU
 
-from coldshift_config.devices import Device
+from coldshift_config.wiring.devices import Device
 from coldshift_drivers.modbus.connection import (
     NoAnswerError,
     NoConnectionError,

@@ -9,7 +9,7 @@ from cryptography.hazmat.primitives.asymmetric import rsa
 from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 
 from coldshift_config.errors import InputError
-from coldshift_config.plant import Plant
+from coldshift_config.schema.plant import Plant
 
 WARNING_DAYS = 30
 KEY_BITS = 2048  # every security policy takes this size, and small PLCs take no more

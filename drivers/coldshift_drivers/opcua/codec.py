@@ -5,7 +5,7 @@ import struct
 
 from asyncua import ua
 
-from coldshift_config.points import HEARTBEATS, MappedPoint
+from coldshift_config.wiring.points import HEARTBEATS, MappedPoint
 from coldshift_drivers.readings import Reading, WriteError
 
 Type = ua.VariantType

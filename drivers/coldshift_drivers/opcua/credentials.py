@@ -8,8 +8,8 @@ from cryptography.exceptions import UnsupportedAlgorithm
 from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric import rsa
 
-from coldshift_config.devices import Device
 from coldshift_config.errors import InputError
+from coldshift_config.wiring.devices import Device
 from coldshift_drivers.opcua.certificates import (
     REMEDIES,
     application_uri,

@@ -3,8 +3,8 @@
 import asyncio
 from collections.abc import Callable, Mapping, Sequence
 
-from coldshift_config.plant import Plant
-from coldshift_config.points import MappedPoint, PointId
+from coldshift_config.schema.plant import Plant
+from coldshift_config.wiring.points import MappedPoint, PointId
 from coldshift_drivers.health import Health
 from coldshift_drivers.opcua.credentials import load_credentials
 from coldshift_drivers.opcua.faults import LinkError, SilenceError

@@ -6,7 +6,7 @@ from urllib.parse import unquote
 
 from asyncua import ua
 
-from coldshift_config.nodes import Node
+from coldshift_config.wiring.nodes import Node
 
 
 def resolve(node: Node, namespaces: Sequence[str | None]) -> ua.NodeId | None:

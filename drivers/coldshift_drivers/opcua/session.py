@@ -18,7 +18,7 @@ from asyncua.ua.attribute_ids import AttributeIds
 from asyncua.ua.object_ids import ObjectIds
 from asyncua.ua.status_codes import StatusCodes
 
-from coldshift_config.devices import Device
+from coldshift_config.wiring.devices import Device
 from coldshift_drivers.opcua.certificates import parse_certificate, thumbprint
 from coldshift_drivers.opcua.codec import FORMATS
 from coldshift_drivers.opcua.credentials import Credentials

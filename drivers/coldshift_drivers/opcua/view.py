@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from asyncua import ua
 
-from coldshift_config.nodes import parse_node
-from coldshift_config.points import MappedPoint, PointId
+from coldshift_config.wiring.nodes import parse_node
+from coldshift_config.wiring.points import MappedPoint, PointId
 from coldshift_drivers.opcua.codec import Codec, is_good
 from coldshift_drivers.opcua.faults import LinkError
 from coldshift_drivers.opcua.nodes import resolve

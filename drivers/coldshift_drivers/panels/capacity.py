@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Mapping
 
-from coldshift_config.plant import Compressor
-from coldshift_config.points import MappedPoint, PointId
+from coldshift_config.schema.plant import Compressor
+from coldshift_config.wiring.points import MappedPoint, PointId
 from coldshift_drivers.panels.pulses import Pulser, Readings, Signal, value_of
 from coldshift_drivers.panels.stepping import Stepper
 from coldshift_drivers.readings import PointIO

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from coldshift_config.plant import Plant
-from coldshift_config.points import MappedPoint, PointId
+from coldshift_config.schema.plant import Plant
+from coldshift_config.wiring.points import MappedPoint, PointId
 from coldshift_drivers.panels.panel import Panel, attempt
 from coldshift_drivers.panels.pulses import Readings
 from coldshift_drivers.readings import PointIO, WriteError

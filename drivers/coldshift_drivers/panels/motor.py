@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from coldshift_config.points import MappedPoint
+from coldshift_config.wiring.points import MappedPoint
 from coldshift_drivers.panels.pulses import Pulser, Signal
 from coldshift_drivers.readings import PointIO
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Awaitable, Callable, Sequence
 
-from coldshift_config.plant import Compressor, Plant
-from coldshift_config.points import MappedPoint
+from coldshift_config.schema.plant import Compressor, Plant
+from coldshift_config.wiring.points import MappedPoint
 from coldshift_drivers.panels.capacity import TimedCapacity
 from coldshift_drivers.panels.motor import PulsedMotor
 from coldshift_drivers.panels.pulses import Readings, value_of

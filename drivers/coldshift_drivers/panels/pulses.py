@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from coldshift_config.points import MappedPoint, PointId
+from coldshift_config.wiring.points import MappedPoint, PointId
 from coldshift_drivers.readings import PointIO, Reading, WriteError
 
 Readings = Mapping[PointId, Reading]

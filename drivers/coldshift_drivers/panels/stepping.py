@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from coldshift_config.plant import Compressor
+from coldshift_config.schema.plant import Compressor
 
 _FASTEST = 4.0  # times the stated speed: a greater jump is the sensor's, not the slide's
 _END_SLACK_PCT = 5.0  # a slide at its end stop may read this far from 0 or 100 %

@@ -1,10 +1,10 @@
 """The cooling that the guard's rules work on. No change made here can break a start timer."""
 
-from coldshift.control.filling import TOLERANCE_KW, least_kw, trim
-from coldshift.control.model import Model
-from coldshift.control.reasons import Alarm, Reason
-from coldshift.control.records import OFF
-from coldshift.control.situation import Situation
+from coldshift.control.model.filling import TOLERANCE_KW, least_kw, trim
+from coldshift.control.model.plant import Model
+from coldshift.control.model.reasons import Alarm, Reason
+from coldshift.control.observe.situation import Situation
+from coldshift.control.observe.timers import OFF
 
 
 class Draft:

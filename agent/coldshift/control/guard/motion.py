@@ -2,9 +2,11 @@
 
 from coldshift.control.guard.draft import Draft
 from coldshift.control.guard.suction import CUT_SHORT
-from coldshift.control.model import Machine
-from coldshift.control.reasons import Alarm, Reason
-from coldshift.control.records import (
+from coldshift.control.model.plant import Machine
+from coldshift.control.model.reasons import Alarm, Reason
+from coldshift.control.model.signals import STOP, Command, Feedback
+from coldshift.control.observe.supervision import FAULT_TEXT
+from coldshift.control.observe.timers import (
     OFF,
     RUNNING,
     STARTING,
@@ -14,8 +16,6 @@ from coldshift.control.records import (
     started,
     stopped,
 )
-from coldshift.control.signals import STOP, Command, Feedback
-from coldshift.control.supervision import FAULT_TEXT
 
 UNLOADED_PCT = 5.0
 DEAD_BAND_PCT = 1.0  # a smaller move is not worth a write, while the aim wavers

@@ -1,14 +1,14 @@
 """The guard's rules on machines and temperature, and the order in which all rules bind."""
 
-from coldshift.control.filling import TOLERANCE_KW, least_kw
 from coldshift.control.guard.draft import Draft
 from coldshift.control.guard.motion import move
 from coldshift.control.guard.suction import SuctionWatch, keep_suction
-from coldshift.control.model import Machine, Model
-from coldshift.control.reasons import Alarm, Reason
-from coldshift.control.records import Record
-from coldshift.control.signals import Decision, Feedback, Proposal
-from coldshift.control.situation import Situation
+from coldshift.control.model.filling import TOLERANCE_KW, least_kw
+from coldshift.control.model.plant import Machine, Model
+from coldshift.control.model.reasons import Alarm, Reason
+from coldshift.control.model.signals import Decision, Feedback, Proposal
+from coldshift.control.observe.situation import Situation
+from coldshift.control.observe.timers import Record
 
 STANDS_IN = Reason("stands in for a machine that may not run")
 COVERS = Reason("covers the load: the store is at its warm limit")

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from coldshift.control.filling import TOLERANCE_KW
 from coldshift.control.guard.draft import Draft
-from coldshift.control.reasons import Alarm, Reason
-from coldshift_config.plant import Suction
+from coldshift.control.model.filling import TOLERANCE_KW
+from coldshift.control.model.reasons import Alarm, Reason
+from coldshift_config.schema.plant import Suction
 
 NEAR = 0.1  # of the span from low to high
 

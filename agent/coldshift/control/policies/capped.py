@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
-from coldshift.control.curve import Curve
+from coldshift.control.model.curve import Curve
 from coldshift.control.policies.stages import Stage
 
 ROUNDING_KW = 1e-6

@@ -3,14 +3,14 @@
 from functools import lru_cache
 from typing import NamedTuple
 
-from coldshift.control.history import History
-from coldshift.control.model import Model
+from coldshift.control.model.plant import Model
+from coldshift.control.model.signals import Proposal
+from coldshift.control.observe.load_history import History
+from coldshift.control.observe.situation import Situation
 from coldshift.control.policies import plan, shift, static
 from coldshift.control.policies.outlook import Outlook, look_ahead
 from coldshift.control.policies.stages import storing_pays
-from coldshift.control.signals import Proposal
-from coldshift.control.situation import Situation
-from coldshift_config.plant import STORING_POLICIES
+from coldshift_config.schema.plant import STORING_POLICIES
 
 
 class Memory(NamedTuple):

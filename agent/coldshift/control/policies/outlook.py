@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from coldshift.control.history import History
-from coldshift.control.model import HOUR_S, Model
+from coldshift.control.model.plant import Model
+from coldshift.control.observe.load_history import History
 from coldshift.control.policies.stages import Stage, holding_kw_per_kwh, stages_of
-from coldshift_config.plant import Store
+from coldshift_config.durations import HOUR_S, WEEK_H
+from coldshift_config.schema.plant import Store
 
-WEEK_H = 168
 DAYS_AGO = (1, 2, 3, 4, 6, 7, 14)
 LOAD_MARGIN = 3.0  # usual errors, added to a guess where too much in store costs nothing
 ERROR_RANGE = (0.01, 0.1)

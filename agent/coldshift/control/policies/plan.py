@@ -8,17 +8,17 @@ import math
 from itertools import accumulate
 from typing import NamedTuple
 
-from coldshift.control.curve import interpolate
-from coldshift.control.model import Model
+from coldshift.control.model.curve import interpolate
+from coldshift.control.model.plant import Model
+from coldshift.control.model.reasons import Reason
+from coldshift.control.model.signals import Proposal, Target
+from coldshift.control.observe.situation import Situation
+from coldshift.control.observe.timers import OFF
 from coldshift.control.policies.capped import stages_within, useful_caps_kw
 from coldshift.control.policies.outlook import Outlook
 from coldshift.control.policies.shift import AT_BEST, NOT_NEEDED, Shift
 from coldshift.control.policies.stages import Stage
-from coldshift.control.reasons import Reason
-from coldshift.control.records import OFF
-from coldshift.control.signals import Proposal, Target
-from coldshift.control.situation import Situation
-from coldshift_config.plant import Store
+from coldshift_config.schema.plant import Store
 
 LEAST_RESERVE = 0.005  # of the store
 SWING_BELOW = 0.5

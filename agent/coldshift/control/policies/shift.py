@@ -7,8 +7,12 @@ or when the outlook wants more in store, and stops after one swing.
 import math
 from bisect import bisect_left
 
-from coldshift.control.filling import trim
-from coldshift.control.model import DAY_S, HOUR_S, Model
+from coldshift.control.model.filling import trim
+from coldshift.control.model.plant import Model
+from coldshift.control.model.reasons import Reason
+from coldshift.control.model.signals import Proposal
+from coldshift.control.observe.situation import Situation
+from coldshift.control.observe.timers import RUNNING, STARTING, next_start_s
 from coldshift.control.policies.outlook import Outlook
 from coldshift.control.policies.stages import (
     CAUTION,
@@ -17,11 +21,8 @@ from coldshift.control.policies.stages import (
     swing_kwh,
     trimming_kw,
 )
-from coldshift.control.reasons import Reason
-from coldshift.control.records import RUNNING, STARTING, next_start_s
-from coldshift.control.signals import Proposal
-from coldshift.control.situation import Situation
-from coldshift_config.plant import Store
+from coldshift_config.durations import DAY_S, HOUR_S
+from coldshift_config.schema.plant import Store
 
 PULL_DOWN_H = 0.5  # a store that is too warm is brought back at this pace
 

@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from coldshift.control.model import HOUR_S, Machine, Model
-from coldshift_config.plant import Store
+from coldshift.control.model.plant import Machine, Model
+from coldshift_config.durations import HOUR_S
+from coldshift_config.schema.plant import Store
 
 CAUTION = 1.5  # storing must pay this many times over, since its cost is only estimated
 

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from coldshift.control.filling import TOLERANCE_KW, fill, least_kw
-from coldshift.control.model import Model
-from coldshift.control.reasons import Reason
-from coldshift.control.records import RUNNING, STARTING
-from coldshift.control.signals import Proposal
-from coldshift.control.situation import Situation
+from coldshift.control.model.filling import TOLERANCE_KW, fill, least_kw
+from coldshift.control.model.plant import Model
+from coldshift.control.model.reasons import Reason
+from coldshift.control.model.signals import Proposal
+from coldshift.control.observe.situation import Situation
+from coldshift.control.observe.timers import RUNNING, STARTING
 
 Lineup = list[int]  # machines, in running order
 

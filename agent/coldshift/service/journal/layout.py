@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from coldshift_config.durations import DAY_S
 from coldshift_config.errors import InputError
 
 APPLICATION_ID = int.from_bytes(b"cold")
-DAY_S = 86_400.0
 
 
 @dataclass(frozen=True, slots=True)

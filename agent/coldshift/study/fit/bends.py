@@ -4,8 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from coldshift.readers.series import Floats
 from coldshift.study.fit.lines import Lines, Rows, least_squares, robust, weights_about
-from coldshift.study.series import Floats
 
 MOST_BENDS = 5
 PLACES = 200  # equal parts of the range, between any two of which a bend may lie

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from coldshift.readers.series import Floats
 from coldshift.study.fit import ends
 from coldshift.study.fit.bends import bent_fit
 from coldshift.study.fit.doubts import doubts_about
@@ -18,7 +19,6 @@ from coldshift.study.fit.lines import (
     robust,
 )
 from coldshift.study.fit.rows import running_rows, steady_rows
-from coldshift.study.series import Floats
 from coldshift_config.errors import InputError
 
 FEWEST_ROWS = 4

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from coldshift.study.series import Floats
+from coldshift.readers.series import Floats
 
 Mask = NDArray[np.bool_]
 

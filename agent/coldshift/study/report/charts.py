@@ -4,7 +4,8 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from coldshift.control.model import Machine, Model
+from coldshift.control.model.plant import Machine, Model
+from coldshift.readers.series import Floats, Steps
 from coldshift.study import paper
 from coldshift.study.comparison import Comparison, Method
 from coldshift.study.report.drawing import (
@@ -24,7 +25,6 @@ from coldshift.study.report.drawing import (
 from coldshift.study.report.sizes import Sizes
 from coldshift.study.report.tables import number, running_slides_pct
 from coldshift.study.report.timeline import Bins
-from coldshift.study.series import Floats, Steps
 
 LOADS = 600  # at which a chart by load is worked out
 LOAD_POINTS = 800

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from coldshift.control.model import Machine
+from coldshift.control.model.plant import Machine
 
 Json = dict[str, Any]
 

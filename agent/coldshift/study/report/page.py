@@ -11,16 +11,15 @@ from zoneinfo import ZoneInfo
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from plotly.offline import get_plotlyjs  # type: ignore[import-untyped]
 
-from coldshift.control.model import HOUR_S, Model
+from coldshift.control.model.plant import Model
 from coldshift.study.comparison import Comparison
 from coldshift.study.report import charts, money, tables
 from coldshift.study.report.headline import best_of
 from coldshift.study.report.sizes import saving_by_size
 from coldshift.study.report.timeline import timeline
-from coldshift_config.plant import Plant, Store
+from coldshift_config.durations import HOUR_S, YEAR_H
+from coldshift_config.schema.plant import Plant, Store
 from coldshift_config.units import Kind, parse_unit
-
-YEAR_H = 8766
 
 
 def render_report(

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coldshift.control.model import Model
+from coldshift.control.model.plant import Model
 from coldshift.study.bound import bound_kw
 from coldshift.study.comparison import Comparison
 from coldshift.study.tune.sample import Sample, representative
 from coldshift.study.tune.trials import try_all
 from coldshift.study.tune.variants import STORE_FACTORS, with_policy, with_stores
-from coldshift_config.plant import Plant
+from coldshift_config.schema.plant import Plant
 
 MOST_BEYOND = 0.001  # of the load: the bound leaves out what is beyond the plant, as if saved
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coldshift.control.model import Model
+from coldshift.control.model.plant import Model
+from coldshift.readers.series import Floats
 from coldshift.study.comparison import Comparison, Method
-from coldshift.study.series import Floats
 
 FULL_PCT = 99.0  # as in the paper
 

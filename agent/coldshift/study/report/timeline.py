@@ -7,10 +7,10 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from coldshift.control.model import Model
+from coldshift.control.model.plant import Model
+from coldshift.readers.series import Floats, Steps
 from coldshift.study.comparison import Method
 from coldshift.study.report.drawing import COLOURS, INK, Json, axis, figure, line, machine_area
-from coldshift.study.series import Floats, Steps
 
 MOST_BYTES = 3_000_000
 LEVELS = 65535  # a value is kept in two bytes

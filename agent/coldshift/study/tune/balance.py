@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from coldshift.control.model import DAY_S, HOUR_S
-from coldshift.study.series import Floats, History
+from coldshift.readers.series import Floats, History
+from coldshift_config.durations import DAY_S, HOUR_S
 
 FINEST_STEP_S = 120.0
 BRIDGED_INTERVALS, BRIDGED_S = 3, 600.0  # a gap within either is filled with a straight line

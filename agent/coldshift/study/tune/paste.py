@@ -4,9 +4,9 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from coldshift.control.model import Model
+from coldshift.control.model.plant import Model
 from coldshift.study.tune.variants import SUPPOSED_LOSS, order_of
-from coldshift_config.plant import STORING_POLICIES, Plant, Store
+from coldshift_config.schema.plant import STORING_POLICIES, Plant, Store
 from coldshift_config.units import Kind, parse_unit
 
 Keys = Mapping[str, Any]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from coldshift.study.series import Floats
+from coldshift.readers.series import Floats
 
 Mask = NDArray[np.bool_]
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coldshift.study.series import Floats, Steps
+from coldshift.readers.series import Floats, Steps
+from coldshift_config.durations import WEEK_S
 
-WEEK_S = 7 * 86400.0
 USUAL_WEEKS = 5
 LEVELS = 64  # at which two spreads of load are compared
 SWAP_ROUNDS = 3

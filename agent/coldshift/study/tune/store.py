@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coldshift.control.model import DAY_S, HOUR_S
-from coldshift.study.series import Floats
+from coldshift.readers.series import Floats
 from coldshift.study.tune.balance import Balance, StoreLog, Terms
 from coldshift.study.tune.regression import moments
 from coldshift.study.tune.variants import supposed_store
-from coldshift_config.plant import Store
+from coldshift_config.durations import DAY_S, HOUR_S
+from coldshift_config.schema.plant import Store
 
 LAST_DAYS = 90  # the product in store changes, so older data says little
 WINDOWS_S = (0.25 * HOUR_S, 0.5 * HOUR_S, HOUR_S, 2 * HOUR_S, 4 * HOUR_S)

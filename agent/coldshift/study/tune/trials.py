@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from functools import partial
 from multiprocessing import get_context
 
-from coldshift.control.model import Model
+from coldshift.control.model.plant import Model
+from coldshift.readers.series import Steps
 from coldshift.study.paper import full_kw_per_kw
 from coldshift.study.replay import Progress, replay
-from coldshift.study.series import Steps
-from coldshift_config.plant import Plant
+from coldshift_config.schema.plant import Plant
 
 POOL_PAYS_STEPS = 150_000  # fewer are replayed before the processes would have started
 

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Sequence
 
-from coldshift.control.model import HOUR_S, Model, merit_order
-from coldshift_config.plant import Compressor, Plant, PolicyName, Store
+from coldshift.control.model.plant import Model, merit_order
+from coldshift_config.durations import HOUR_S
+from coldshift_config.schema.plant import Compressor, Plant, PolicyName, Store
 
 STORE_FACTORS = (1 / 16, 0.25, 0.5, 1.0, 2.0, 4.0, 16.0)
 SUPPOSED_STORE_H = 1.0  # of the mean load, for a plant file without a store

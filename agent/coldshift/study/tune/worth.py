@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
-from coldshift.control.model import Model
+from coldshift.control.model.plant import Model
 from coldshift.study.orders import Orders
 from coldshift.study.replay import Progress
 from coldshift.study.tune.sample import Sample
@@ -19,7 +19,7 @@ from coldshift.study.tune.variants import (
     with_timers,
 )
 from coldshift_config.errors import InputError
-from coldshift_config.plant import Plant
+from coldshift_config.schema.plant import Plant
 
 WORTH_A_CHANGE = 0.002  # of the power: less is within what another month would change
 A_DAILY_START = 0.0005  # of the power: what one more start a day must save, for its wear

@@ -1,0 +1,54 @@
+"""`compare`."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from coldshift.cli import options
+from coldshift.cli.histories import load_history, showing_progress, with_hints
+from coldshift.cli.text.bills import rate_for
+from coldshift.cli.text.comparison import print_comparison, print_notes
+from coldshift.cli.text.output import note, print_json
+from coldshift.cli.text.spreadsheet import check_output, writing
+from coldshift.readers.hints import Hints
+from coldshift.study import compare as comparing
+from coldshift_config.loader import load_plant
+
+
+@with_hints
+def compare(
+    plant_file: options.PlantFile,
+    history_file: options.HistoryFile,
+    hints: Hints,
+    column: options.Column = None,
+    step: options.Step = "1min",
+    report: Annotated[
+        Path | None, typer.Option(metavar="OUT.html", help="Also write a report with charts.")
+    ] = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Compare every way to run the plant on one load history."""
+    plant = load_plant(plant_file)
+    step_s = options.duration_s("--step", step)
+    check_output(report, plant_file, history_file, *(plant.tariff.files if plant.tariff else ()))
+    history = load_history(history_file, plant, column, hints)
+    steps = history.steps(step_s)
+    rate = rate_for(plant, steps)
+    total = len(steps.load_kw) * len(comparing.replayed_policies(plant))
+    with showing_progress("Comparing", total) as progress:
+        comparison = comparing.compare(plant, steps, progress, rate=rate)
+    if as_json:
+        print_json(comparison.summary())
+    else:
+        print_comparison(comparison)
+    print_notes(comparison)
+    if report:
+        from coldshift.study.report import render_report  # plotly is slow to load
+
+        workers = os.cpu_count() or 1
+        page = render_report(plant, comparison, history_file.name, history.notes, workers=workers)
+        with writing(report) as file:
+            file.write(page)
+        note(f"The report is in {report}.")

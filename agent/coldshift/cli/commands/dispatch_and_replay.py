@@ -1,0 +1,109 @@
+"""`dispatch` and `replay`."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated, Literal
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import typer
+
+from coldshift.cli import options
+from coldshift.cli.histories import load_history, showing_progress, with_hints
+from coldshift.cli.text.bills import print_bills, rate_for
+from coldshift.cli.text.output import print_json, print_table, say, warn
+from coldshift.cli.text.spreadsheet import check_output, write_csv
+from coldshift.control.model.plant import Model
+from coldshift.readers.hints import NO_HINTS, Hints
+from coldshift.study import dispatch as splitting
+from coldshift.study import replay as replaying
+from coldshift.study.bills import bills
+from coldshift.study.bound import bound_kw
+from coldshift_config.loader import load_plant
+from coldshift_config.schema.plant import PolicyName
+
+
+def dispatch(
+    plant_file: options.PlantFile,
+    load_kw: Annotated[float, typer.Argument(metavar="KW", help="The cooling load, in kW.")],
+    policy: Annotated[Literal["fixed", "optimal"], typer.Option(help="How to split it.")] = "fixed",
+    as_json: options.AsJson = False,
+) -> None:
+    """Split one load among the machines."""
+    plant = load_plant(plant_file)
+    result = splitting.dispatch(plant, load_kw, policy)
+    if result.unmet_kw:
+        warn(f"the load is {result.unmet_kw:,.0f} kW beyond the plant.")
+    if as_json:
+        print_json(asdict(result))
+        return
+    rows = [
+        [each.name, f"{kw:.1f}", f"{each.slide_for(kw):.0f} %", f"{each.curve.power_kw(kw):.1f}"]
+        if (kw := result.cooling_kw[each.name])
+        else [each.name, "-", "-", "-"]
+        for each in Model(plant).machines
+    ]
+    print_table("", ["machine", "cooling kW", "slide", "power kW"], rows)
+    say(f"{policy}: {result.power_kw:.1f} kW of power for a load of {load_kw:g} kW.")
+
+
+@with_hints
+def replay(
+    plant_file: options.PlantFile,
+    history_file: options.HistoryFile,
+    policy: Annotated[PolicyName | None, typer.Option(help="Default: the plant file's.")] = None,
+    column: options.Column = None,
+    hints: Hints = NO_HINTS,
+    step: options.Step = "1min",
+    schedule: Annotated[
+        Path | None, typer.Option(metavar="OUT.csv", help="Write every step to this file.")
+    ] = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Run a load history through the controller, on ideal machines."""
+    plant = load_plant(plant_file)
+    step_s = options.duration_s("--step", step)
+    check_output(schedule, plant_file, history_file, *(plant.tariff.files if plant.tariff else ()))
+    steps = load_history(history_file, plant, column, hints).steps(step_s)
+    rate = rate_for(plant, steps)
+    with showing_progress("Replaying", len(steps.load_kw)) as progress:
+        result = replaying.replay(plant, steps, policy, progress, rate=rate)
+    for why, hours in result.fell_back_h.items():
+        warn(f"plan fell back to shift for {hours:,.1f} h: {why}.")
+    if schedule:
+        header = ["time", *result.columns()]
+        write_csv(schedule, header, _schedule_rows(result, ZoneInfo(plant.site.timezone)))
+    least_kw = bound_kw(Model(plant).curves_in_service, plant.store, steps.load_kw, step_s)
+    billed = bills(plant, rate, steps, {result.policy: result.power_kw}) if rate else None
+    if as_json:
+        print_json({**result.summary(), "bound_kw": least_kw, "bills": billed and billed.summary()})
+        return
+    _print_replay(result, least_kw)
+    if billed:
+        print_bills(billed)
+
+
+def _schedule_rows(result: replaying.Replay, zone: ZoneInfo) -> Iterator[list[object]]:
+    table = np.column_stack(list(result.columns().values()))
+    for time_s, row in zip(result.steps.times_s, table.round(6) + 0.0, strict=True):
+        yield [datetime.fromtimestamp(time_s, zone).isoformat(), *row.tolist()]
+
+
+def _print_replay(result: replaying.Replay, least_kw: float) -> None:
+    load = result.steps.summary()
+    say(
+        f"Load: {load['hours']:,.0f} h, with a mean of {load['mean_kw']:,.1f} kW "
+        f"and a peak of {load['peak_kw']:,.1f} kW."
+    )
+    rows = [
+        [name, f"{(kw > 0).mean():.0%}", starts, f"{starts / load['hours'] * 24:.1f}"]
+        for (name, starts), kw in zip(result.starts.items(), result.cooling_kw.T, strict=True)
+    ]
+    print_table("", ["machine", "running", "starts", "a day"], rows)
+    say(f"{result.policy}: a mean of {result.mean_kw:.1f} kW of power.")
+    say(f"The bound, which needs the future and free cycling, is {least_kw:.1f} kW.")
+    if result.unmet_kwh >= 1:
+        share = result.unmet_kwh / (load["mean_kw"] * load["hours"])
+        say(f"Unmet cooling: {result.unmet_kwh:,.0f} kWh, or {share:.2%} of the load.")

@@ -1,0 +1,177 @@
+"""`simulate` and `demo`."""
+
+import asyncio
+import time
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Annotated
+from zoneinfo import ZoneInfo
+
+import typer
+
+from coldshift.cli import options
+from coldshift.cli.histories import with_hints
+from coldshift.cli.simulated import SimulatedClock, simulated_plant
+from coldshift.cli.stopping import request, stop_after, stop_request
+from coldshift.cli.text.output import note, print_json, print_table, say
+from coldshift.cli.web_option import claimed_address
+from coldshift.readers.hints import NO_HINTS, Hints
+from coldshift.service.agent import Agent
+from coldshift.service.journal import Journal
+from coldshift.service.logs import log, set_up_logs
+from coldshift.service.loop import run_agent
+from coldshift.service.report import Event, Report
+from coldshift.service.runner import Service, Watcher
+from coldshift_config.errors import InputError
+from coldshift_config.examples import example_text
+from coldshift_config.loader import load_plant, parse_plant
+from coldshift_config.schema.plant import Plant
+from coldshift_config.schema.web import USUAL_ADDRESS
+from coldshift_drivers.plant_io import PlantIO
+from coldshift_simulators.plant import SimulatedPlant
+from coldshift_simulators.saving import saving_against
+from coldshift_simulators.serving import serve
+
+TICK_S = 0.05
+DEMO_PLANT_S = 24 * 3600
+DEMO_SPEED = 5000.0
+WATCHED_SPEED = 60.0
+DEMO_LONGEST_S = 45.0  # of real time: on a slow computer the simulated day is cut short
+
+
+@with_hints
+def simulate(
+    plant_file: options.PlantFile,
+    run_for: options.For = None,
+    speed: options.Speed = None,
+    load_file: options.LoadFile = None,
+    column: options.Column = None,
+    hints: Hints = NO_HINTS,
+) -> None:
+    """Serve a simulated plant on loopback, at the plant file's ports, for any client."""
+    plant = load_plant(plant_file)
+    if not plant.devices or not plant.point_map():
+        raise InputError(f"{plant_file}: there is nothing to serve. Add a [device] and points.")
+    sim = simulated_plant(plant, load_file, column, hints)
+    for_s = None if run_for is None else options.duration_s("--for", run_for)
+    set_up_logs()
+    speed = options.positive("--speed", 1.0 if speed is None else speed)
+    asyncio.run(_simulate(plant, sim, speed, for_s))
+
+
+async def _simulate(plant: Plant, sim: SimulatedPlant, speed: float, for_s: float | None) -> None:
+    stop, clock = stop_request(), SimulatedClock(sim, speed, time.time())
+    async with serve(sim, plant, free_ports=False) as served:
+        for name, device in served.plant.devices.items():
+            log.info("serving", device=name, url=device.url)
+        stop_after(stop, for_s)
+        told = None
+        while not stop.done():
+            running = [name for name, panel in sim.panels.items() if panel.running]
+            now = ("the agent" if sim.agent_in_control else "the local sequencer", running)
+            if now != told:
+                log.info(f"{now[0]} has the plant", running=running, trips=sim.totals.trips)
+                told = now
+            await clock.sleep_until(clock.now() + min(TICK_S * speed, 60.0))
+
+
+def demo(
+    address: Annotated[
+        str | None,
+        typer.Argument(metavar="[HOST:PORT]", help=f"For --web. Default: {USUAL_ADDRESS}."),
+    ] = None,
+    web: Annotated[
+        bool, typer.Option("--web", help="Serve the operator's page, and run until stopped.")
+    ] = False,
+    run_for: options.For = None,
+    speed: options.Speed = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Watch the agent run four simulated compressors for a day, over real Modbus TCP."""
+    if address is not None and not web:
+        raise InputError(f'"{address}" is taken for the address of the page. Put --web before it.')
+    usual_speed = WATCHED_SPEED if web else DEMO_SPEED
+    speed = options.positive("--speed", usual_speed if speed is None else speed)
+    for_s = None if run_for is None else options.duration_s("--for", run_for)
+    plant = _demo_plant()
+    sim, baseline = SimulatedPlant(plant), SimulatedPlant(plant)
+    note("A made-up Monday at a simulated plant, with a load meter that reads 15% high.")
+    if web:
+        set_up_logs()
+        with (
+            TemporaryDirectory(prefix="coldshift-") as folder,
+            claimed_address(USUAL_ADDRESS if address is None else address, plant.web) as open_page,
+            Journal(Path(folder), "dry", plant.journal.max_bytes) as journal,
+        ):
+            watchers = open_page(Path(folder), "dry", speed)
+            # In step, because catching up on weeks would hold up the exit.
+            watchers.append(lambda *_: baseline.advance(sim.time_s - baseline.time_s))
+            note("It runs until you press Ctrl-C.")
+            asyncio.run(_watched_demo(plant, sim, journal, watchers, speed, for_s))
+    else:
+        asyncio.run(_demo(plant, sim, speed, for_s))
+    baseline.advance(max(sim.time_s - baseline.time_s, 0.0))
+    saving = saving_against(baseline, sim)
+    if as_json:
+        print_json(saving._asdict())
+        return
+    say()
+    print_table(
+        f"Mean power over {saving.hours:.0f} simulated hours",
+        ["", "compressors", "with fans"],
+        [
+            ["local sequencer", f"{saving.local_kw:.1f} kW", f"{saving.local_with_fans_kw:.1f} kW"],
+            ["coldshift", f"{saving.mean_kw:.1f} kW", f"{saving.with_fans_kw:.1f} kW"],
+            ["saving", f"{saving.saving:.1%}", f"{saving.saving_with_fans:.1%}"],
+        ],
+    )
+    say(
+        f"The rooms stayed between {saving.coldest_c:.1f} and {saving.warmest_c:.1f} degC, "
+        f"with {saving.trips} trips. Cooling left in the store is accounted for."
+    )
+
+
+def _demo_plant() -> Plant:
+    text = example_text("starter").replace("unit_id = 1", "unit_id = 1\nmax_gap = 10")
+    return parse_plant(f'{text}\n[simulator]\nload_bias = "15 %"\n')
+
+
+async def _watched_demo(
+    plant: Plant,
+    sim: SimulatedPlant,
+    journal: Journal,
+    watchers: Sequence[Watcher],
+    speed: float,
+    for_s: float | None,
+) -> None:
+    stop = stop_request()
+    stop_after(stop, for_s)
+    # The simulator's week begins on Monday at midnight, and the page's clock is to agree.
+    today = datetime.now(ZoneInfo(plant.site.timezone)).replace(hour=0, minute=0, second=0)
+    clock = SimulatedClock(sim, speed, (today - timedelta(today.weekday())).timestamp())
+    async with serve(sim, plant, free_ports=True) as served:
+        await Service(served.plant, "dry", clock, journal, lambda: served.plant, watchers).run(stop)
+
+
+async def _demo(plant: Plant, sim: SimulatedPlant, speed: float, for_s: float | None) -> None:
+    stop = stop_request()
+    stop_after(stop, for_s or DEMO_LONGEST_S * max(DEMO_SPEED / speed, 1))
+
+    def narrate(report: Report, events: Sequence[Event]) -> None:
+        hours, minutes = divmod(int(sim.time_s // 60), 60)
+        for event in events:
+            if event.kind not in ("reason", "setpoint"):
+                state = f"load {sim.load_kw:5,.0f} kW  {sim.temperature_c:4.1f} degC"
+                note(f"{hours:02}:{minutes:02}  {state}  {event.text}")
+        if sim.time_s >= DEMO_PLANT_S:
+            request(stop, "the day is over, and the local sequencer has the plant again")
+
+    async with serve(sim, plant, free_ports=True) as served:
+        clock = SimulatedClock(sim, speed, 0.0)
+        io = PlantIO(served.plant, now=clock.now)
+        try:
+            await run_agent(Agent(served.plant, io, clock), clock, stop, [narrate])
+        finally:
+            await io.close()

@@ -1,0 +1,81 @@
+"""Shows a tariff and its bills, for any command that has them."""
+
+from typing import Any
+
+from coldshift.cli.text.output import note, print_table, say, warn
+from coldshift.readers.series import Steps
+from coldshift.study.bills import Bills, check_prices_cover
+from coldshift.tariff.bill import Bill, MonthBill
+from coldshift.tariff.loading import load_rate
+from coldshift.tariff.rate import Rate
+from coldshift_config.schema.plant import Plant
+
+LEAST = "least possible"
+
+
+def rate_for(plant: Plant, steps: Steps) -> Rate | None:
+    """The plant's rate, if it has one. Call it before long work, since it may refuse the input."""
+    if plant.tariff is None:
+        return None
+    rate = load_rate(plant)
+    for line in rate.notes:
+        note(line)
+    for line in rate.unhonoured:
+        warn(f"[tariff]: {line}")
+    check_prices_cover(rate, steps)
+    return rate
+
+
+def print_bills(bills: Bills) -> None:
+    every = {**bills.methods, LEAST: bills.least}
+    rows = [
+        [_label(month), name, *_amounts(each.months[at]), _peak(each.months[at])]
+        for at, month in enumerate(bills.least.months)
+        for name, each in every.items()
+    ]
+    if len(bills.least.months) > 1:
+        rows += [["all", name, *_amounts(each), ""] for name, each in every.items()]
+    say()
+    print_table(
+        f"The compressors' bill under {bills.rate.name}",
+        ["month", "method", "kWh", "energy", "demand", "total", "peak kW"],
+        rows,
+    )
+    for name in bills.methods:
+        if (share := bills.above_least(name)) is None:
+            continue
+        if round(share, 3) >= 0:
+            say(f"{name}: {abs(share):.1%} above the least possible bill.")
+        else:
+            say(f"{name}: {-share:.1%} below the least possible, which meets all the load.")
+    for line in bills.notes:
+        say(line)
+
+
+def print_rate(summary: dict[str, Any]) -> None:
+    """Takes what `rate_summary` gives."""
+    energy = summary["energy_per_kwh"]
+    prices = " to ".join(dict.fromkeys(f"{energy[end]:.5g}" for end in ("least", "most")))
+    say(f"Tariff: {summary['name']}.")
+    say(f"  Energy: {prices} per kWh.")
+    if span := summary["prices"]:
+        say(
+            f"  Prices from {span['from']} to {span['to']}, "
+            f"with none for {span['unpriced_hours']:,.1f} h of that."
+        )
+    for charge in summary["demand"]:
+        say(f"  Demand, {charge['name']}: {charge['per_kw']:.5g} per kW in {charge['months']}.")
+    for line in summary["notes"]:
+        note(line)
+
+
+def _label(month: MonthBill) -> str:
+    return month.label if month.whole else f"{month.label} ({month.hours:,.0f} h)"
+
+
+def _amounts(bill: Bill | MonthBill) -> list[str]:
+    return [f"{bill.kwh:,.0f}", *(f"{x:z,.2f}" for x in (bill.energy, bill.demand, bill.total))]
+
+
+def _peak(month: MonthBill) -> str:
+    return f"{max(peak.kw for peak in month.peaks):,.0f}" if month.peaks else "-"

@@ -1,0 +1,1 @@
+"""What holds for a whole run: machines, curves, the order, the optimum."""

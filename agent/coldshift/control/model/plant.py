@@ -1,0 +1,132 @@
+"""What the controller believes about the plant. Nothing here changes while it runs."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from coldshift.control.model.curve import Curve, interpolate
+from coldshift.control.model.optimum import Optimum
+from coldshift_config.schema.plant import Compressor, Plant, PolicyName
+
+AIM_INSIDE_K = 0.1
+SHORTEST_PATIENCE_S = 3.0
+
+
+@dataclass(frozen=True, slots=True)
+class Machine:
+    index: int
+    name: str
+    curve: Curve
+    slides_pct: tuple[float, ...]
+    coolings_kw: tuple[float, ...]  # at those slides
+    min_run_s: float
+    min_off_s: float
+    max_starts_per_hour: int
+    slide_travel_s: float
+    ramp_s: float
+    start_timeout_s: float
+    patience_s: float  # with a slide that does not move
+    in_service: bool
+
+    @property
+    def retry_s(self) -> float:
+        """How long a machine that disobeyed is left out."""
+        return max(4 * self.min_off_s, 10 * self.start_timeout_s)
+
+    def cooling_at(self, slide_pct: float) -> float:
+        return interpolate(slide_pct, self.slides_pct, self.coolings_kw)
+
+    def slide_for(self, cooling_kw: float) -> float:
+        return interpolate(cooling_kw, self.coolings_kw, self.slides_pct)
+
+
+def merit_order(machines: Iterable[Machine]) -> tuple[Machine, ...]:
+    """Least power per unit of cooling first. The paper's Eq. 3 prints this order reversed."""
+    return tuple(sorted(machines, key=lambda machine: machine.curve.best_kw_per_kw))
+
+
+def _like_groups(plant: Plant, order: Iterable[int]) -> tuple[tuple[int, ...], ...]:
+    by_curve: dict[object, list[int]] = {}
+    for index in order:
+        by_curve.setdefault(plant.compressors[index].curve, []).append(index)
+    return tuple(tuple(group) for group in by_curve.values() if len(group) > 1)
+
+
+class Model:
+    """The plant file, in the terms that the control step needs.
+
+    With `ideal_step_s`, the machines follow their commands at once and nothing is measured but the
+    load, as in a replay. The cycle then takes that long.
+    """
+
+    def __init__(
+        self, plant: Plant, policy: PolicyName | None = None, *, ideal_step_s: float | None = None
+    ) -> None:
+        control = plant.control
+        self.policy = policy or plant.policy
+        self.ideal = ideal_step_s is not None
+        self.period_s = ideal_step_s or control.period_s
+        self.load_filter_s = 0.0 if self.ideal else control.load_filter_s
+        self.start_spacing_s = control.start_spacing_s
+        self.cycle_h = 24 / control.starts_per_day
+        self.store = plant.store
+        self.suction = plant.suction
+        self.machines = tuple(self._machine(*each) for each in enumerate(plant.compressors))
+        index_of = {machine.name: machine.index for machine in self.machines}
+        names = control.order or [machine.name for machine in merit_order(self.machines)]
+        self.order = tuple(i for name in names if self.machines[i := index_of[name]].in_service)
+        self.like_groups = () if control.order else _like_groups(plant, self.order)
+        self.rotate_after_s = control.rotate_after_s
+        self.load_from = "meter" if self.ideal else control.load_from
+
+        self.most_kw = sum(self.machines[index].curve.most_kw for index in self.order)
+        self.largest_kw = max(machine.curve.most_kw for machine in self.machines)
+        self.slide_travel_s = max(machine.slide_travel_s for machine in self.machines)
+        self.ramp_s = max(machine.ramp_s for machine in self.machines)
+        self.dead_band_kw = 0.04 * self.largest_kw
+        self.dead_band_fade_s = 4 * max(machine.min_run_s for machine in self.machines)
+
+        self.kwh_per_k = self.margin_kwh = 0.0
+        if store := plant.store:
+            self.kwh_per_k = store.capacity_kwh / (store.warm_c - store.cold_c)
+            if not self.ideal:
+                self.margin_kwh = min(AIM_INSIDE_K * self.kwh_per_k, store.capacity_kwh / 5)
+
+    def _machine(self, index: int, compressor: Compressor) -> Machine:
+        curve = Curve(compressor.curve)
+        table = compressor.slide_table or ((0.0, curve.least_kw), (100.0, curve.most_kw))
+        slides_pct, coolings_kw = zip(*table, strict=True)
+        patience_s = max(3 * compressor.slide_travel_s, 6 * self.period_s, SHORTEST_PATIENCE_S)
+        return Machine(
+            index=index,
+            name=compressor.name,
+            curve=curve,
+            slides_pct=slides_pct,
+            coolings_kw=coolings_kw,
+            min_run_s=compressor.min_run_s,
+            min_off_s=compressor.min_off_s,
+            max_starts_per_hour=compressor.max_starts_per_hour,
+            slide_travel_s=0.0 if self.ideal else compressor.slide_travel_s,
+            ramp_s=0.0 if self.ideal else compressor.ramp_s,
+            start_timeout_s=compressor.stated_start_timeout_s or patience_s,
+            patience_s=patience_s,
+            in_service=not compressor.out_of_service,
+        )
+
+    @property
+    def curves_in_service(self) -> list[Curve]:
+        return [self.machines[index].curve for index in self.order]
+
+    @cached_property
+    def optimum(self) -> Optimum:
+        return Optimum([machine.curve for machine in self.machines])
+
+    def power_kw(self, cooling_kw: Iterable[float], stored_kwh: float = 0.0) -> float:
+        """The compressors' power for one split, with the penalty for a cold store."""
+        power_kw = 0.0
+        for machine, cooling in zip(self.machines, cooling_kw, strict=True):
+            if cooling > 0:
+                power_kw += machine.curve.power_kw(cooling)
+        if self.store and stored_kwh > 0:
+            power_kw *= 1 + self.store.cold_penalty * min(stored_kwh / self.store.capacity_kwh, 1)
+        return power_kw

@@ -1,5 +1,0 @@
-"""The static optimum: the split of a load that takes the least power."""
-
-from coldshift.control.optimum.optimum import Optimum
-
-__all__ = ["Optimum"]

@@ -1,0 +1,59 @@
+"""What the planner remembers: four weeks of load, and the month's peaks."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from coldshift.control.observe.load_history import History, remember
+from coldshift.planning.forecast import KEPT_HOURS
+from coldshift.planning.horizon import Charge
+from coldshift.tariff.rate import Rate
+from coldshift_config.durations import HOUR_S, QUARTER_S
+
+
+class Ledger(NamedTuple):
+    load: History = History()
+    others: History = History()  # the power that the site's meter shows beyond the compressors'
+    peaks_kw: Mapping[Charge, float] = {}  # of the 15-minute means. It is replaced, never changed.
+    until_s: float = 0.0
+    quarter_kwh: float = 0.0  # billed so far in the quarter hour that holds `until_s`
+
+
+def with_loads(past: Ledger, utc_s: float, load_kw: float, other_kw: float) -> Ledger:
+    return Ledger(
+        remember(past.load, utc_s, load_kw, KEPT_HOURS),
+        remember(past.others, utc_s, other_kw, KEPT_HOURS),
+        *past[2:],
+    )
+
+
+def with_power(past: Ledger, rate: Rate, utc_s: float, billed_kw: float, for_s: float) -> Ledger:
+    """The power is believed of the last `for_s`. Time unseen before that counts as nothing."""
+    from_s, kwh, peaks_kw = past.until_s, past.quarter_kwh, past.peaks_kw
+    if not 0 <= utc_s - from_s <= for_s:
+        if from_s > utc_s:  # the clock was set back
+            kwh = 0.0
+        elif from_s // QUARTER_S != utc_s // QUARTER_S and kwh:
+            peaks_kw, kwh = _raised(peaks_kw, rate, from_s, kwh), 0.0
+        from_s = utc_s
+    while (end_s := (from_s // QUARTER_S + 1) * QUARTER_S) <= utc_s:
+        peaks_kw = _raised(peaks_kw, rate, from_s, kwh + billed_kw * (end_s - from_s) / HOUR_S)
+        from_s, kwh = end_s, 0.0
+    kwh += billed_kw * (utc_s - from_s) / HOUR_S
+    return Ledger(past.load, past.others, peaks_kw, utc_s, kwh)
+
+
+def _raised(
+    peaks_kw: Mapping[Charge, float], rate: Rate, within_s: float, quarter_kwh: float
+) -> Mapping[Charge, float]:
+    if not rate.charges:
+        return peaks_kw
+    priced = rate.over(np.array([within_s]))
+    month, mean_kw = int(priced.month[0]), quarter_kwh * HOUR_S / QUARTER_S
+    raised = dict(peaks_kw)
+    for demand in priced.demands:
+        raised[month, demand.name] = max(raised.get((month, demand.name), 0.0), mean_kw)
+    # The month that was seen before this one stays, so a clock that is briefly wrong loses nothing.
+    before = [each for each, _ in raised if each != month][-1:]
+    return {charge: kw for charge, kw in raised.items() if charge[0] in (month, *before)}

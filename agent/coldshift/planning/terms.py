@@ -1,0 +1,56 @@
+"""What a plan is made from, and what it says."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from coldshift.planning.horizon import Charge
+from coldshift.planning.memory import Ledger
+from coldshift.tariff.local_time import Floats
+from coldshift.tariff.rate import Rate
+
+ROUNDING = 0.002
+
+
+class PlanningError(Exception):
+    """No plan can be made. The message says why, in an operator's words."""
+
+
+class Caps(NamedTuple):
+    """The peaks that are worth paying for. They are slow to choose, so several plans share them."""
+
+    chosen_s: float
+    order: tuple[int, ...]
+    site_kw: Mapping[Charge, float]
+
+    def broken_by(self, ledger: Ledger) -> bool:
+        return any(
+            ledger.peaks_kw.get(charge, 0.0) > cap_kw * (1 + ROUNDING) + ROUNDING
+            for charge, cap_kw in self.site_kw.items()
+        )
+
+
+class Facts(NamedTuple):
+    rate: Rate
+    utc_s: float
+    ledger: Ledger
+    load_kw: float
+    other_kw: float  # what the site draws beside the compressors
+    level_kwh: float  # above the aim just inside `warm`
+    air_lead_h: float  # the sensors read this many hours of the present surplus ahead of the store
+    order: tuple[int, ...]  # the usable machines
+    caps: Caps | None  # the last plan's
+
+
+class Plan(NamedTuple):
+    """The arrays have a value for each slot, and `edges_s` one more."""
+
+    edges_s: Floats
+    kw_per_kw: tuple[float, ...]
+    fill_kwh: tuple[float, ...]  # to reach as the first slot ends, at each of those costs
+    caps: Caps
+    site_cap_kw: Floats
+    other_kw: Floats
+    per_kwh: Floats
+    load_kw: Floats
+    power_kw: Floats
+    level_kwh: Floats

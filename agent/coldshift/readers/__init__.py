@@ -1,0 +1,1 @@
+"""Internal. Reads users' files into series, as people and historians save them."""

@@ -1,0 +1,177 @@
+"""Reads the signals that a caller wants from a file."""
+
+import math
+from collections.abc import Mapping
+from functools import reduce
+from pathlib import Path
+
+import numpy as np
+
+from coldshift.readers.files.table import Column, Source, Table, open_table
+from coldshift.readers.hints import NO_HINTS, Hints
+from coldshift.readers.request import Log, Wanted
+from coldshift.readers.roles import Role, Roles, having, roles_of
+from coldshift.readers.series import LONGEST_INTERVAL_S, Floats, History
+from coldshift.readers.signals import Signal, choose, columns_named, one_column, signals_of
+from coldshift.readers.stamps.ordering import in_order, timed_rows
+from coldshift.readers.stamps.serials import serial_kind
+from coldshift.readers.stamps.times import Times, date_column, date_columns, read_times
+from coldshift.readers.values.column import ValueReader
+from coldshift.readers.wording import counted, quoted
+from coldshift_config.errors import InputError
+from coldshift_config.schema.zones import known_zone
+from coldshift_config.units import Kind, parse_quantity
+
+Series = tuple[Floats, Floats]  # rising times, and their values
+
+
+def read_log(
+    path: Path, wanted: Mapping[str, Wanted], hints: Hints = NO_HINTS, *, needs_time: bool = True
+) -> Log:
+    """Signals side by side. `hints.unit` and `hints.scale` are the caller's to apply.
+
+    In a signal of power, negative values count as zero and spikes as missing.
+    """
+    try:
+        known_zone(hints.timezone or "UTC")
+    except ValueError as error:
+        raise InputError(f"--timezone {quoted(hints.timezone)} {error}") from None
+    try:
+        return _read(path, wanted, hints, needs_time)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def read_history(path: Path, column: str | None = None, hints: Hints = NO_HINTS) -> History:
+    """A cooling load. `column` is its column or tag, and may be left out if there is only one."""
+    if not 0 < hints.scale < 1e12:
+        raise InputError(f"--scale {hints.scale:g} is out of range. Give one above 0, such as 0.1.")
+    hold_s = _hold_s(hints.hold)
+    log = read_log(path, {"load": Wanted(column, Kind.POWER, "--column", hints.unit)}, hints)
+    known = ~np.isnan(log.values["load"])
+    if log.times_s is None or known.sum() < 2:
+        raise InputError(
+            f"{path}: has fewer than two values of load ({'; '.join(log.notes)}). "
+            "Give a longer history."
+        )
+    load_kw = log.values["load"][known] * hints.scale
+    scaled = [f"the load is multiplied by {hints.scale:g}"] if hints.scale != 1 else []
+    history = History(log.times_s[known], load_kw, (*log.notes, *scaled), hold_s)
+    if history.usual_interval_s > LONGEST_INTERVAL_S:
+        raise InputError(
+            f"{path}: its values lie {counted(round(history.usual_interval_s / 86_400), 'day')} "
+            "apart, and the limit is a week. Check --date-order, or export hours or minutes."
+        )
+    return history
+
+
+def _hold_s(text: str | None) -> float | None:
+    if text is None:
+        return None
+    try:
+        hold_s = parse_quantity(text, Kind.DURATION, "h")
+    except ValueError as error:
+        raise InputError(f"--hold {quoted(text)} {error}") from None
+    if not 0 < hold_s < math.inf:
+        raise InputError(f"--hold {quoted(text)} is too short. Give more than 0 s.")
+    return hold_s
+
+
+def _read(path: Path, wanted: Mapping[str, Wanted], hints: Hints, needs_time: bool) -> Log:
+    notes: list[str] = []
+    names = [each.column for each in wanted.values() if each.column]
+    source = open_table(path, hints, names, notes)
+    if needs_time:  # what is no history is refused before a long read
+        date_columns(_roles(source.preview().columns, [], hints))
+    table, roles = _needed_columns(source, wanted, names, hints)
+    del source  # and with it the file's bytes
+    tags = None
+    if hints.tag_column:
+        tags = one_column(hints.tag_column, "--tag-column", table.columns)
+    offered = signals_of(roles, names, tags)
+    signals = {key: choose(each, offered) for key, each in wanted.items()}
+    times_s, values = _values(ValueReader(table, roles, hints, notes), signals, wanted, needs_time)
+    labels = {key: (each.tag, *each.column.labels) for key, each in signals.items()}
+    return Log(times_s, values, tuple(dict.fromkeys(notes)), labels)
+
+
+def _values(
+    reader: ValueReader, signals: dict[str, Signal], wanted: Mapping[str, Wanted], needs_time: bool
+) -> tuple[Floats | None, dict[str, Floats]]:
+    roles, notes = reader.roles, reader.notes
+    said = len(notes)
+    try:
+        return _side_by_side(_timed(reader, signals, wanted), notes)
+    except InputError as error:
+        if needs_time or len({signal.tag for signal in signals.values()}) > 1:
+            raise
+        del notes[said:]
+        if having(roles, Role.DATE, Role.SERIAL):
+            notes.append(f"the rows are taken in the file's order, without their times: {error}")
+    filled = reduce(np.logical_or, (each.column.cells != "" for each in signals.values()))
+    return None, {
+        key: reader.read(signal, np.flatnonzero(filled & signal.rows()), wanted[key])
+        for key, signal in signals.items()
+    }
+
+
+def _needed_columns(
+    source: Source, wanted: Mapping[str, Wanted], names: list[str], hints: Hints
+) -> tuple[Table, Roles]:
+    """Reads the whole table, less the columns of values that nobody asks for."""
+    preview = source.preview().columns
+    if hints.tag_column or having(roles_of(preview, ()), Role.TAG):
+        names = [name for name in names if not name.isdigit()]  # a tag, not a column's number
+    roles = _roles(preview, names, hints)
+    asked = [columns_named(name, preview) for name in names]
+    unasked = []
+    values = having(roles, Role.VALUE)
+    if len(asked) == len(wanted) and all(asked) and not hints.tag_column:
+        unasked = [each.place for each in values if not any(each in found for found in asked)]
+    elif len(values) > 1 and not having(roles, Role.TAG, Role.TEXT) and not hints.tag_column:
+        for each in wanted.values():  # refuses now, and not after a long read
+            choose(each, [Signal(column.name, column) for column in values])
+    table = source.read([each.place for each in preview if each.place not in unasked])
+    roles = _roles(table.columns, names, hints)
+    for place in unasked:
+        table.columns[place].sample.extend(preview[place].sample)
+        roles[table.columns[place]] = Role.VALUE
+    return table, roles
+
+
+def _roles(columns: list[Column], names: list[str], hints: Hints) -> Roles:
+    roles = roles_of(columns, [each for name in names for each in columns_named(name, columns)])
+    if hints.time_column is None:
+        return roles
+    chosen = one_column(hints.time_column, "--time-column", columns)
+    if roles[chosen] in (Role.CLOCK, Role.HOUR):
+        rivals = having(roles, Role.CLOCK, Role.HOUR)
+    else:
+        rivals = having(roles, Role.DATE, Role.SERIAL)
+        roles[chosen] = Role.SERIAL if serial_kind(chosen.sample) else Role.DATE
+    return roles | {each: Role.SIDE for each in rivals if each is not chosen}
+
+
+def _timed(
+    reader: ValueReader, signals: dict[str, Signal], wanted: Mapping[str, Wanted]
+) -> dict[str, Series]:
+    table, notes = reader.table, reader.notes
+    times: dict[Column, Times] = {}
+    series = {}
+    for key, signal in signals.items():
+        date = date_column(reader.roles, signal.column, notes)
+        if date not in times:
+            times[date] = read_times(table, reader.roles, date, reader.hints, notes)
+        rows = timed_rows(table, signal, times[date], notes)
+        values = reader.read(signal, rows, wanted[key])
+        series[key] = in_order(table, times[date], rows, values, notes)
+    return series
+
+
+def _side_by_side(series: dict[str, Series], notes: list[str]) -> tuple[Floats, dict[str, Floats]]:
+    all_times = [times_s for times_s, _ in series.values()]
+    if all(np.array_equal(each, all_times[0]) for each in all_times):
+        return all_times[0], {key: values for key, (_, values) in series.items()}
+    notes.append("the signals have times of their own, so each value holds until its next")
+    times_s = np.unique(np.concatenate(all_times))
+    return times_s, {key: History(*each).held_at(times_s) for key, each in series.items()}

@@ -1,0 +1,1 @@
+"""Makes plans in a second process, away from the cycle."""

@@ -1,0 +1,1 @@
+"""What outlasts a restart: the machines' timers first of all."""

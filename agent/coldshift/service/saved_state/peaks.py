@@ -1,0 +1,44 @@
+"""The planner's memory as it is saved. A key, once released, keeps its meaning."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from coldshift.control.observe.load_history import History
+from coldshift.planning.memory import Ledger
+from coldshift.service.saved_state.timers import Saved
+
+
+def ledger_to_saved(ledger: Ledger, *, metered: bool) -> Saved:
+    return {
+        "metered": metered,
+        "load": _history_to_saved(ledger.load),
+        "others": _history_to_saved(ledger.others if metered else History()),
+        "peaks": [
+            {"year": month // 12, "month": month % 12 + 1, "charge": name, "kw": kw}
+            for (month, name), kw in ledger.peaks_kw.items()
+        ],
+        "until_utc_s": ledger.until_s,
+        "quarter_kwh": ledger.quarter_kwh,
+    }
+
+
+def ledger_from_saved(saved: Mapping[str, Any], *, metered: bool) -> Ledger:
+    """Raises KeyError, TypeError or ValueError if it is not a saved ledger."""
+    load = _history(saved["load"])
+    if saved["metered"] != metered:  # the site's peaks and the compressors' cannot be compared
+        return Ledger(load)
+    peaks_kw = {
+        (int(peak["year"]) * 12 + int(peak["month"]) - 1, str(peak["charge"])): float(peak["kw"])
+        for peak in saved["peaks"]
+    }
+    until_s, quarter_kwh = float(saved["until_utc_s"]), float(saved["quarter_kwh"])
+    return Ledger(load, _history(saved["others"]), peaks_kw, until_s, quarter_kwh)
+
+
+def _history_to_saved(history: History) -> Saved:
+    return history._asdict() | {"hourly_kw": [round(kw, 1) for kw in history.hourly_kw]}
+
+
+def _history(saved: Mapping[str, Any]) -> History:
+    hourly_kw = tuple(map(float, saved["hourly_kw"]))
+    return History(hourly_kw, int(saved["hour"]), float(saved["sum_kw"]), int(saved["samples"]))

@@ -1,0 +1,132 @@
+"""The control state as it is saved, and as it is found again after a restart or a reload.
+
+Machines are saved by name, and times as ages, so that the plant file may change in between. A key,
+once released, keeps its meaning.
+"""
+
+import math
+from collections.abc import Mapping
+from typing import Any, get_args
+
+from coldshift.control.model.plant import Machine, Model
+from coldshift.control.model.signals import STOP, Command
+from coldshift.control.observe.load_correction import Estimate
+from coldshift.control.observe.load_history import History
+from coldshift.control.observe.store_filter import StoreFilter
+from coldshift.control.observe.supervision import WELL, Fault, Health, Trips
+from coldshift.control.observe.timers import Phase, Record, first_sight, next_start_s
+from coldshift.control.step import State, fresh_state
+from coldshift.service.clock import Clock
+from coldshift_config.durations import DAY_S
+
+Saved = dict[str, Any]
+
+
+def to_saved(model: Model, state: State, clock: Clock, *, in_control: bool) -> Saved:
+    now_s, fleet, store = clock.now(), state.fleet, state.estimate.store
+    names = [machine.name for machine in model.machines]
+    latest = state.trips.latest
+    return {
+        "boot": clock.boot_id,
+        "monotonic_s": now_s,
+        "utc_s": clock.utc(),
+        "in_control": in_control,
+        "machines": {
+            name: {
+                "phase": record.phase.value,
+                "phase_age_s": now_s - record.since_s,
+                "timer_left_s": record.free_s - now_s,
+                "start_ages_s": [now_s - start_s for start_s in record.starts_s],
+                "slide_pct": command.slide_pct,
+                "run_s": run_s,
+                "fault": health.fault,
+                "fault_age_s": now_s - health.since_s if health.fault else None,
+                "unheard_age_s": _unheard_age_s(health, now_s),
+            }
+            for name, record, health, command, run_s in zip(names, *fleet, strict=True)
+        },
+        "latest_trip": latest and {"age_s": now_s - latest[0], "machine": names[latest[1]]},
+        "common_trips": [names[index] for index in state.trips.common],
+        "store": {
+            "stored_kwh": store.stored_kwh,
+            "load_from": model.load_from,
+            "load_factor": store.factor,
+            "air_lead_h": store.air_lead_h,
+        },
+        "history": {"hour": state.history.hour, "hourly_kw": list(state.history.hourly_kw)},
+    }
+
+
+def from_saved(model: Model, saved: Mapping[str, Any], clock: Clock) -> State:
+    """Raises KeyError, TypeError or ValueError if it is not a saved state."""
+    now_s = clock.now()
+    if saved["boot"] == clock.boot_id:
+        then_s = unseen_since_s = min(float(saved["monotonic_s"]), now_s)
+    else:
+        # The wall clock may be wrong after a reboot, so it is believed no further than the uptime.
+        absent_s = clock.utc() - saved["utc_s"]
+        then_s = now_s - min(max(absent_s, 0.0), now_s)
+        unseen_since_s = now_s - absent_s if absent_s >= 0 else -math.inf
+
+    records, commands, health, run_s = [], [], [], []
+    for machine in model.machines:
+        entry = saved["machines"].get(machine.name)
+        record = _record(machine, entry, then_s) if entry else first_sight(machine, False, now_s)
+        slide_pct = float(entry["slide_pct"]) if entry else 0.0
+        records.append(record)
+        commands.append(
+            Command(True, slide_pct, machine.cooling_at(slide_pct)) if record.on else STOP
+        )
+        heard_s = unseen_since_s - (float(entry.get("unheard_age_s", 0.0)) if entry else 0.0)
+        health.append(_health(entry, then_s)._replace(unheard_since_s=heard_s))
+        run_s.append(float(entry["run_s"]) if entry else 0.0)
+
+    state = fresh_state(now_s, records, commands)
+    store, history = saved["store"], saved["history"]
+    factor = store["load_factor"] if store["load_from"] == model.load_from else 1.0
+    hourly_kw = tuple(map(float, history["hourly_kw"]))
+    return state._replace(
+        fleet=state.fleet._replace(health=tuple(health), run_s=tuple(run_s)),
+        trips=_trips(model, saved, then_s),
+        estimate=Estimate(
+            store=StoreFilter(*map(float, (store["stored_kwh"], factor, store["air_lead_h"])))
+        ),
+        # The hour that was under way is taken to have been like the one before it.
+        history=History(hourly_kw, int(history["hour"]), sum(hourly_kw[-1:]), len(hourly_kw[-1:])),
+    )
+
+
+def _unheard_age_s(health: Health, now_s: float) -> float:
+    """A restart must not hide that a machine had already gone unseen. JSON has no infinity."""
+    since_s = health.unheard_since_s
+    return 0.0 if since_s is None else min(now_s - since_s, DAY_S)
+
+
+def _record(machine: Machine, entry: Mapping[str, Any], then_s: float) -> Record:
+    """A timer that the plant file has since lengthened holds at its new length."""
+    starts_s = tuple(then_s - age_s for age_s in entry["start_ages_s"])
+    record = Record(
+        Phase(entry["phase"]),
+        then_s - entry["phase_age_s"],
+        then_s + entry["timer_left_s"],
+        starts_s,
+    )
+    if not record.on:
+        free_s = next_start_s(machine, starts_s, record.since_s)
+    else:
+        free_s = min(record.since_s, *starts_s[-1:], then_s) + machine.min_run_s
+    return record._replace(free_s=max(record.free_s, free_s))
+
+
+def _health(entry: Mapping[str, Any] | None, then_s: float) -> Health:
+    if not entry or entry["fault"] not in get_args(Fault):
+        return WELL
+    return Health(entry["fault"], then_s - entry["fault_age_s"])
+
+
+def _trips(model: Model, saved: Mapping[str, Any], then_s: float) -> Trips:
+    index_of = {machine.name: machine.index for machine in model.machines}
+    trip, latest = saved["latest_trip"], None
+    if trip and trip["machine"] in index_of:
+        latest = then_s - trip["age_s"], index_of[trip["machine"]]
+    return Trips(latest, tuple(index_of[n] for n in saved["common_trips"] if n in index_of))

@@ -1,0 +1,1 @@
+"""The agent's present state as plain data, for the journal, the page and `status`."""

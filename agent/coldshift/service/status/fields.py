@@ -1,0 +1,132 @@
+"""A cycle's report as plain data, for the journal and for whoever shows it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from coldshift.control.model.plant import Machine, Model
+from coldshift.control.observe.fleet import cooling_of
+from coldshift.control.observe.rotation import running_order
+from coldshift.service.journal import Journal, RunKind
+from coldshift.service.report import Event, Mode, Report
+from coldshift_config.durations import HOUR_S
+from coldshift_config.schema.plant import Plant
+
+Status = dict[str, Any]
+PLANT_SERIES = ("load_kw", "cooling_kw", "power_kw", "stored_kwh", "temperature_c", "suction_kpa")
+MACHINE_SERIES = ("cooling_kw", "slide_pct", "power_kw")
+
+
+def status_of(plant: Plant, model: Model, kind: RunKind, report: Report) -> Status:
+    snapshot, estimate = report.snapshot, report.state.estimate
+    machines = [_machine(model, machine, report) for machine in model.machines]
+    heard = [machine for machine in machines if machine["running"] is not None]
+    temperatures_c, fleet = snapshot.temperatures_c, report.state.fleet
+    if report.mode is Mode.CONTROL:
+        _name_stand_ins([machines[index] for index in model.order])
+    knows_load = snapshot.load_kw is not None or (model.load_from != "meter" and bool(heard))
+    return {
+        "plant": plant.site.name,
+        "timezone": plant.site.timezone,
+        "policy": model.policy,
+        "run": kind,
+        "mode": report.mode.value,
+        "why": report.why,
+        "utc_s": snapshot.utc_s,
+        "period_s": model.period_s,
+        "load_kw": estimate.load_kw if knows_load else None,
+        "cooling_kw": sum(machine["cooling_kw"] for machine in heard) if heard else None,
+        "power_kw": sum(machine["power_kw"] for machine in heard) if heard else None,
+        "stored_kwh": estimate.store.stored_kwh if model.store and temperatures_c else None,
+        "capacity_kwh": model.store and model.store.capacity_kwh,
+        "temperature_c": sum(temperatures_c) / len(temperatures_c) if temperatures_c else None,
+        "suction_kpa": snapshot.suction_kpa,
+        "site_kw": snapshot.site_kw,
+        "precool": report.mode is Mode.CONTROL and report.decision.precool,
+        "limits": _limits(model),
+        "machines": machines,
+        "order": [machines[i]["name"] for i in running_order(model, fleet.records, fleet.run_s)],
+        "unheard": [machine["name"] for machine in machines if machine["state"] == "unknown"],
+        "shadow": _shadow(model, report, machines) if report.mode is Mode.SHADOW else None,
+        "alarms": [
+            {"kind": alarm.kind, "subject": alarm.subject, "text": str(alarm)}
+            for alarm in report.alarms
+        ],
+        "links": dict(report.links),
+        "units": plant.display_units,
+    }
+
+
+def _machine(model: Model, machine: Machine, report: Report) -> Status:
+    index, fleet, now_s = machine.index, report.state.fleet, report.snapshot.time_s
+    seen, record = report.snapshot.machines[index], fleet.records[index]
+    command = report.decision.commands[index]
+    cooling_kw = power_kw = None if seen.running is None else 0.0
+    if seen.running:
+        cooling_kw = cooling_of(model, machine, seen, fleet.commands[index].cooling_kw)
+        power_kw = machine.curve.power_kw(cooling_kw) if seen.power_kw is None else seen.power_kw
+    state = "unknown" if seen.running is None else record.phase.value
+    return {
+        "name": machine.name,
+        "state": state if machine.in_service else "out of service",
+        "fault": fleet.health[index].fault,
+        "run": command.run,
+        "running": seen.running,
+        "available": seen.available,
+        "limited": seen.limited,
+        "slide_pct": seen.slide_pct,
+        "setpoint_pct": command.slide_pct,
+        "cooling_kw": cooling_kw,
+        "most_kw": machine.curve.most_kw,
+        "power_kw": power_kw,
+        "power_measured": seen.power_kw is not None,
+        "timer_s": max(record.free_s - now_s, 0.0),
+        "starts_last_hour": sum(start_s > now_s - HOUR_S for start_s in record.starts_s),
+        "run_hours": fleet.run_s[index] / HOUR_S,
+        "reason": str(report.decision.reasons[index]),
+        "stands_in_for": None,
+    }
+
+
+def _name_stand_ins(in_order: Sequence[Status]) -> None:
+    """Were the machines that are out back, the dearest of those that run would be the first off."""
+    stand_ins = [place for place, each in enumerate(in_order) if each["run"] and not each["fault"]]
+    for place, machine in enumerate(in_order):
+        if machine["fault"] and machine["running"] is False and stand_ins and stand_ins[-1] > place:
+            in_order[stand_ins.pop()]["stands_in_for"] = machine["name"]
+
+
+def _limits(model: Model) -> Status:
+    store, suction = model.store, model.suction
+    return {
+        "warm_c": store and store.warm_c,
+        "cold_c": store and store.cold_c,
+        "suction_low_kpa": suction and suction.low_kpa,
+        "suction_high_kpa": suction and suction.high_kpa,
+    }
+
+
+def _shadow(model: Model, report: Report, machines: Sequence[Status]) -> Status:
+    """What the agent would do. Both powers come from the curves, so that they can be compared."""
+    would_kw = [command.cooling_kw for command in report.decision.commands]
+    plant_kw = None
+    if all(machine["state"] != "unknown" for machine in machines):
+        plant_kw = model.power_kw([machine["cooling_kw"] or 0.0 for machine in machines])
+    return {
+        "cooling_kw": sum(would_kw),
+        "power_kw": model.power_kw(would_kw),
+        "plant_power_kw": plant_kw,
+        "machines": {
+            machine.name: {"cooling_kw": kw, "power_kw": machine.curve.power_kw(kw) if kw else 0.0}
+            for machine, kw in zip(model.machines, would_kw, strict=True)
+        },
+    }
+
+
+def record(journal: Journal, status: Status, events: Sequence[Event]) -> None:
+    sample = {key: status[key] for key in PLANT_SERIES}
+    if status["run"] == "shadow":
+        sample["shadow_power_kw"] = status["shadow"] and status["shadow"]["power_kw"]
+    for machine in status["machines"]:
+        sample |= {f"{machine['name']}.{key}": machine[key] for key in MACHINE_SERIES}
+        sample[f"{machine['name']}.setpoint_pct"] = machine["setpoint_pct"]
+    journal.record(status["utc_s"], sample, events, status)

@@ -1,0 +1,1 @@
+"""Checks of one key against another. Each finding refuses the file."""

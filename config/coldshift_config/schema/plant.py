@@ -1,0 +1,173 @@
+"""The plant file's tables."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, Strict
+
+from coldshift_config.schema.curves import CurvePoints, SlideTable
+from coldshift_config.schema.fields import (
+    Celsius,
+    Kilopascals,
+    KilowattHours,
+    LongSeconds,
+    Name,
+    Seconds,
+    Share,
+    SharePerHour,
+    Table,
+)
+from coldshift_config.schema.simulator import SimulatorSettings
+from coldshift_config.schema.tariff import Tariff
+from coldshift_config.schema.web import Web
+from coldshift_config.schema.zones import ZoneName
+from coldshift_config.units import Kind, parse_unit
+from coldshift_config.wiring.devices import Device
+from coldshift_config.wiring.points import (
+    MACHINE_ROLES,
+    PLANT_ROLES,
+    MappedPoint,
+    Point,
+    PointId,
+    role_of,
+)
+
+PolicyName = Literal["fixed", "optimal", "shift", "plan"]
+STORING_POLICIES: tuple[PolicyName, ...] = ("shift", "plan")
+ABSOLUTE_ZERO_C = -273.15
+_FROM_LIST = Strict(False)  # TOML has no tuples
+
+
+class Site(Table):
+    name: Name = "Plant"
+    timezone: ZoneName = "UTC"
+
+
+class Control(Table):
+    policy: PolicyName | None = None
+    period_s: Seconds = Field(default=10.0, alias="period", ge=0.1)
+    load_filter_s: LongSeconds = Field(default=120.0, alias="load_filter")
+    start_spacing_s: Seconds = Field(default=60.0, alias="start_spacing")
+    order: Annotated[tuple[Name, ...], _FROM_LIST] | None = None
+    starts_per_day: float = Field(default=10.0, gt=0)  # what `shift` aims at, for each machine
+    load_from: Literal["meter", "power", "slide"] = "meter"
+    rotate_after_s: LongSeconds = Field(default=86400.0, alias="rotate_after", gt=0)
+
+
+class Store(Table):
+    capacity_kwh: KilowattHours = Field(alias="capacity", gt=0)
+    loss_per_h: SharePerHour = Field(default=0.0, alias="loss", ge=0, lt=1)
+    cold_penalty: Share = Field(default=0.0, ge=0)
+    warm_c: Celsius = Field(alias="warm", gt=ABSOLUTE_ZERO_C)
+    cold_c: Celsius = Field(alias="cold", gt=ABSOLUTE_ZERO_C)
+    sensor_timeout_s: LongSeconds = Field(default=1800.0, alias="sensor_timeout", gt=0)
+
+
+class Journal(Table):
+    max_mb: float = Field(default=200.0, ge=1, le=1e6)
+
+    @property
+    def max_bytes(self) -> int:
+        return round(self.max_mb * 1e6)
+
+
+class Suction(Table):
+    low_kpa: Kilopascals = Field(alias="low", gt=0)
+    high_kpa: Kilopascals = Field(alias="high", gt=0)
+    stated_target_kpa: Kilopascals | None = Field(default=None, alias="target", gt=0)
+
+    @property
+    def target_kpa(self) -> float:
+        return self.stated_target_kpa or (self.low_kpa + self.high_kpa) / 2
+
+
+class Compressor(Table):
+    name: Name
+    curve: CurvePoints  # (cooling kW, electric kW), from slide 0 % to 100 %
+    min_run_s: LongSeconds = Field(default=900.0, alias="min_run")
+    min_off_s: LongSeconds = Field(default=900.0, alias="min_off")
+    max_starts_per_hour: int = Field(default=2, ge=1)
+    slide_travel_s: Seconds = Field(default=60.0, alias="slide_travel")
+    stated_ramp_s: Seconds | None = Field(default=None, alias="ramp")
+    slide_table: SlideTable | None = None  # (slide %, cooling kW)
+    out_of_service: bool = False
+    stated_start_timeout_s: Seconds | None = Field(default=None, alias="start_timeout", gt=0)
+    stated_shortest_pulse_s: Seconds | None = Field(default=None, alias="shortest_pulse", gt=0)
+    stated_longest_pulse_s: Seconds | None = Field(default=None, alias="longest_pulse", gt=0)
+    device: str | None = None
+    # The loader has already worked these three into the other keys and the points.
+    like: Name | None = None
+    map: str | None = None
+    address_offset: int = Field(default=0, ge=-65535, le=65535)
+    points: dict[str, Point] = Field(default_factory=dict)  # by PointId.key
+
+    @property
+    def shortest_pulse_s(self) -> float:
+        usual_s = min(1.0, self.slide_travel_s / 60)
+        return self.stated_shortest_pulse_s or min(usual_s, self.longest_pulse_s)
+
+    @property
+    def longest_pulse_s(self) -> float:
+        usual_s = min(15.0, self.slide_travel_s / 4)
+        return self.stated_longest_pulse_s or max(usual_s, self.stated_shortest_pulse_s or 0)
+
+    @property
+    def ramp_s(self) -> float:
+        """How long the agent takes to load the machine through one full stroke."""
+        return 3 * self.slide_travel_s if self.stated_ramp_s is None else self.stated_ramp_s
+
+
+class Plant(Table):
+    """Get one from the loader, which also checks the keys against each other."""
+
+    site: Site = Field(default=Site(), alias="plant")
+    control: Control = Control()
+    store: Store | None = None
+    suction: Suction | None = None
+    tariff: Tariff | None = None
+    web: Web = Web()
+    journal: Journal = Journal()
+    devices: dict[str, Device] = Field(default_factory=dict, alias="device")
+    maps: dict[str, dict[str, Point]] = Field(default_factory=dict, alias="map")
+    points: dict[str, Point] = Field(default_factory=dict)  # by PointId.key
+    compressors: Annotated[tuple[Compressor, ...], _FROM_LIST] = Field(alias="compressor")
+    simulator: SimulatorSettings = SimulatorSettings.model_validate({})
+    _written_units: dict[str, str]
+
+    def model_post_init(self, context: dict[str, Any] | None, /) -> None:
+        self._written_units = (context or {}).get("units", {})
+
+    @property
+    def policy(self) -> PolicyName:
+        return self.control.policy or ("shift" if self.store else "fixed")
+
+    @property
+    def display_units(self) -> dict[str, str]:
+        """The units that the user's own points are in, or else the curves and limits."""
+
+        def of(role: str, usual: str) -> str:
+            usual = self._written_units.get(role, usual)
+            return (role in self.points and self.points[role].unit) or usual
+
+        power = of("load", "kW")
+        in_tons = (
+            abs(parse_unit(power, Kind.POWER).scale - parse_unit("TR", Kind.POWER).scale) < 1e-6
+        )
+        return {
+            "power": power,
+            "energy": "ton-hours" if in_tons else "kWh",
+            "temperature": of("temperature", "degC"),
+            "pressure": of("suction_pressure", "kPa"),
+        }
+
+    def point_map(self) -> dict[PointId, MappedPoint]:
+        """Every point, the plant's first and then each machine's."""
+        only_device = next(iter(self.devices), "")  # an offline file may have none
+        found = {}
+        for machine in (None, *self.compressors):
+            roles = MACHINE_ROLES if machine else PLANT_ROLES
+            usual_device = (machine and machine.device) or only_device
+            for key, spec in (machine or self).points.items():
+                point_id = PointId.of_key(key, machine.name if machine else None)
+                role = role_of(point_id.role, spec, roles)
+                found[point_id] = MappedPoint(point_id, role, spec.device or usual_device, spec)
+        return found

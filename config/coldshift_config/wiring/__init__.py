@@ -1,0 +1,1 @@
+"""Devices, and where each point lives on them."""

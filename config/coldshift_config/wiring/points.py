@@ -1,0 +1,240 @@
+"""Points: where each lives on its device, and what it means."""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal, NamedTuple
+
+from pydantic import BeforeValidator, Field, field_validator
+
+from coldshift_config.schema.fields import Seconds, Table
+from coldshift_config.units import Kind, Unit, parse_unit
+from coldshift_config.wiring.nodes import parse_node
+
+ModbusTable = Literal["coil", "discrete", "holding", "input"]
+_TABLE_OF_DIGIT: dict[int, ModbusTable] = {0: "coil", 1: "discrete", 3: "input", 4: "holding"}
+MODBUS_KEYS = (*_TABLE_OF_DIGIT.values(), "register")
+ADDRESS_KEYS = (*MODBUS_KEYS, "node")
+LAST_ADDRESS = 65535
+Address = Annotated[int, Field(ge=0, le=LAST_ADDRESS)]
+
+
+def _manual_address(register: int) -> tuple[ModbusTable, int]:
+    digit, number = divmod(register, 100_000 if register >= 100_000 else 10_000)
+    if digit not in _TABLE_OF_DIGIT or not 1 <= number <= LAST_ADDRESS + 1:
+        raise ValueError(
+            "is not a number that a manual prints. Use 1-9999 (coil), 10001-19999 (discrete), "
+            "30001-39999 (input), 40001-49999 (holding), or six digits such as 400001-465536."
+        )
+    return _TABLE_OF_DIGIT[digit], number - 1
+
+
+def moved_address(key: str, address: int, offset: int) -> int | None:
+    """What an address key holds `offset` further on, or None if that is outside its table."""
+    moved = address + offset
+    if key != "register":
+        return moved if 0 <= moved <= LAST_ADDRESS else None
+    try:
+        table, first = _manual_address(address)
+        return moved if _manual_address(moved) == (table, first + offset) else None
+    except ValueError:
+        return None
+
+
+def _parse_range(raw: object) -> tuple[float, float]:
+    ends = raw if isinstance(raw, list | tuple) else ()
+    if len(ends) != 2 or not all(type(e) in (int, float) and abs(e) < 1e300 for e in ends):
+        raise ValueError("is not two numbers. Write [low, high] in the point's unit, like [0, 90].")
+    if ends[0] >= ends[1]:
+        raise ValueError("does not rise. Write the lowest plausible value first, then the highest.")
+    return float(ends[0]), float(ends[1])
+
+
+Range = Annotated[tuple[float, float], BeforeValidator(_parse_range)]
+
+
+class Point(Table):
+    device: str | None = None
+    coil: Address | None = None
+    discrete: Address | None = None
+    holding: Address | None = None
+    input: Address | None = None
+    manual_number: int | None = Field(default=None, alias="register")
+    node: str | None = None
+    type: Literal["int16", "uint16", "int32", "uint32", "float32"] = "uint16"
+    word_order: Literal["big", "little"] = "big"
+    byte_order: Literal["big", "little"] = "big"  # within a word
+    scale: float = 1.0
+    offset: float = 0.0
+    unit: str | None = None
+    bit: int | None = Field(default=None, ge=0, le=31)
+    on: int | None = None
+    off: int | None = None
+    invert: bool = False
+    valid_range: Range | None = Field(default=None, alias="range")  # in the point's unit
+    refresh_s: Seconds | None = Field(default=None, alias="refresh", gt=0)
+    dead_band: float = Field(default=0.0, ge=0)
+    read_back: bool = True
+    pulse_s: Seconds = Field(default=1.0, alias="pulse", gt=0)
+    load_code: int | None = Field(default=None, alias="load")
+    unload_code: int | None = Field(default=None, alias="unload")
+    hold_code: int | None = Field(default=None, alias="hold")
+
+    @field_validator("manual_number")
+    @classmethod
+    def _is_in_a_table(cls, register: int | None) -> int | None:
+        if register is not None:
+            _manual_address(register)
+        return register
+
+    @field_validator("node")
+    @classmethod
+    def _is_a_node_id(cls, node: str | None) -> str | None:
+        if node is not None:
+            parse_node(node)
+        return node
+
+    @field_validator("scale")
+    @classmethod
+    def _is_not_zero(cls, scale: float) -> float:
+        if scale == 0:
+            raise ValueError("makes every value the same. Write what one count is worth, like 0.1.")
+        return scale
+
+    @property
+    def is_modbus(self) -> bool:
+        return self.node is None
+
+    @property
+    def modbus_address(self) -> tuple[ModbusTable, int]:
+        """The table, and the 0-based address on the wire."""
+        if self.manual_number is not None:
+            return _manual_address(self.manual_number)
+        return next(
+            (table, address)
+            for table in _TABLE_OF_DIGIT.values()
+            if (address := getattr(self, table)) is not None
+        )
+
+    @property
+    def width(self) -> int:
+        """How many addresses the point takes."""
+        return 2 if self.type.endswith("32") else 1
+
+    def overlaps(self, other: "Point") -> bool:
+        """Whether the two would share a bit, if they were on one device."""
+        if self.node is not None and other.node is not None:
+            apart = None not in (self.bit, other.bit) and self.bit != other.bit
+            return not apart and parse_node(self.node) == parse_node(other.node)
+        if self.is_modbus != other.is_modbus:
+            return False
+        if abs(self.modbus_address[1] - other.modbus_address[1]) > 1:
+            return False
+        return not self._bits().isdisjoint(other._bits())
+
+    def _bits(self) -> set[tuple[ModbusTable, int, int]]:
+        table, first = self.modbus_address
+        if table in ("coil", "discrete"):
+            return {(table, first, 0)}
+        low_word_first = list(range(first, first + self.width))
+        if self.word_order == "big":
+            low_word_first.reverse()
+        swap = 8 if self.byte_order == "little" else 0
+        bits = [(table, address, bit ^ swap) for address in low_word_first for bit in range(16)]
+        return set(bits if self.bit is None else bits[self.bit : self.bit + 1])
+
+
+class Role(NamedTuple):
+    """What a point means. A number without a kind is a percentage or a count."""
+
+    flag: bool = False
+    output: bool = False
+    kind: Kind | None = None
+
+
+PLANT_ROLES = {
+    "load": Role(kind=Kind.POWER),
+    "temperature": Role(kind=Kind.TEMPERATURE),
+    "suction_pressure": Role(kind=Kind.PRESSURE),
+    "site_power": Role(kind=Kind.POWER),
+    "enable": Role(flag=True),
+    "hold": Role(flag=True),
+    "plc_heartbeat": Role(),
+    "heartbeat": Role(output=True),
+    "in_control": Role(flag=True, output=True),
+    "precool": Role(flag=True, output=True),
+}
+MACHINE_ROLES = {
+    "run": Role(flag=True, output=True),
+    "slide_setpoint": Role(output=True),
+    "running": Role(flag=True),
+    "available": Role(flag=True),
+    "slide": Role(),
+    "power": Role(kind=Kind.POWER),
+    "limited": Role(flag=True),
+    "tripped": Role(flag=True),
+    "anti_recycle": Role(kind=Kind.DURATION),
+    "plc_heartbeat": Role(),
+    "start": Role(flag=True, output=True),
+    "stop": Role(flag=True, output=True),
+    "capacity_word": Role(output=True),
+    "load_pulse": Role(flag=True, output=True),
+    "unload_pulse": Role(flag=True, output=True),
+    "remote": Role(flag=True, output=True),
+}
+LISTED_ROLES = ("temperature", "remote")
+HEARTBEATS = ("heartbeat", "plc_heartbeat")
+TIMED_ROLES = ("capacity_word", "load_pulse", "unload_pulse")  # move the slide while they last
+Styles = tuple[tuple[str, ...], ...]  # the points of each way to give one command
+STYLES: dict[str, Styles] = {
+    "start": (("run",), ("start", "stop")),
+    "capacity": (("slide_setpoint",), ("capacity_word",), ("load_pulse", "unload_pulse")),
+}
+
+
+def styles_in_words(styles: Styles) -> str:
+    return ", or ".join(" and ".join(style) for style in styles)
+
+
+def role_of(name: str, spec: Point, roles: dict[str, Role]) -> Role:
+    """A heartbeat counts, unless it is a single bit or has two codes: then it toggles."""
+    if name not in HEARTBEATS:
+        return roles[name]
+    in_a_table = any(a is not None for a in (spec.coil, spec.discrete, spec.manual_number))
+    single_bit = in_a_table and spec.modbus_address[0] in ("coil", "discrete")
+    toggles = single_bit or any(code is not None for code in (spec.bit, spec.on, spec.off))
+    return roles[name]._replace(flag=toggles)
+
+
+class PointId(NamedTuple):
+    role: str
+    machine: str | None = None
+    number: int = 0  # its place in a list of points
+
+    @classmethod
+    def of_key(cls, key: str, machine: str | None = None) -> "PointId":
+        role, _, place = key.removesuffix("]").partition("[")
+        return cls(role, machine, int(place or 1) - 1)
+
+    @property
+    def key(self) -> str:
+        """Its name in a table of points: "temperature", then "temperature[2]"."""
+        return f"{self.role}[{self.number + 1}]" if self.number else self.role
+
+    def __str__(self) -> str:
+        return self.key if self.machine is None else f"{self.machine}.{self.key}"
+
+
+@dataclass(frozen=True, slots=True)
+class MappedPoint:
+    """A point with all that a driver or a server needs to know about it."""
+
+    id: PointId
+    role: Role
+    device: str
+    spec: Point
+
+    @property
+    def unit(self) -> Unit:
+        """From raw × scale + offset to the unit used inside."""
+        if self.role.kind is None or self.spec.unit is None:
+            return Unit(self.spec.unit or "")
+        return parse_unit(self.spec.unit, self.role.kind)

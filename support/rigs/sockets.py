@@ -1,0 +1,164 @@
+"""The real agent and drivers over real sockets, on virtual time, so that tests read as timelines.
+
+    async with simulated_rig(load_kw=4000) as rig:
+        await rig.run("20 min")
+        rig.sim.trip("C2")
+        await rig.run("5 min")
+        assert rig.running == {"C1", "C3"}
+
+`simulated_rig` puts the simulator behind the sockets. `peer_rig` puts the fake PLC there, which
+has no physics and records every request. Both pass their keywords on to `make_plant`.
+"""
+
+import asyncio
+import math
+import sys
+from contextlib import asynccontextmanager
+
+from coldshift.cli.simulated import SimulatedClock
+from coldshift.service.agent import Agent
+from coldshift.service.report import events_between
+from coldshift_config.units import Kind, parse_quantity
+from coldshift_drivers.plant_io import PlantIO
+from coldshift_simulators.plant import SimulatedPlant
+from coldshift_simulators.serving import serve
+from support.made_up.plants import make_plant
+from support.peers.modbus import ModbusPeer
+
+BASES = {"C1": 10, "C2": 20, "C3": 30, "C4": 40}  # each machine's first address
+QUICK_TIMERS = {
+    "control": {"policy": "fixed", "period": "1 s", "load_filter": "0 s", "start_spacing": "1 s"},
+    "machine": {
+        "min_run": "2 s",
+        "min_off": "2 s",
+        "slide_travel": "1 s",
+        "max_starts_per_hour": 60,
+    },
+}
+
+
+class Rig:
+    def __init__(self, plant, clock, shadow):
+        self.plant, self.clock = plant, clock
+        self.io = PlantIO(plant, read_only=shadow, now=clock.now)
+        self.agent = Agent(plant, self.io, clock, shadow=shadow)
+        self.reports, self.events = [], []
+
+    @property
+    def report(self):
+        return self.reports[-1]
+
+    @property
+    def mode(self):
+        return self.report.mode.value
+
+    @property
+    def alarms(self):
+        return {(alarm.kind, alarm.subject) for alarm in self.report.alarms}
+
+    async def cycle(self, count=1):
+        for _ in range(count):
+            before = self.agent.report
+            self.reports.append(await self.agent.cycle())
+            self.events += events_between(self.agent.model, before, self.report)
+            await self.agent.idle_until(self.clock.now() + self.agent.model.period_s)
+
+    async def run(self, duration):
+        seconds = parse_quantity(duration, Kind.DURATION)
+        await self.cycle(math.ceil(seconds / self.agent.model.period_s))
+
+
+class SimulatedRig(Rig):
+    def __init__(self, sim, served, shadow):
+        super().__init__(served.plant, SimulatedClock(sim, math.inf, 0.0), shadow)
+        self.sim, self.served = sim, served
+
+    @property
+    def running(self):
+        return {name for name, panel in self.sim.panels.items() if panel.running}
+
+
+@asynccontextmanager
+async def simulated_rig(load_kw, *, shadow=False, **changes):
+    """`load_kw` is a number, or a function of the seconds since the start."""
+    plant = make_plant(**{"device": {"plc": {"max_gap": 10}}, **changes})
+    sim = SimulatedPlant(plant, load_kw if callable(load_kw) else lambda _: load_kw)
+    async with serve(sim, plant, free_ports=True) as served:
+        rig = SimulatedRig(sim, served, shadow)
+        try:
+            yield rig
+        finally:
+            await rig.io.close()
+
+
+class HandClock:
+    boot_id = "by hand"
+    time_s = 0.0
+
+    def now(self):
+        return self.time_s
+
+    utc = now
+
+    async def sleep_until(self, time_s):
+        self.time_s = max(self.time_s, time_s)
+        await asyncio.sleep(0)
+
+
+class PanelPeer(ModbusPeer):
+    """A healthy plant, whose machines follow their commands at once while `in_control` is on."""
+
+    def __init__(self, load_kw, slides_pct=None):
+        super().__init__()
+        self.refuses = lambda request: False
+        self.on_request = self.follow
+        self.set_float("input", 0, load_kw)
+        self.input[2], self.input[3], self.discrete[0] = 10, 300, 1
+        for base in BASES.values():
+            self.discrete[base + 1] = 1
+        for name, slide_pct in (slides_pct or {}).items():
+            self.discrete[BASES[name]], self.input[BASES[name]] = 1, 10 * slide_pct
+
+    @property
+    def written(self):
+        return [(write.table, write.address, *write.values) for write in self.writes]
+
+    def follow(self, request):
+        if self.refuses(request):
+            self.misbehave("exception")
+        if self.coil[0]:
+            for base in BASES.values():
+                self.discrete[base] = self.coil[base] and self.discrete[base + 1]
+                self.input[base] = self.holding[base] * self.discrete[base]
+
+
+@asynccontextmanager
+async def peer_rig(load_kw, slides_pct=None, *, shadow=False, **changes):
+    async with PanelPeer(load_kw, slides_pct) as plc:
+        tables = {**QUICK_TIMERS, "device": {"plc": {"max_gap": 10}}, **changes}
+        rig = Rig(make_plant(port=plc.port, **tables), HandClock(), shadow)
+        rig.plc = plc
+        try:
+            yield rig
+        finally:
+            await rig.io.close()
+
+
+@asynccontextmanager
+async def command_process(*arguments, python_flags=()):
+    """`coldshift` as a real process, with both of its outputs piped."""
+    command = [sys.executable, *python_flags, "-m", "coldshift", *map(str, arguments)]
+    pipe = asyncio.subprocess.PIPE
+    process = await asyncio.create_subprocess_exec(*command, stdout=pipe, stderr=pipe)
+    try:
+        yield process
+    finally:
+        if process.returncode is None:
+            process.kill()
+        await process.communicate()
+
+
+async def until(condition, timeout_s=60):
+    async with asyncio.timeout(timeout_s):
+        while not condition():
+            await asyncio.sleep(0.02)
