@@ -6,7 +6,7 @@ from coldshift.control.model.curve import Curve
 from coldshift.control.model.filling import water_fill
 from coldshift.control.model.plant import Model
 from coldshift.control.model.reasons import Reason, spoken
-from coldshift.control.observe.load_history import KEPT_HOURS, History, remember
+from coldshift.control.observe.load_history import KEPT_HOURS, LoadHistory, remember
 from support.made_up.plants import TABLE_I, make_plant
 
 BENT = [[200, 50], [1200, 130], [2000, 260]]
@@ -41,7 +41,7 @@ def test_water_filling(load_kw, cooling_kw):
 
 def history_of(hours):
     """Each hour's mean load is its own number."""
-    history = History()
+    history = LoadHistory()
     for hour in hours:
         for second, swing_kw in ((0, -1), (1800, 1)):
             history = remember(history, 3600 * hour + second, hour + swing_kw)

@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
 
-from coldshift.control.observe.load_history import History, remember
+from coldshift.control.observe.load_history import LoadHistory, remember
 from coldshift.planning.forecast import KEPT_HOURS, forecast
 from support.made_up.planning import ZONE, at, load_kw
 
 
 def errors_kw(load, first, days, ahead_h=24):
     """Of the forecast that is made after that many days."""
-    past, times_s = History(), at(first) + 3600 * np.arange(days * 24 + ahead_h + 1)
+    past, times_s = LoadHistory(), at(first) + 3600 * np.arange(days * 24 + ahead_h + 1)
     for time_s in times_s[: days * 24 + 1]:
         past = remember(past, time_s, load(time_s), KEPT_HOURS)
     coming_kw = np.array([load(time_s) for time_s in times_s[days * 24 :]])
@@ -20,7 +20,9 @@ def test_the_second_day_is_forecast_from_the_first():
 
 
 def test_the_first_day_stays_near_the_present_load():
-    guesses_kw = forecast(remember(History(), at("2023-06-05"), 2000), 2000, 24, ZONE).guesses_kw
+    guesses_kw = forecast(
+        remember(LoadHistory(), at("2023-06-05"), 2000), 2000, 24, ZONE
+    ).guesses_kw
     assert guesses_kw[:, 0] == pytest.approx(2000)
     assert guesses_kw[:, -1].min() < 2000 < guesses_kw[:, -1].max()
 

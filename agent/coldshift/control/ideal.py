@@ -7,7 +7,7 @@ from coldshift.control.model.plant import Model
 from coldshift.control.model.signals import STOP, Decision, Feedback, Snapshot, Target
 from coldshift.control.observe.load_correction import Estimate
 from coldshift.control.observe.store_filter import StoreFilter
-from coldshift.control.observe.timers import OFF, Record
+from coldshift.control.observe.timers import OFF, MachineRecord
 from coldshift.control.step import State, fresh_state, step
 
 _FEEDBACK = {
@@ -20,7 +20,7 @@ _FEEDBACK = {
 def rested_state(model: Model, time_s: float) -> State:
     """An empty store, and every machine off and free to start."""
     count = len(model.machines)
-    return fresh_state(time_s, [Record(OFF, -math.inf, -math.inf)] * count, [STOP] * count)
+    return fresh_state(time_s, [MachineRecord(OFF, -math.inf, -math.inf)] * count, [STOP] * count)
 
 
 def step_ideal(

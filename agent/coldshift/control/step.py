@@ -10,13 +10,13 @@ from coldshift.control.model.reasons import Reason
 from coldshift.control.model.signals import STOP, Command, Decision, Snapshot
 from coldshift.control.observe.fleet import Fleet, survey
 from coldshift.control.observe.load_correction import Estimate, estimate
-from coldshift.control.observe.load_history import History, remember
+from coldshift.control.observe.load_history import LoadHistory, remember
 from coldshift.control.observe.rotation import running_order
 from coldshift.control.observe.situation import Situation
 from coldshift.control.observe.stuck_sensors import Stillness, watch_suction, watch_temperature
 from coldshift.control.observe.supervision import WELL, Trips, alarms_of, count_trips
-from coldshift.control.observe.timers import Record, first_sight, spacing_ends_s
-from coldshift.control.policies.choice import Memory, propose, shifts
+from coldshift.control.observe.timers import MachineRecord, first_sight, spacing_ends_s
+from coldshift.control.policies.choice import PolicyMemory, propose, shifts
 from coldshift_config.durations import HOUR_S
 
 WATCHED = Reason("is under the plant's own control")
@@ -27,14 +27,14 @@ class State(NamedTuple):
     fleet: Fleet
     aims_kw: tuple[float, ...]
     estimate: Estimate = Estimate()
-    history: History = History()
+    history: LoadHistory = LoadHistory()
     trips: Trips = Trips()
     stillness: Stillness = Stillness()
-    memory: Memory = Memory()
+    memory: PolicyMemory = PolicyMemory()
     watch: SuctionWatch = CALM
 
 
-def fresh_state(time_s: float, records: list[Record], commands: list[Command]) -> State:
+def fresh_state(time_s: float, records: list[MachineRecord], commands: list[Command]) -> State:
     count = len(records)
     fleet = Fleet(tuple(records), (WELL,) * count, tuple(commands), (0.0,) * count)
     return State(time_s, fleet, tuple(command.cooling_kw for command in commands))
@@ -88,7 +88,7 @@ def step(model: Model, state: State, snapshot: Snapshot) -> tuple[State, Decisio
         reasons = (WATCHED,) * len(fleet.commands)
         decision = Decision(fleet.commands, reasons, shifts(model) and not snapshot.hold, ())
         aims_kw = tuple(command.cooling_kw for command in fleet.commands)
-        memory, watch = Memory(), CALM
+        memory, watch = PolicyMemory(), CALM
     if not model.ideal and (alarms := alarms_of(model, fleet.health, trips, snapshot)):
         decision = decision._replace(alarms=(*alarms, *decision.alarms))
     return State(now_s, fleet, aims_kw, found, history, trips, stillness, memory, watch), decision

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coldshift.control.observe.load_history import History
+from coldshift.control.observe.load_history import LoadHistory
 from coldshift.tariff.local_time import Floats, Ints, local_time
 from coldshift_config.durations import HOUR_S, WEEK_H
 
@@ -32,7 +32,7 @@ class Forecast(NamedTuple):
         return np.asarray(self.guesses_kw.mean(axis=0))
 
 
-def forecast(past: History, now_kw: float, hours: int, timezone: str) -> Forecast:
+def forecast(past: LoadHistory, now_kw: float, hours: int, timezone: str) -> Forecast:
     if not now_kw and not any(past.hourly_kw):
         return Forecast(past.hour, np.zeros((1, hours)), np.zeros(hours))
     known = len(past.hourly_kw) + 1

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coldshift.control.observe.load_history import History, remember
+from coldshift.control.observe.load_history import LoadHistory, remember
 from coldshift.planning.forecast import KEPT_HOURS
 from coldshift.planning.horizon import Charge
 from coldshift.tariff.rate import Rate
@@ -13,8 +13,10 @@ from coldshift_config.durations import HOUR_S, QUARTER_S
 
 
 class Ledger(NamedTuple):
-    load: History = History()
-    others: History = History()  # the power that the site's meter shows beyond the compressors'
+    load: LoadHistory = LoadHistory()
+    others: LoadHistory = (
+        LoadHistory()
+    )  # the power that the site's meter shows beyond the compressors'
     peaks_kw: Mapping[Charge, float] = {}  # of the 15-minute means. It is replaced, never changed.
     until_s: float = 0.0
     quarter_kwh: float = 0.0  # billed so far in the quarter hour that holds `until_s`

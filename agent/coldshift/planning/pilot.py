@@ -12,7 +12,7 @@ import numpy as np
 
 from coldshift.control.model.plant import Model
 from coldshift.control.model.signals import Target
-from coldshift.control.observe.load_history import History
+from coldshift.control.observe.load_history import LoadHistory
 from coldshift.planning.forecast import KEPT_HOURS
 from coldshift.planning.memory import Ledger, with_loads, with_power
 from coldshift.planning.site_meter import SiteMeter
@@ -122,7 +122,7 @@ class Pilot:
     def _follow_clock(self, hour: int) -> None:
         """A leap of the clock spoils the load history, so that is kept until the clock is back."""
 
-        def goes_on(past: History) -> bool:
+        def goes_on(past: LoadHistory) -> bool:
             return -1 <= hour - past.hour <= KEPT_HOURS
 
         ledger, before = self.ledger, self._before_leap

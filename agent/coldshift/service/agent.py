@@ -16,7 +16,7 @@ from coldshift.service.plans.scheduler import Planning
 from coldshift.service.report import Mode, Report
 from coldshift.service.saved_state.saver import Keeper
 from coldshift.service.saved_state.timers import Saved
-from coldshift.service.shadow import Twin
+from coldshift.service.shadow import IdealTwin
 from coldshift_config.durations import HOUR_S
 from coldshift_config.schema.plant import Plant
 from coldshift_drivers.readings import PointIO
@@ -48,7 +48,7 @@ class Agent:
         self._io, self._clock, self._planning = io, clock, planning
         self._senses, self._outputs = Senses(plant), Outputs(plant, io, clock)
         self._keeper = Keeper(self.model, clock, journal, saved, also_saved)
-        self._twin = Twin(Model(plant, ideal_step_s=self.model.period_s)) if shadow else None
+        self._twin = IdealTwin(Model(plant, ideal_step_s=self.model.period_s)) if shadow else None
         self._in_control = False
         self._owes_hand_back = self._keeper.was_in_control and not shadow
         self._faulty_cycles = 0
@@ -140,7 +140,9 @@ class Agent:
                 due_s = self._outputs.panels.next_due_s
         return reading.result()
 
-    def _shadow(self, twin: Twin, snapshot: Snapshot, fault: str) -> tuple[Mode, str, Decision]:
+    def _shadow(
+        self, twin: IdealTwin, snapshot: Snapshot, fault: str
+    ) -> tuple[Mode, str, Decision]:
         state, decision = self._step(snapshot, commanding=False)
         if fault:
             return Mode.WAITING, fault, decision

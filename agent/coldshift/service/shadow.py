@@ -10,7 +10,7 @@ LONGEST_GAP_PERIODS = 10
 OUTSIDE = Reason("runs, and is not available to the agent")
 
 
-class Twin:
+class IdealTwin:
     """The real machines do not follow its commands, so it keeps machines and a store of its own.
 
     A machine that the agent may not command does here what it does in the plant.

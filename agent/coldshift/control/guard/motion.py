@@ -12,7 +12,7 @@ from coldshift.control.observe.timers import (
     STARTING,
     STOPPING,
     UNLOADING,
-    Record,
+    MachineRecord,
     started,
     stopped,
 )
@@ -37,7 +37,7 @@ def matching(machine: Machine, seen: Feedback, last: Command) -> Command:
     return Command(True, slide_pct, machine.cooling_at(slide_pct))
 
 
-def move(draft: Draft) -> tuple[tuple[Command, ...], tuple[Record, ...]]:
+def move(draft: Draft) -> tuple[tuple[Command, ...], tuple[MachineRecord, ...]]:
     view = draft.view
     commands, records = list(view.last), list(view.records)
     for index, cooling_kw in enumerate(draft.cooling_kw):
@@ -54,7 +54,7 @@ def move(draft: Draft) -> tuple[tuple[Command, ...], tuple[Record, ...]]:
     return tuple(commands), tuple(records)
 
 
-def _leave_alone(draft: Draft, index: int) -> tuple[Command, Record]:
+def _leave_alone(draft: Draft, index: int) -> tuple[Command, MachineRecord]:
     """A machine that is not usable is never started or loaded. A stuck one may be stopped."""
     view, machine = draft.view, draft.model.machines[index]
     seen, record, fault = (
@@ -79,7 +79,7 @@ def _leave_alone(draft: Draft, index: int) -> tuple[Command, Record]:
     return command, record
 
 
-def _can_spare(draft: Draft, record: Record, cooling_kw: float) -> bool:
+def _can_spare(draft: Draft, record: MachineRecord, cooling_kw: float) -> bool:
     view, limits = draft.view, draft.model.suction
     suction_kpa = view.snapshot.suction_kpa
     low = limits is not None and suction_kpa is not None and suction_kpa <= limits.low_kpa
@@ -96,7 +96,7 @@ def _can_spare(draft: Draft, record: Record, cooling_kw: float) -> bool:
     return unneeded and record.free_s <= view.now_s
 
 
-def _run(draft: Draft, index: int, cooling_kw: float) -> tuple[Command, Record]:
+def _run(draft: Draft, index: int, cooling_kw: float) -> tuple[Command, MachineRecord]:
     model, view = draft.model, draft.view
     machine, record = model.machines[index], view.records[index]
     if record.phase is OFF:
@@ -128,7 +128,7 @@ def _toward(draft: Draft, index: int, aim_pct: float) -> Command:
     return Command(True, aim_pct, machine.cooling_at(aim_pct))
 
 
-def _wind_down(draft: Draft, index: int) -> tuple[Command, Record]:
+def _wind_down(draft: Draft, index: int) -> tuple[Command, MachineRecord]:
     model, view = draft.model, draft.view
     machine, record = model.machines[index], view.records[index]
     if model.ideal:

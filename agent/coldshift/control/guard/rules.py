@@ -8,7 +8,7 @@ from coldshift.control.model.plant import Machine, Model
 from coldshift.control.model.reasons import Alarm, Reason
 from coldshift.control.model.signals import Decision, Feedback, Proposal
 from coldshift.control.observe.situation import Situation
-from coldshift.control.observe.timers import Record
+from coldshift.control.observe.timers import MachineRecord
 
 STANDS_IN = Reason("stands in for a machine that may not run")
 COVERS = Reason("covers the load: the store is at its warm limit")
@@ -21,7 +21,7 @@ UNMET_BY_OUTAGE = Alarm("unmet", "the load is not met: a machine is not availabl
 
 def guard(
     model: Model, view: Situation, proposal: Proposal, watch: SuctionWatch
-) -> tuple[Decision, tuple[Record, ...], SuctionWatch]:
+) -> tuple[Decision, tuple[MachineRecord, ...], SuctionWatch]:
     """Safe commands, with the records as they stand once those commands are given.
 
     Availability and the start timers bind throughout. Suction comes last, so that it wins over
@@ -77,7 +77,9 @@ def _admit(draft: Draft, wanted_kw: list[float]) -> None:
         draft.raise_to(sum(draft.cooling_kw) - held_kw + refused_kw, STANDS_IN)
 
 
-def _held_by_timer(machine: Machine, record: Record, seen: Feedback, left_s: float) -> Reason:
+def _held_by_timer(
+    machine: Machine, record: MachineRecord, seen: Feedback, left_s: float
+) -> Reason:
     if record.on:
         return Reason("runs on: {:time} of its minimum run remain", (left_s,))
     if seen.wait_s and seen.wait_s >= left_s - 1:

@@ -6,13 +6,13 @@ from coldshift.control.guard.motion import matching
 from coldshift.control.model.curve import interpolate
 from coldshift.control.model.plant import Machine, Model
 from coldshift.control.model.signals import Command, Feedback, Snapshot
-from coldshift.control.observe.supervision import OUT_OF_USE, Health, examine
-from coldshift.control.observe.timers import Record, after_absence, follow
+from coldshift.control.observe.supervision import OUT_OF_USE, MachineHealth, examine
+from coldshift.control.observe.timers import MachineRecord, after_absence, follow
 
 
 class Fleet(NamedTuple):
-    records: tuple[Record, ...]
-    health: tuple[Health, ...]
+    records: tuple[MachineRecord, ...]
+    health: tuple[MachineHealth, ...]
     commands: tuple[Command, ...]  # those that stand
     run_s: tuple[float, ...]
 

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from coldshift.control.model.plant import Model
-from coldshift.control.observe.timers import Record
+from coldshift.control.observe.timers import MachineRecord
 
 
 def running_order(
-    model: Model, records: Sequence[Record], run_s: Sequence[float]
+    model: Model, records: Sequence[MachineRecord], run_s: Sequence[float]
 ) -> tuple[int, ...]:
     """The usable machines. Like ones trade places, so that the least used comes first.
 

@@ -3,15 +3,15 @@
 from typing import NamedTuple
 
 from coldshift.control.model.signals import Command, Snapshot
-from coldshift.control.observe.supervision import Health
-from coldshift.control.observe.timers import Record
+from coldshift.control.observe.supervision import MachineHealth
+from coldshift.control.observe.timers import MachineRecord
 
 
 class Situation(NamedTuple):
     snapshot: Snapshot
     now_s: float
-    records: tuple[Record, ...]
-    health: tuple[Health, ...]
+    records: tuple[MachineRecord, ...]
+    health: tuple[MachineHealth, ...]
     last: tuple[Command, ...]  # the commands that stand
     aims_kw: tuple[float, ...]  # what the policy proposed last
     order: tuple[int, ...]  # the usable machines, first to run first

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 from coldshift.control.model.plant import Machine, Model
 from coldshift.control.model.reasons import Alarm
 from coldshift.control.model.signals import Command, Feedback, Snapshot
-from coldshift.control.observe.timers import RUNNING, STARTING, STOPPING, UNLOADING, Record
+from coldshift.control.observe.timers import RUNNING, STARTING, STOPPING, UNLOADING, MachineRecord
 
 Fault = Literal["tripped", "local", "no_start", "no_stop", "stuck", "dropped"]
 
@@ -24,14 +24,14 @@ MOVED_PCT = 2.0
 COMMON_CAUSE_S = 600.0
 
 
-class Health(NamedTuple):
+class MachineHealth(NamedTuple):
     fault: Fault | None = None
     since_s: float = -math.inf
     astray: tuple[float, float] | None = None  # since when the slide has stood astray, and where
     unheard_since_s: float | None = None
 
 
-WELL = Health()
+WELL = MachineHealth()
 
 
 class Trips(NamedTuple):
@@ -40,8 +40,13 @@ class Trips(NamedTuple):
 
 
 def examine(
-    model: Model, machine: Machine, past: Health, record: Record, told: Command, snapshot: Snapshot
-) -> Health:
+    model: Model,
+    machine: Machine,
+    past: MachineHealth,
+    record: MachineRecord,
+    told: Command,
+    snapshot: Snapshot,
+) -> MachineHealth:
     """`record` and `told` are as the last cycle left them."""
     seen, now_s = snapshot.machines[machine.index], snapshot.time_s
     if seen.running is None:
@@ -73,7 +78,7 @@ def examine(
         fault = fault or _lasting(machine, past, seen, snapshot)
     if fault is None and astray is None:
         return WELL
-    return Health(fault, past.since_s if fault == past.fault else now_s, astray)
+    return MachineHealth(fault, past.since_s if fault == past.fault else now_s, astray)
 
 
 def _astray(
@@ -88,7 +93,7 @@ def _astray(
 
 def _overdue(
     machine: Machine,
-    record: Record,
+    record: MachineRecord,
     seen: Feedback,
     astray: tuple[float, float] | None,
     now_s: float,
@@ -103,7 +108,9 @@ def _overdue(
     return None
 
 
-def _lasting(machine: Machine, past: Health, seen: Feedback, snapshot: Snapshot) -> Fault | None:
+def _lasting(
+    machine: Machine, past: MachineHealth, seen: Feedback, snapshot: Snapshot
+) -> Fault | None:
     """A machine gets another try after a long while, or when the operator switches `enable` off."""
     age_s = snapshot.time_s - past.since_s
     if seen.available is None:
@@ -125,7 +132,10 @@ def _lasting(machine: Machine, past: Health, seen: Feedback, snapshot: Snapshot)
 
 
 def count_trips(
-    past: Trips, before: tuple[Health, ...], health: tuple[Health, ...], snapshot: Snapshot
+    past: Trips,
+    before: tuple[MachineHealth, ...],
+    health: tuple[MachineHealth, ...],
+    snapshot: Snapshot,
 ) -> Trips:
     if snapshot.acknowledged:
         return Trips()
@@ -141,7 +151,7 @@ def count_trips(
 
 
 def alarms_of(
-    model: Model, health: tuple[Health, ...], trips: Trips, snapshot: Snapshot
+    model: Model, health: tuple[MachineHealth, ...], trips: Trips, snapshot: Snapshot
 ) -> tuple[Alarm, ...]:
     alarms = [
         Alarm(fault, FAULT_TEXT[fault], machine.name)

@@ -23,7 +23,7 @@ OFF, STARTING, RUNNING, UNLOADING, STOPPING = Phase
 LONG_ABSENCE_S = 300.0
 
 
-class Record(NamedTuple):
+class MachineRecord(NamedTuple):
     phase: Phase
     since_s: float  # when the phase began
     free_s: float  # when the timers let it stop, if it is on, or start, if it is off
@@ -37,11 +37,11 @@ class Record(NamedTuple):
         return self.phase is not OFF and self.phase is not STOPPING
 
 
-def first_sight(machine: Machine, running: bool, now_s: float) -> Record:
+def first_sight(machine: Machine, running: bool, now_s: float) -> MachineRecord:
     """With nothing known of its past, a machine's run or rest has just begun."""
     if running:
-        return Record(RUNNING, now_s, now_s + machine.min_run_s)
-    return Record(OFF, now_s, now_s + machine.min_off_s)
+        return MachineRecord(RUNNING, now_s, now_s + machine.min_run_s)
+    return MachineRecord(OFF, now_s, now_s + machine.min_off_s)
 
 
 def next_start_s(machine: Machine, starts_s: tuple[float, ...], stopped_s: float) -> float:
@@ -53,7 +53,7 @@ def next_start_s(machine: Machine, starts_s: tuple[float, ...], stopped_s: float
     return max(rested_s, starts_s[-machine.max_starts_per_hour] + HOUR_S + 1e-3)
 
 
-def started(machine: Machine, record: Record, now_s: float, phase: Phase) -> Record:
+def started(machine: Machine, record: MachineRecord, now_s: float, phase: Phase) -> MachineRecord:
     """Timers run from the command, and again from the feedback that confirms it."""
     earlier_s = record.starts_s[:-1] if record.phase is STARTING else record.starts_s
     starts_s = (*(start_s for start_s in earlier_s if start_s > now_s - DAY_S), now_s)
@@ -66,14 +66,19 @@ def started(machine: Machine, record: Record, now_s: float, phase: Phase) -> Rec
     )
 
 
-def stopped(machine: Machine, record: Record, now_s: float, phase: Phase) -> Record:
+def stopped(machine: Machine, record: MachineRecord, now_s: float, phase: Phase) -> MachineRecord:
     free_s = next_start_s(machine, record.starts_s, now_s)
     return record._replace(phase=phase, since_s=now_s, free_s=free_s)
 
 
 def follow(
-    machine: Machine, record: Record, seen: Feedback, now_s: float, commanding: bool, sound: bool
-) -> Record:
+    machine: Machine,
+    record: MachineRecord,
+    seen: Feedback,
+    now_s: float,
+    commanding: bool,
+    sound: bool,
+) -> MachineRecord:
     """The record, corrected by what the panel reports. `sound` is supervision's verdict."""
     ours = commanding and seen.available is True
     usable = sound and seen.available is True and seen.running is not None
@@ -93,7 +98,9 @@ def follow(
     return record
 
 
-def after_absence(machine: Machine, record: Record, absent_s: float, now_s: float) -> Record:
+def after_absence(
+    machine: Machine, record: MachineRecord, absent_s: float, now_s: float
+) -> MachineRecord:
     """A machine that went unseen for long may have been started and stopped meanwhile."""
     round_trip_s = machine.min_off_s if record.on else machine.min_run_s
     if absent_s < max(round_trip_s, LONG_ABSENCE_S):
@@ -102,7 +109,7 @@ def after_absence(machine: Machine, record: Record, absent_s: float, now_s: floa
     return record._replace(since_s=now_s, free_s=max(record.free_s, now_s + timer_s))
 
 
-def spacing_ends_s(model: Model, records: tuple[Record, ...], now_s: float) -> float:
+def spacing_ends_s(model: Model, records: tuple[MachineRecord, ...], now_s: float) -> float:
     """When the next motor may start. While one is starting, the spacing has not yet begun."""
     latest_s = -float("inf")
     for index, record in enumerate(records):

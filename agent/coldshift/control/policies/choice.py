@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from coldshift.control.model.plant import Model
 from coldshift.control.model.signals import Proposal
-from coldshift.control.observe.load_history import History
+from coldshift.control.observe.load_history import LoadHistory
 from coldshift.control.observe.situation import Situation
 from coldshift.control.policies import plan, shift, static
 from coldshift.control.policies.outlook import Outlook, look_ahead
@@ -13,7 +13,7 @@ from coldshift.control.policies.stages import storing_pays
 from coldshift_config.schema.plant import STORING_POLICIES
 
 
-class Memory(NamedTuple):
+class PolicyMemory(NamedTuple):
     """What a policy carries from one cycle to the next. It is safe to forget."""
 
     edge_since_s: float | None = None
@@ -30,22 +30,22 @@ def shifts(model: Model) -> bool:
 
 
 def propose(
-    model: Model, view: Situation, history: History, memory: Memory
-) -> tuple[Proposal, Memory]:
+    model: Model, view: Situation, history: LoadHistory, memory: PolicyMemory
+) -> tuple[Proposal, PolicyMemory]:
     if model.store and shifts(model) and not view.snapshot.hold:
         outlook = memory.outlook
         if outlook is None or outlook.hour != history.hour or outlook.order != view.order:
             outlook = look_ahead(model, model.store, view.order, history, view.load_kw)
-            memory = Memory(outlook=outlook, breach=memory.breach)
+            memory = PolicyMemory(outlook=outlook, breach=memory.breach)
         if target := view.snapshot.target:
             proposal, breach = plan.propose(
                 model, model.store, view, outlook, target, memory.breach
             )
-            return proposal, Memory(outlook=outlook, breach=breach)
+            return proposal, PolicyMemory(outlook=outlook, breach=breach)
         return shift.propose(model, model.store, view, outlook), memory
     method = static.OPTIMAL if model.policy == "optimal" else static.FIXED
     proposal, edge_since_s = static.propose(method, model, view, memory.edge_since_s)
     # A hold ends the surplus first. Thermostats that shut on a surplus would trip the plant.
     if memory.outlook and view.surplus_kw > model.dead_band_kw:
-        return proposal._replace(precool=True), Memory(edge_since_s, memory.outlook)
-    return proposal, Memory(edge_since_s)
+        return proposal._replace(precool=True), PolicyMemory(edge_since_s, memory.outlook)
+    return proposal, PolicyMemory(edge_since_s)

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coldshift.control.model.plant import Model
-from coldshift.control.observe.load_history import History
+from coldshift.control.observe.load_history import LoadHistory
 from coldshift.control.policies.stages import Stage, holding_kw_per_kwh, stages_of
 from coldshift_config.durations import HOUR_S, WEEK_H
 from coldshift_config.schema.plant import Store
@@ -41,7 +41,7 @@ class Outlook(NamedTuple):
 
 
 def look_ahead(
-    model: Model, store: Store, order: tuple[int, ...], history: History, load_kw: float
+    model: Model, store: Store, order: tuple[int, ...], history: LoadHistory, load_kw: float
 ) -> Outlook:
     stages = stages_of(model, order)
     hourly_kw = np.array([*history.hourly_kw, load_kw])

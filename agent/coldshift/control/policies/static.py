@@ -20,7 +20,7 @@ TRIMS = Reason("trims to match the load")
 HANDS_OVER = Reason("runs on until the next machine has started")
 
 
-class Method(NamedTuple):
+class Staging(NamedTuple):
     choose: Callable[[Model, Situation, float], Lineup]  # who runs, as far as timers allow
     share: Callable[[Model, Lineup, float], list[float]]  # how they share the load
     by_cost: bool  # whether a change must save power
@@ -70,12 +70,12 @@ def _share_cheapest(model: Model, lineup: Lineup, load_kw: float) -> list[float]
     return cooling_kw
 
 
-FIXED = Method(_choose_in_order, lambda model, *split: fill(model.machines, *split), by_cost=False)
-OPTIMAL = Method(_choose_cheapest, _share_cheapest, by_cost=True)
+FIXED = Staging(_choose_in_order, lambda model, *split: fill(model.machines, *split), by_cost=False)
+OPTIMAL = Staging(_choose_cheapest, _share_cheapest, by_cost=True)
 
 
 def propose(
-    method: Method, model: Model, view: Situation, edge_since_s: float | None
+    method: Staging, model: Model, view: Situation, edge_since_s: float | None
 ) -> tuple[Proposal, float | None]:
     """Also returns since when the dead band has held off a change, to be passed in next time."""
     load_kw = view.load_kw
@@ -112,7 +112,7 @@ def propose(
 
 
 def _past_dead_band(
-    method: Method, model: Model, view: Situation, present: Lineup, waited_s: float
+    method: Staging, model: Model, view: Situation, present: Lineup, waited_s: float
 ) -> Lineup:
     """A lineup that covers the load changes only for one with some room to spare.
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from coldshift.control.observe.load_history import History
+from coldshift.control.observe.load_history import LoadHistory
 from coldshift.planning.memory import Ledger
 from coldshift.service.saved_state.timers import Saved
 
@@ -12,7 +12,7 @@ def ledger_to_saved(ledger: Ledger, *, metered: bool) -> Saved:
     return {
         "metered": metered,
         "load": _history_to_saved(ledger.load),
-        "others": _history_to_saved(ledger.others if metered else History()),
+        "others": _history_to_saved(ledger.others if metered else LoadHistory()),
         "peaks": [
             {"year": month // 12, "month": month % 12 + 1, "charge": name, "kw": kw}
             for (month, name), kw in ledger.peaks_kw.items()
@@ -35,10 +35,10 @@ def ledger_from_saved(saved: Mapping[str, Any], *, metered: bool) -> Ledger:
     return Ledger(load, _history(saved["others"]), peaks_kw, until_s, quarter_kwh)
 
 
-def _history_to_saved(history: History) -> Saved:
+def _history_to_saved(history: LoadHistory) -> Saved:
     return history._asdict() | {"hourly_kw": [round(kw, 1) for kw in history.hourly_kw]}
 
 
-def _history(saved: Mapping[str, Any]) -> History:
+def _history(saved: Mapping[str, Any]) -> LoadHistory:
     hourly_kw = tuple(map(float, saved["hourly_kw"]))
-    return History(hourly_kw, int(saved["hour"]), float(saved["sum_kw"]), int(saved["samples"]))
+    return LoadHistory(hourly_kw, int(saved["hour"]), float(saved["sum_kw"]), int(saved["samples"]))

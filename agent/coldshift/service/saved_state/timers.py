@@ -11,10 +11,10 @@ from typing import Any, get_args
 from coldshift.control.model.plant import Machine, Model
 from coldshift.control.model.signals import STOP, Command
 from coldshift.control.observe.load_correction import Estimate
-from coldshift.control.observe.load_history import History
+from coldshift.control.observe.load_history import LoadHistory
 from coldshift.control.observe.store_filter import StoreFilter
-from coldshift.control.observe.supervision import WELL, Fault, Health, Trips
-from coldshift.control.observe.timers import Phase, Record, first_sight, next_start_s
+from coldshift.control.observe.supervision import WELL, Fault, MachineHealth, Trips
+from coldshift.control.observe.timers import MachineRecord, Phase, first_sight, next_start_s
 from coldshift.control.step import State, fresh_state
 from coldshift.service.clock import Clock
 from coldshift_config.durations import DAY_S
@@ -92,20 +92,22 @@ def from_saved(model: Model, saved: Mapping[str, Any], clock: Clock) -> State:
             store=StoreFilter(*map(float, (store["stored_kwh"], factor, store["air_lead_h"])))
         ),
         # The hour that was under way is taken to have been like the one before it.
-        history=History(hourly_kw, int(history["hour"]), sum(hourly_kw[-1:]), len(hourly_kw[-1:])),
+        history=LoadHistory(
+            hourly_kw, int(history["hour"]), sum(hourly_kw[-1:]), len(hourly_kw[-1:])
+        ),
     )
 
 
-def _unheard_age_s(health: Health, now_s: float) -> float:
+def _unheard_age_s(health: MachineHealth, now_s: float) -> float:
     """A restart must not hide that a machine had already gone unseen. JSON has no infinity."""
     since_s = health.unheard_since_s
     return 0.0 if since_s is None else min(now_s - since_s, DAY_S)
 
 
-def _record(machine: Machine, entry: Mapping[str, Any], then_s: float) -> Record:
+def _record(machine: Machine, entry: Mapping[str, Any], then_s: float) -> MachineRecord:
     """A timer that the plant file has since lengthened holds at its new length."""
     starts_s = tuple(then_s - age_s for age_s in entry["start_ages_s"])
-    record = Record(
+    record = MachineRecord(
         Phase(entry["phase"]),
         then_s - entry["phase_age_s"],
         then_s + entry["timer_left_s"],
@@ -118,10 +120,10 @@ def _record(machine: Machine, entry: Mapping[str, Any], then_s: float) -> Record
     return record._replace(free_s=max(record.free_s, free_s))
 
 
-def _health(entry: Mapping[str, Any] | None, then_s: float) -> Health:
+def _health(entry: Mapping[str, Any] | None, then_s: float) -> MachineHealth:
     if not entry or entry["fault"] not in get_args(Fault):
         return WELL
-    return Health(entry["fault"], then_s - entry["fault_age_s"])
+    return MachineHealth(entry["fault"], then_s - entry["fault_age_s"])
 
 
 def _trips(model: Model, saved: Mapping[str, Any], then_s: float) -> Trips:

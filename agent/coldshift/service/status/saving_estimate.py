@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from coldshift.control.model.plant import Model
 from coldshift.service.report import Mode, Report
 from coldshift.service.saved_state.timers import Saved
-from coldshift.service.shadow import LONGEST_GAP_PERIODS, Twin
+from coldshift.service.shadow import LONGEST_GAP_PERIODS, IdealTwin
 from coldshift.service.status.fields import Status
 from coldshift_config.durations import HOUR_S
 from coldshift_config.schema.plant import Plant
@@ -48,9 +48,9 @@ class Ledger:
     def __init__(self, plant: Plant, saved: Saved | None, *, shadow: bool) -> None:
         period_s = plant.control.period_s
         self._model = Model(plant, "fixed", ideal_step_s=period_s)
-        self._fixed = Twin(self._model)
+        self._fixed = IdealTwin(self._model)
         # Not the twin that shadow mode shows, which is fed the load meter's reading.
-        self._agent = Twin(Model(plant, ideal_step_s=period_s)) if shadow else None
+        self._agent = IdealTwin(Model(plant, ideal_step_s=period_s)) if shadow else None
         self._counted_s = -math.inf
         self.totals = _restored(saved)
 
@@ -94,7 +94,7 @@ class Ledger:
             "against": {name: _against(totals.agent, side) for name, side in others.items()},
         }
 
-    def _twin_kw(self, twin: Twin, report: Report, load_kw: float) -> tuple[float, float]:
+    def _twin_kw(self, twin: IdealTwin, report: Report, load_kw: float) -> tuple[float, float]:
         decision = twin.step(report.state, report.snapshot, load_kw)
         stores = twin is self._agent and decision.precool
         stored_kwh = twin.state.estimate.store.stored_kwh if twin.state and stores else 0.0
