@@ -1,4 +1,4 @@
-# Example alert rules. They take the scrape job to be named "coldshift". See docs/monitoring.md.
+# Example alert rules. They take the scrape job to be named "coldshift". See docs/how-to/monitoring.md.
 groups:
   - name: coldshift
     rules:

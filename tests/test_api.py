@@ -27,7 +27,7 @@ def folder(tmp_path, monkeypatch):
 
 
 def test_the_manuals_example_runs_and_agrees_with_the_command_line(folder, capsys):
-    manual = (Path(__file__).parents[1] / "docs/python.md").read_text()
+    manual = (Path(__file__).parents[1] / "docs/reference/python.md").read_text()
     names = {}
     exec(re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1], names)
     assert names["split"].power_kw == pytest.approx(428.1, abs=0.05)  # the paper's Example 1

@@ -13,7 +13,7 @@ from coldshift_config.wiring.points import MACHINE_ROLES, PLANT_ROLES, Point
 from support.made_up.plants import TABLE_I, make_plant, plant_from, plant_tables
 
 ONE = {"C1": TABLE_I["C1"]}
-MANUAL = Path(__file__).parents[2] / "docs" / "plant-file.md"
+MANUAL = Path(__file__).parents[2] / "docs/reference/plant-file.md"
 
 
 def test_the_starter_is_the_papers_plant_and_ready_to_run():

@@ -50,7 +50,7 @@ def test_the_rules_and_the_docs_name_the_metrics_that_exist(status):
 
     served = names(text_of(status | RARER))
     assert names((ROOT / "prometheus/alerts.yml").read_text()) <= served
-    assert names((ROOT / "docs/monitoring.md").read_text()) == served
+    assert names((ROOT / "docs/how-to/monitoring.md").read_text()) == served
 
 
 def test_values_are_in_base_units_and_names_survive_as_labels(status):
