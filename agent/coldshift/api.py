@@ -47,7 +47,7 @@ class Replay:
 class Comparison:
     table: pd.DataFrame  # a row for each method
     summary: dict[str, Any] = field(repr=False)  # as `coldshift compare --json` prints it
-    _of: tuple[Plant, History, comparison.Comparison] = field(repr=False)
+    _of: tuple[Plant, History, comparison.ComparedMethods] = field(repr=False)
 
     def report(self) -> str:
         """The HTML that `coldshift compare --report` writes."""
@@ -155,4 +155,4 @@ def _steps(history: History, step: str) -> series.Steps:
     if step_s <= 0:
         raise InputError(f'step "{step}" is too short. Give more than 0 s.')
     times_s = np.asarray((times - pd.Timestamp(0, tz="UTC")).total_seconds(), np.float64)
-    return series.History(times_s, values_kw, hold_s=history._hold_s).steps(step_s)
+    return series.LoadSeries(times_s, values_kw, hold_s=history._hold_s).steps(step_s)

@@ -17,7 +17,7 @@ from coldshift_config.errors import InputError
 from coldshift_config.schema.plant import Plant
 from coldshift_config.wiring.nodes import Node, parse_node
 from coldshift_config.wiring.points import HEARTBEATS, MappedPoint
-from coldshift_drivers.opcua.codec import Codec
+from coldshift_drivers.opcua.codec import VariantCodec
 from coldshift_drivers.opcua.nodes import resolve
 from coldshift_drivers.readings import WriteError
 from coldshift_simulators.plant import SimulatedPlant
@@ -47,7 +47,9 @@ class Tag:
     def __init__(self, sim: SimulatedPlant, points: Sequence[MappedPoint]) -> None:
         self.type = _type_for(points)
         self._sim = sim
-        self._codecs = [Codec(point) for point in sorted(points, key=lambda p: p.role.output)]
+        self._codecs = [
+            VariantCodec(point) for point in sorted(points, key=lambda p: p.role.output)
+        ]
         self.outputs = [codec for codec in self._codecs if codec.point.role.output]
         self._held = ua.Variant(0, self.type)
 

@@ -8,7 +8,7 @@ from coldshift_config.schema.plant import Compressor
 _ROUNDING_S = 1e-6
 
 
-class Panel:
+class SimulatedPanel:
     """Follows `run` and `setpoint_pct`, from whichever master has the plant, as far as is safe."""
 
     def __init__(self, machine: Compressor, start_delay_s: float | None = None) -> None:

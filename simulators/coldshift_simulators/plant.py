@@ -8,7 +8,7 @@ from coldshift_config.wiring.points import PointId
 from coldshift_simulators.ammonia import slope_kpa_per_k
 from coldshift_simulators.defrost import Defrost
 from coldshift_simulators.loads import Load, weekly_rhythm
-from coldshift_simulators.panel import Panel
+from coldshift_simulators.panel import SimulatedPanel
 from coldshift_simulators.plc import Plc
 from coldshift_simulators.sensors import Sensors
 from coldshift_simulators.sizing import size
@@ -42,7 +42,8 @@ class SimulatedPlant:
         self.enable = True
         self.other_power_kw = settings.other_power_kw
         self.panels = {
-            machine.name: Panel(machine, settings.start_delay_s) for machine in plant.compressors
+            machine.name: SimulatedPanel(machine, settings.start_delay_s)
+            for machine in plant.compressors
         }
         self.rooms = Rooms(sizes, settings)
         self.evaporators = Evaporators(sizes, settings)
@@ -139,7 +140,7 @@ class SimulatedPlant:
                 return self._defrost.on
         raise KeyError(point.role)
 
-    def _read_panel(self, panel: Panel, role: str) -> float | bool:
+    def _read_panel(self, panel: SimulatedPanel, role: str) -> float | bool:
         match role:
             case "running" | "tripped" | "limited":
                 return bool(getattr(panel, role))

@@ -4,7 +4,7 @@ import math
 
 from coldshift_config.schema.plant import Plant
 from coldshift_config.wiring.points import PointId
-from coldshift_simulators.panel import Panel
+from coldshift_simulators.panel import SimulatedPanel
 from coldshift_simulators.sequencer import LocalSequencer
 from coldshift_simulators.sizing import Sizes
 from coldshift_simulators.terminals import Outputs, Terminals
@@ -13,7 +13,7 @@ _HEARTBEAT, _IN_CONTROL, _PRECOOL = PointId("heartbeat"), PointId("in_control"),
 
 
 class Plc:
-    def __init__(self, plant: Plant, panels: dict[str, Panel], sizes: Sizes) -> None:
+    def __init__(self, plant: Plant, panels: dict[str, SimulatedPanel], sizes: Sizes) -> None:
         self.sequencer = LocalSequencer(
             panels.values(), sizes, plant.simulator.sequencer_integral_s
         )

@@ -6,19 +6,19 @@ as soon as the others can carry the load, and swaps a stand-in for the cheaper m
 
 from collections.abc import Iterable
 
-from coldshift_simulators.panel import Panel
+from coldshift_simulators.panel import SimulatedPanel
 from coldshift_simulators.sizing import Sizes
 
 
 class LocalSequencer:
-    def __init__(self, panels: Iterable[Panel], sizes: Sizes, integral_s: float) -> None:
+    def __init__(self, panels: Iterable[SimulatedPanel], sizes: Sizes, integral_s: float) -> None:
         in_service = (panel for panel in panels if not panel.machine.out_of_service)
         self._order = self._in_service = sorted(in_service, key=_kw_per_kw)
         self._sizes = sizes
         self._integral_s = integral_s
         self._integral_kw = 0.0
         self._last_kpa = sizes.setpoint_kpa
-        self._wish: Panel | None = None
+        self._wish: SimulatedPanel | None = None
         self._wished_at_s = 0.0
 
     def settle(self, cooling_kw: float) -> None:
@@ -43,7 +43,7 @@ class LocalSequencer:
             panel.run = panel.running
 
     def step(self, now_s: float, step_s: float, suction_kpa: float) -> None:
-        working: list[Panel] = []
+        working: list[SimulatedPanel] = []
         least_kw = most_kw = 0.0
         starting = False
         for panel in self._order:
@@ -74,7 +74,7 @@ class LocalSequencer:
         wish = None if starting else self._to_switch(now_s, working, most_kw - demand_kw, error_kpa)
         self._switch_after_delay(now_s, wish)
 
-    def _stop_an_unloaded_machine(self, working: list[Panel]) -> None:
+    def _stop_an_unloaded_machine(self, working: list[SimulatedPanel]) -> None:
         """Ahead of the cut-out, and so ahead of `min_run`."""
         for panel in reversed(working):
             if panel.slide_pct == 0:
@@ -82,8 +82,8 @@ class LocalSequencer:
                 return
 
     def _to_switch(
-        self, now_s: float, working: list[Panel], headroom_kw: float, error_kpa: float
-    ) -> Panel | None:
+        self, now_s: float, working: list[SimulatedPanel], headroom_kw: float, error_kpa: float
+    ) -> SimulatedPanel | None:
         """The machine that ought to start or stop, if any."""
         if error_kpa > self._sizes.dead_band_kpa and headroom_kw <= 0:
             return self._next_to_start(now_s, before=None)
@@ -106,7 +106,7 @@ class LocalSequencer:
             return cheaper
         return None
 
-    def _next_to_start(self, now_s: float, before: Panel | None) -> Panel | None:
+    def _next_to_start(self, now_s: float, before: SimulatedPanel | None) -> SimulatedPanel | None:
         for panel in self._order:
             if panel is before:
                 break
@@ -115,7 +115,7 @@ class LocalSequencer:
                 return panel
         return None
 
-    def _switch_after_delay(self, now_s: float, wish: Panel | None) -> None:
+    def _switch_after_delay(self, now_s: float, wish: SimulatedPanel | None) -> None:
         if wish is not self._wish:
             self._wish, self._wished_at_s = wish, now_s
         if wish is None or now_s - self._wished_at_s < self._sizes.staging_delay_s:
@@ -125,5 +125,5 @@ class LocalSequencer:
             self._wish = None
 
 
-def _kw_per_kw(panel: Panel) -> float:
+def _kw_per_kw(panel: SimulatedPanel) -> float:
     return panel.machine.curve[-1][1] / panel.most_kw

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from coldshift_config.schema.plant import Plant
 from coldshift_config.wiring.points import MappedPoint, PointId
-from coldshift_simulators.panel import Panel
+from coldshift_simulators.panel import SimulatedPanel
 
 Outputs = dict[PointId, float | bool]
 
@@ -14,7 +14,7 @@ _ROUNDING_S = 1e-6
 
 class Terminals:
     def __init__(
-        self, plant: Plant, panel: Panel, points: Sequence[MappedPoint], outputs: Outputs
+        self, plant: Plant, panel: SimulatedPanel, points: Sequence[MappedPoint], outputs: Outputs
     ) -> None:
         self.panel = panel
         self._outputs = outputs

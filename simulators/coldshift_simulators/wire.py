@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from coldshift_config.wiring.points import MappedPoint
-from coldshift_drivers.modbus.codec import Codec
+from coldshift_drivers.modbus.codec import RegisterCodec
 from coldshift_drivers.readings import Reading
 
 # A sensor stops one count short of the code that means "no value".
@@ -24,13 +24,13 @@ _NO_VALUE_WORDS = {
 }
 
 
-class _InvertedCodec(Codec):
+class _InvertedCodec(RegisterCodec):
     def decode(self, words: Sequence[int]) -> Reading:
         reading = super().decode(words)
         return reading if reading.value is None else reading._replace(value=not reading.value)
 
     def encode(self, value: float | bool, present: Sequence[int]) -> list[int]:
-        return Codec(self._point).encode(not value, present)
+        return RegisterCodec(self._point).encode(not value, present)
 
 
 class Wire:
@@ -39,7 +39,9 @@ class Wire:
     def __init__(self, point: MappedPoint) -> None:
         spec = point.spec
         self.point = point
-        self.codec = _InvertedCodec(point) if spec.invert and point.role.flag else Codec(point)
+        self.codec = (
+            _InvertedCodec(point) if spec.invert and point.role.flag else RegisterCodec(point)
+        )
         self._least, self._most = sorted(
             point.unit.to_inside(raw * spec.scale + spec.offset) for raw in _RAW_RANGES[spec.type]
         )

@@ -5,7 +5,7 @@ import math
 from coldshift.cli.simulated import SimulatedClock
 from coldshift.service.agent import Agent
 from coldshift.service.status.fields import status_of
-from coldshift.service.status.saving_estimate import Ledger
+from coldshift.service.status.saving_estimate import SavingEstimate
 from coldshift_simulators.direct import DirectIO
 from coldshift_simulators.plant import SimulatedPlant
 
@@ -19,7 +19,7 @@ class CountedRun:
         self.io = DirectIO(self.sim, plant)
         clock = SimulatedClock(self.sim, math.inf, 1_800_000_000.0)
         self.agent = Agent(plant, self.io, clock, shadow=shadow)
-        self.ledger = Ledger(plant, None, shadow=shadow)
+        self.ledger = SavingEstimate(plant, None, shadow=shadow)
 
     async def run(self, hours):
         """Returns the last status."""

@@ -115,7 +115,7 @@ def test_the_manual_has_every_key_and_a_valid_example():
         schema.Store,
         schema.Suction,
         schema.Compressor,
-        schema.Journal,
+        schema.JournalLimits,
     ]
     keys = {f.alias or n for t in (*tables, Device, Point) for n, f in t.model_fields.items()}
     assert {key for key in (*keys, *PLANT_ROLES, *MACHINE_ROLES) if f"`{key}`" not in text} == set()

@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from coldshift.planning.memory import Ledger
+from coldshift.planning.memory import PlannerMemory
 from coldshift.planning.terms import PlanningError
 from coldshift.service.journal import Journal, JournalReader
 from coldshift.service.plans.worker import ProcessWorker
@@ -88,7 +88,7 @@ async def test_it_falls_back_while_prices_have_run_out_and_plans_when_the_file_c
 
 async def test_a_first_live_run_takes_the_peaks_that_the_shadow_run_saw(tmp_path):
     today = datetime.now(ZoneInfo(ZONE))
-    ledger = Ledger(peaks_kw={(today.year * 12 + today.month - 1, "all hours"): 1234.0})
+    ledger = PlannerMemory(peaks_kw={(today.year * 12 + today.month - 1, "all hours"): 1234.0})
     with Journal(tmp_path / "state", "shadow", 10**7) as journal:
         journal.save_state({"planning": ledger_to_saved(ledger, metered=False)})
     async with PanelPeer(2000, {"C1": 100}) as plc:

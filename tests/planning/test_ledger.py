@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from coldshift.planning.memory import Ledger, with_loads, with_power
+from coldshift.planning.memory import PlannerMemory, with_loads, with_power
 from coldshift.service.saved_state.peaks import ledger_from_saved, ledger_to_saved
 from coldshift.tariff.bill import bill
 from coldshift.tariff.loading import load_rate
@@ -21,21 +21,21 @@ def entered(ledger, first, powers_kw, step_s=60):
 
 def test_the_running_peaks_are_those_of_the_bill():
     power_kw = np.random.default_rng(1).uniform(0, 1000, 2500)
-    ledger = entered(Ledger(), "2023-06-30", power_kw.tolist(), step_s=72)
+    ledger = entered(PlannerMemory(), "2023-06-30", power_kw.tolist(), step_s=72)
     months = bill(RATE, at("2023-06-30") + 72.0 * np.arange(2500), 72, power_kw).months
     billed = {(JUNE + n, p.name): p.kw for n, month in enumerate(months) for p in month.peaks}
     assert ledger.peaks_kw == pytest.approx(billed)
 
 
 def test_time_unseen_sets_no_peak_and_loses_none():
-    ledger = entered(Ledger(), "2023-06-05 10:00", [900] * 10)
+    ledger = entered(PlannerMemory(), "2023-06-05 10:00", [900] * 10)
     ledger = with_power(ledger, RATE, at("2023-06-05 12:00"), 5000, 300)
     assert ledger.peaks_kw == {(JUNE, "all hours"): pytest.approx(600)}
 
 
 @pytest.mark.parametrize("wrong", ["1970-01-02", "2038-01-01"])
 def test_a_clock_that_is_wrong_for_a_while_loses_no_peak(wrong):
-    ledger = entered(Ledger(), "2023-06-05 10:00", [900] * 15)
+    ledger = entered(PlannerMemory(), "2023-06-05 10:00", [900] * 15)
     ledger = entered(entered(ledger, wrong, [100] * 60), "2023-06-05 11:00", [100] * 15)
     assert ledger.peaks_kw[JUNE, "all hours"] == pytest.approx(900)
 
@@ -51,7 +51,9 @@ RELEASED = """{
 
 
 def test_the_saved_form_is_the_released_one():
-    ledger = Ledger(peaks_kw={(JUNE, "all hours"): 900.0}, until_s=1685980800.0, quarter_kwh=12.5)
+    ledger = PlannerMemory(
+        peaks_kw={(JUNE, "all hours"): 900.0}, until_s=1685980800.0, quarter_kwh=12.5
+    )
     ledger = with_loads(with_loads(ledger, 1685977200, 3000, 500), 1685980800, 3100, 520)
     assert ledger_to_saved(ledger, metered=True) == json.loads(RELEASED)
     assert ledger_from_saved(json.loads(RELEASED), metered=True) == ledger

@@ -6,7 +6,7 @@ import pytest
 
 from coldshift.control.model.plant import Model
 from coldshift.planning import programme
-from coldshift.planning.memory import Ledger
+from coldshift.planning.memory import PlannerMemory
 from coldshift.planning.pilot import Pilot, Seen
 from coldshift.planning.planner import make_plan
 from coldshift.planning.site_meter import SiteMeter
@@ -60,18 +60,18 @@ def test_a_failure_is_tried_again():
 
 def test_until_the_first_plan_the_months_peaks_and_the_store_stand():
     peaks_kw = {(JUNE, "all hours"): 700.0, (JUNE, "peak"): 300.0}
-    holding = target(Pilot(MODEL, load_rate(PLANT), Ledger(peaks_kw=peaks_kw)), "15:00")
+    holding = target(Pilot(MODEL, load_rate(PLANT), PlannerMemory(peaks_kw=peaks_kw)), "15:00")
     assert (holding.cap_kw, holding.fill_kwh) == (300, (5000,))
 
 
 def test_power_up_to_the_months_peak_is_free_to_use():
-    ledger = Ledger(peaks_kw={(JUNE, "all hours"): 1400.0})
+    ledger = PlannerMemory(peaks_kw={(JUNE, "all hours"): 1400.0})
     assert target(planned("10:00"), "10:01").cap_kw < 1000
     assert target(planned("10:00", ledger), "10:01").cap_kw == 1400
 
 
 def test_no_machine_may_start_that_its_minimum_run_would_carry_into_a_lower_cap():
-    asked = target(planned("13:00", Ledger(peaks_kw={(JUNE, "all hours"): 1400.0})), "13:50")
+    asked = target(planned("13:00", PlannerMemory(peaks_kw={(JUNE, "all hours"): 1400.0})), "13:50")
     assert asked.start_cap_kw < asked.cap_kw == 1400
 
 
@@ -106,15 +106,15 @@ def test_prices_that_end_before_next_month_are_carried_on_and_later_ones_are_not
 
 
 def test_a_quarter_hour_that_began_above_the_cap_makes_up_for_it():
-    meter = SiteMeter(Ledger())
+    meter = SiteMeter(PlannerMemory())
     meter.take(0.0, 1000, 410)  # with 1% of headroom, the rest is 600 kW
-    five_minutes = Ledger(until_s=300.0, quarter_kwh=1200 / 12)
+    five_minutes = PlannerMemory(until_s=300.0, quarter_kwh=1200 / 12)
     assert meter.left_kw(1300, five_minutes) == pytest.approx(700)
     assert meter.left_kw(1000, five_minutes) == pytest.approx(300)
     assert meter.left_kw(math.inf, five_minutes) == math.inf
 
 
 def test_a_lost_meter_keeps_its_last_reading_and_sets_no_peak():
-    meter = SiteMeter(Ledger())
+    meter = SiteMeter(PlannerMemory())
     meter.take(0.0, 1000, 410)
     assert (meter.take(10.0, None, 262), meter.other_kw) == (262, pytest.approx(600))

@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from coldshift.readers.series import History
+from coldshift.readers.series import LoadSeries
 
 
 def history(minutes, load_kw):
-    return History(60.0 * np.array(minutes), np.array(load_kw, dtype=float))
+    return LoadSeries(60.0 * np.array(minutes), np.array(load_kw, dtype=float))
 
 
 def test_each_sample_holds_until_the_next_and_the_last_for_one_interval():

@@ -8,7 +8,7 @@ from coldshift.service.status.fields import record
 from coldshift.web import page
 from coldshift.web.board import Board
 from coldshift.web.coming import coming
-from coldshift.web.history import History
+from coldshift.web.history import JournalView
 from coldshift.web.words import Words
 from coldshift_config.schema.web import Web
 from support.made_up.plants import make_plant
@@ -111,7 +111,7 @@ def test_charts_show_a_gap_as_a_gap_in_the_users_units_and_zone(tmp_path, status
     times_s = [*range(0, 1200, 10), *range(2400, 3600, 10)]
     write_history(tmp_path, status, "live", dict.fromkeys(times_s, 3516.85))
     now = status | {"utc_s": START_UTC_S + 3590, "units": AMERICAN, "timezone": "Asia/Kathmandu"}
-    history = History(tmp_path, "live", 0)
+    history = JournalView(tmp_path, "live", 0)
     hour, day, week = (history.charts(span, now) for span in ("hour", "day", "week"))
     assert loads_of(hour) == [1000] * 60 + [None] * 60 + [1000] * 60
     assert loads_of(day)[-13:] == [None] + [1000] * 4 + [None] * 4 + [1000] * 4
@@ -126,7 +126,7 @@ def test_no_period_makes_a_gap_where_there_is_none(tmp_path, status, period_s):
     times_s = [n * max(period_s, 5) for n in range(int(7200 / max(period_s, 5)))]
     write_history(tmp_path, status, "live", dict.fromkeys(times_s, 100))
     now = status | {"utc_s": START_UTC_S + times_s[-1], "period_s": period_s}
-    assert set(loads_of(History(tmp_path, "live", 0).charts("hour", now))) == {100}
+    assert set(loads_of(JournalView(tmp_path, "live", 0).charts("hour", now))) == {100}
 
 
 @pytest.mark.parametrize(("kind", "remembers"), [("live", True), ("dry", False)])

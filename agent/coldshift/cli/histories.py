@@ -20,7 +20,7 @@ from coldshift.readers.hints import DateOrder, DecimalMark, Hints
 from coldshift_config.schema.plant import Plant
 
 if TYPE_CHECKING:
-    from coldshift.readers.series import History
+    from coldshift.readers.series import LoadSeries
 
 LONG_STEPS = 100_000
 
@@ -78,7 +78,7 @@ def print_notes(path: Path, notes: Iterable[str]) -> None:
         (note if text == line else warn)(f"{path}: {text}")
 
 
-def load_history(path: Path, plant: Plant, column: str | None, hints: Hints) -> "History":
+def load_history(path: Path, plant: Plant, column: str | None, hints: Hints) -> "LoadSeries":
     from coldshift.readers.log import read_history  # a live run must not load the reader
 
     history = read_history(path, column, hints.or_timezone(plant.site.timezone))

@@ -11,7 +11,7 @@ from coldshift.cli.histories import load_history, print_notes
 from coldshift.readers.hints import Hints
 from coldshift.readers.log import read_log
 from coldshift.readers.request import Wanted
-from coldshift.readers.series import History
+from coldshift.readers.series import LoadSeries
 from coldshift.study.tune.balance import Balance, StoreLog, wild
 from coldshift.study.tune.store import Figure, StoreEstimate, estimate_store
 from coldshift.study.tune.variants import SUPPOSED_LOSS
@@ -33,11 +33,11 @@ class LogFlags(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Found:
+class StoreFromLog:
     estimate: StoreEstimate
     band_c: Band | None
     store: Store | None  # None unless the log supports a capacity
-    history: History
+    history: LoadSeries
     notes: tuple[str, ...]
 
     def figures(self) -> dict[str, Figure | None]:
@@ -50,7 +50,9 @@ class Found:
         }
 
 
-def study_log(path: Path, plant: Plant, flags: LogFlags, column: str | None, hints: Hints) -> Found:
+def study_log(
+    path: Path, plant: Plant, flags: LogFlags, column: str | None, hints: Hints
+) -> StoreFromLog:
     if not (flags.temperature and flags.cooling):
         raise InputError("to measure the store, give both --temperature NAME and --cooling NAME.")
     band_c = _band(plant, flags)
@@ -67,7 +69,7 @@ def study_log(path: Path, plant: Plant, flags: LogFlags, column: str | None, hin
             f"The load that is replayed is the cooling{less} smoothed over an hour. "
             "If the file has the load itself, name it with --column."
         )
-    return Found(estimate, band_c, store, history, (*estimate.notes, *remarks))
+    return StoreFromLog(estimate, band_c, store, history, (*estimate.notes, *remarks))
 
 
 def _read(
@@ -95,7 +97,7 @@ def _read(
     return StoreLog(np.asarray(log.times_s), temperature_c, *flows_kw), notes
 
 
-def _implied_load(path: Path, log: StoreLog, kwh_per_k: float) -> History:
+def _implied_load(path: Path, log: StoreLog, kwh_per_k: float) -> LoadSeries:
     if min(np.isfinite(each).sum() for each in log.columns) >= 2:
         history = Balance(log).implied_load(kwh_per_k)
         if len(history.times_s) >= 2:

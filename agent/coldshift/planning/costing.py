@@ -11,7 +11,7 @@ from coldshift.control.policies.stages import stages_of
 from coldshift.planning.forecast import forecast
 from coldshift.planning.horizon import Charge, Horizon, horizon
 from coldshift.planning.ladder import Ladder
-from coldshift.planning.programme import Programme, Terms
+from coldshift.planning.programme import PlanProgramme, SlotTerms
 from coldshift.planning.terms import Facts
 from coldshift.tariff.local_time import Floats
 from coldshift_config.durations import WEEK_H
@@ -54,12 +54,12 @@ class Costing:
 
     def programme(
         self, ahead: Horizon, loads_kw: Floats, weights: Floats, breach_h: float, usable: float = 1
-    ) -> Programme:
+    ) -> PlanProgramme:
         """A shortfall pays the demand charges on the power that would make it up in `breach_h`."""
         per_kw = sum(window.per_kw * window.applies for window in ahead.windows.values())
         dearest = SHORTFALL_PRICES * max(float(np.abs(ahead.per_kwh).max()), 1e-3)
         penalty_kw = self._store.cold_penalty * self._usual_power_kw
-        terms = Terms(
+        terms = SlotTerms(
             room_kwh=self.room_kwh * usable,
             loss_per_h=self._store.loss_per_h,
             air_lead_h=self.facts.air_lead_h,
@@ -69,7 +69,7 @@ class Costing:
             * (np.full(len(ahead.per_kwh), dearest) + per_kw / breach_h),
             per_held_kwh=ahead.per_kwh * penalty_kw / self._store.capacity_kwh,
         )
-        return Programme(terms, loads_kw, weights, len(self.size_kw))
+        return PlanProgramme(terms, loads_kw, weights, len(self.size_kw))
 
 
 @lru_cache(maxsize=32)

@@ -12,7 +12,7 @@ from coldshift.tariff.rate import Rate
 from coldshift_config.durations import HOUR_S, QUARTER_S
 
 
-class Ledger(NamedTuple):
+class PlannerMemory(NamedTuple):
     load: LoadHistory = LoadHistory()
     others: LoadHistory = (
         LoadHistory()
@@ -22,15 +22,17 @@ class Ledger(NamedTuple):
     quarter_kwh: float = 0.0  # billed so far in the quarter hour that holds `until_s`
 
 
-def with_loads(past: Ledger, utc_s: float, load_kw: float, other_kw: float) -> Ledger:
-    return Ledger(
+def with_loads(past: PlannerMemory, utc_s: float, load_kw: float, other_kw: float) -> PlannerMemory:
+    return PlannerMemory(
         remember(past.load, utc_s, load_kw, KEPT_HOURS),
         remember(past.others, utc_s, other_kw, KEPT_HOURS),
         *past[2:],
     )
 
 
-def with_power(past: Ledger, rate: Rate, utc_s: float, billed_kw: float, for_s: float) -> Ledger:
+def with_power(
+    past: PlannerMemory, rate: Rate, utc_s: float, billed_kw: float, for_s: float
+) -> PlannerMemory:
     """The power is believed of the last `for_s`. Time unseen before that counts as nothing."""
     from_s, kwh, peaks_kw = past.until_s, past.quarter_kwh, past.peaks_kw
     if not 0 <= utc_s - from_s <= for_s:
@@ -43,7 +45,7 @@ def with_power(past: Ledger, rate: Rate, utc_s: float, billed_kw: float, for_s: 
         peaks_kw = _raised(peaks_kw, rate, from_s, kwh + billed_kw * (end_s - from_s) / HOUR_S)
         from_s, kwh = end_s, 0.0
     kwh += billed_kw * (utc_s - from_s) / HOUR_S
-    return Ledger(past.load, past.others, peaks_kw, utc_s, kwh)
+    return PlannerMemory(past.load, past.others, peaks_kw, utc_s, kwh)
 
 
 def _raised(

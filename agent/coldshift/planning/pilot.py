@@ -14,7 +14,7 @@ from coldshift.control.model.plant import Model
 from coldshift.control.model.signals import Target
 from coldshift.control.observe.load_history import LoadHistory
 from coldshift.planning.forecast import KEPT_HOURS
-from coldshift.planning.memory import Ledger, with_loads, with_power
+from coldshift.planning.memory import PlannerMemory, with_loads, with_power
 from coldshift.planning.site_meter import SiteMeter
 from coldshift.planning.terms import Facts, Plan
 from coldshift.tariff.rate import Rate
@@ -37,15 +37,20 @@ class Seen(NamedTuple):
 
 class Pilot:
     def __init__(
-        self, model: Model, rate: Rate, ledger: Ledger | None = None, *, metered: bool = False
+        self,
+        model: Model,
+        rate: Rate,
+        ledger: PlannerMemory | None = None,
+        *,
+        metered: bool = False,
     ) -> None:
-        self.rate, self.ledger = rate, ledger or Ledger()
+        self.rate, self.ledger = rate, ledger or PlannerMemory()
         self.plan: Plan | None = None
         self.problem = ""  # why there is no plan to follow
         self.meter = SiteMeter(self.ledger) if metered else None
         self._seen: Seen | None = None
         self._asked: Facts | None = None
-        self._before_leap: Ledger | None = None
+        self._before_leap: PlannerMemory | None = None
         self._first_s = math.inf
         self._grace_s = max(GRACE_S, 3 * model.period_s)
         self._lead_s = model.period_s + model.ramp_s

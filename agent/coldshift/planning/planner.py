@@ -7,7 +7,7 @@ from coldshift.planning.costing import Costing
 from coldshift.planning.horizon import Horizon
 from coldshift.planning.ladder import ALIKE
 from coldshift.planning.month import choose_caps
-from coldshift.planning.programme import Programme
+from coldshift.planning.programme import PlanProgramme
 from coldshift.planning.terms import Caps, Facts, Plan, PlanningError
 from coldshift.tariff.local_time import Floats
 from coldshift_config.durations import DAY_S, HOUR_S
@@ -74,7 +74,7 @@ def _kept_caps(facts: Facts, ahead: Horizon) -> Caps | None:
     return caps if fresh and ahead.windows.keys() <= caps.site_kw.keys() else None
 
 
-def _unsure(costing: Costing, later: Horizon) -> Programme:
+def _unsure(costing: Costing, later: Horizon) -> PlanProgramme:
     """What follows the present slot, under every guess at the load and every surge."""
     guesses_kw = later.means(costing.load.guesses_kw, costing.load.hour)
     sizes, chances = np.array(SURGES).T

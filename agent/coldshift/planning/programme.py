@@ -30,7 +30,7 @@ class Course(NamedTuple):
     short_kw: Floats
 
 
-class Terms(NamedTuple):
+class SlotTerms(NamedTuple):
     """A value for each slot, but for the first three."""
 
     room_kwh: float
@@ -42,10 +42,10 @@ class Terms(NamedTuple):
     per_held_kwh: Floats  # for each hour
 
 
-class Programme:
+class PlanProgramme:
     """It is built once and solved again as bounds change, which HiGHS does from the last basis."""
 
-    def __init__(self, terms: Terms, loads_kw: Floats, weights: Floats, bands: int) -> None:
+    def __init__(self, terms: SlotTerms, loads_kw: Floats, weights: Floats, bands: int) -> None:
         if not all(np.isfinite(each).all() for each in (*terms, loads_kw)):  # HiGHS would hang
             raise PlanningError("a price or the forecast is not a number")
         guesses, slots = loads_kw.shape

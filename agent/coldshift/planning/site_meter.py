@@ -5,7 +5,7 @@ The rest is the meter less the compressors' curves. An error in a curve thus cou
 
 import math
 
-from coldshift.planning.memory import Ledger
+from coldshift.planning.memory import PlannerMemory
 from coldshift_config.durations import HOUR_S, QUARTER_S
 
 RISES_S = 120.0
@@ -15,7 +15,7 @@ LEAST_LEFT_S = 300.0
 
 
 class SiteMeter:
-    def __init__(self, ledger: Ledger) -> None:
+    def __init__(self, ledger: PlannerMemory) -> None:
         self.other_kw = sum(ledger.others.hourly_kw[-1:], 0.0)  # on the high side
         self._heard_s = -math.inf
 
@@ -29,7 +29,7 @@ class SiteMeter:
         self.other_kw -= apart_kw * math.expm1(-elapsed_s / pace_s)
         return max(site_kw, 0.0)
 
-    def left_kw(self, site_cap_kw: float, ledger: Ledger) -> float:
+    def left_kw(self, site_cap_kw: float, ledger: PlannerMemory) -> float:
         """A quarter hour that began above the cap makes up for it in the time that is left."""
         gone_s = ledger.until_s % QUARTER_S
         if site_cap_kw == math.inf:

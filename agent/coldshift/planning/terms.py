@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from coldshift.planning.horizon import Charge
-from coldshift.planning.memory import Ledger
+from coldshift.planning.memory import PlannerMemory
 from coldshift.tariff.local_time import Floats
 from coldshift.tariff.rate import Rate
 
@@ -22,7 +22,7 @@ class Caps(NamedTuple):
     order: tuple[int, ...]
     site_kw: Mapping[Charge, float]
 
-    def broken_by(self, ledger: Ledger) -> bool:
+    def broken_by(self, ledger: PlannerMemory) -> bool:
         return any(
             ledger.peaks_kw.get(charge, 0.0) > cap_kw * (1 + ROUNDING) + ROUNDING
             for charge, cap_kw in self.site_kw.items()
@@ -32,7 +32,7 @@ class Caps(NamedTuple):
 class Facts(NamedTuple):
     rate: Rate
     utc_s: float
-    ledger: Ledger
+    ledger: PlannerMemory
     load_kw: float
     other_kw: float  # what the site draws beside the compressors
     level_kwh: float  # above the aim just inside `warm`

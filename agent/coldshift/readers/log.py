@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from coldshift.readers.files.table import Column, Source, Table, open_table
+from coldshift.readers.files.table import Column, FileTable, Source, open_table
 from coldshift.readers.hints import NO_HINTS, Hints
 from coldshift.readers.request import Log, Wanted
-from coldshift.readers.roles import Role, Roles, having, roles_of
-from coldshift.readers.series import LONGEST_INTERVAL_S, Floats, History
-from coldshift.readers.signals import Signal, choose, columns_named, one_column, signals_of
+from coldshift.readers.roles import ColumnRole, Roles, having, roles_of
+from coldshift.readers.series import LONGEST_INTERVAL_S, Floats, LoadSeries
+from coldshift.readers.signals import LoggedSignal, choose, columns_named, one_column, signals_of
 from coldshift.readers.stamps.ordering import in_order, timed_rows
 from coldshift.readers.stamps.serials import serial_kind
 from coldshift.readers.stamps.times import Times, date_column, date_columns, read_times
@@ -42,7 +42,7 @@ def read_log(
         raise InputError(f"{path}: {error}") from None
 
 
-def read_history(path: Path, column: str | None = None, hints: Hints = NO_HINTS) -> History:
+def read_history(path: Path, column: str | None = None, hints: Hints = NO_HINTS) -> LoadSeries:
     """A cooling load. `column` is its column or tag, and may be left out if there is only one."""
     if not 0 < hints.scale < 1e12:
         raise InputError(f"--scale {hints.scale:g} is out of range. Give one above 0, such as 0.1.")
@@ -56,7 +56,7 @@ def read_history(path: Path, column: str | None = None, hints: Hints = NO_HINTS)
         )
     load_kw = log.values["load"][known] * hints.scale
     scaled = [f"the load is multiplied by {hints.scale:g}"] if hints.scale != 1 else []
-    history = History(log.times_s[known], load_kw, (*log.notes, *scaled), hold_s)
+    history = LoadSeries(log.times_s[known], load_kw, (*log.notes, *scaled), hold_s)
     if history.usual_interval_s > LONGEST_INTERVAL_S:
         raise InputError(
             f"{path}: its values lie {counted(round(history.usual_interval_s / 86_400), 'day')} "
@@ -96,7 +96,10 @@ def _read(path: Path, wanted: Mapping[str, Wanted], hints: Hints, needs_time: bo
 
 
 def _values(
-    reader: ValueReader, signals: dict[str, Signal], wanted: Mapping[str, Wanted], needs_time: bool
+    reader: ValueReader,
+    signals: dict[str, LoggedSignal],
+    wanted: Mapping[str, Wanted],
+    needs_time: bool,
 ) -> tuple[Floats | None, dict[str, Floats]]:
     roles, notes = reader.roles, reader.notes
     said = len(notes)
@@ -106,7 +109,7 @@ def _values(
         if needs_time or len({signal.tag for signal in signals.values()}) > 1:
             raise
         del notes[said:]
-        if having(roles, Role.DATE, Role.SERIAL):
+        if having(roles, ColumnRole.DATE, ColumnRole.SERIAL):
             notes.append(f"the rows are taken in the file's order, without their times: {error}")
     filled = reduce(np.logical_or, (each.column.cells != "" for each in signals.values()))
     return None, {
@@ -117,25 +120,29 @@ def _values(
 
 def _needed_columns(
     source: Source, wanted: Mapping[str, Wanted], names: list[str], hints: Hints
-) -> tuple[Table, Roles]:
+) -> tuple[FileTable, Roles]:
     """Reads the whole table, less the columns of values that nobody asks for."""
     preview = source.preview().columns
-    if hints.tag_column or having(roles_of(preview, ()), Role.TAG):
+    if hints.tag_column or having(roles_of(preview, ()), ColumnRole.TAG):
         names = [name for name in names if not name.isdigit()]  # a tag, not a column's number
     roles = _roles(preview, names, hints)
     asked = [columns_named(name, preview) for name in names]
     unasked = []
-    values = having(roles, Role.VALUE)
+    values = having(roles, ColumnRole.VALUE)
     if len(asked) == len(wanted) and all(asked) and not hints.tag_column:
         unasked = [each.place for each in values if not any(each in found for found in asked)]
-    elif len(values) > 1 and not having(roles, Role.TAG, Role.TEXT) and not hints.tag_column:
+    elif (
+        len(values) > 1
+        and not having(roles, ColumnRole.TAG, ColumnRole.TEXT)
+        and not hints.tag_column
+    ):
         for each in wanted.values():  # refuses now, and not after a long read
-            choose(each, [Signal(column.name, column) for column in values])
+            choose(each, [LoggedSignal(column.name, column) for column in values])
     table = source.read([each.place for each in preview if each.place not in unasked])
     roles = _roles(table.columns, names, hints)
     for place in unasked:
         table.columns[place].sample.extend(preview[place].sample)
-        roles[table.columns[place]] = Role.VALUE
+        roles[table.columns[place]] = ColumnRole.VALUE
     return table, roles
 
 
@@ -144,16 +151,16 @@ def _roles(columns: list[Column], names: list[str], hints: Hints) -> Roles:
     if hints.time_column is None:
         return roles
     chosen = one_column(hints.time_column, "--time-column", columns)
-    if roles[chosen] in (Role.CLOCK, Role.HOUR):
-        rivals = having(roles, Role.CLOCK, Role.HOUR)
+    if roles[chosen] in (ColumnRole.CLOCK, ColumnRole.HOUR):
+        rivals = having(roles, ColumnRole.CLOCK, ColumnRole.HOUR)
     else:
-        rivals = having(roles, Role.DATE, Role.SERIAL)
-        roles[chosen] = Role.SERIAL if serial_kind(chosen.sample) else Role.DATE
-    return roles | {each: Role.SIDE for each in rivals if each is not chosen}
+        rivals = having(roles, ColumnRole.DATE, ColumnRole.SERIAL)
+        roles[chosen] = ColumnRole.SERIAL if serial_kind(chosen.sample) else ColumnRole.DATE
+    return roles | {each: ColumnRole.SIDE for each in rivals if each is not chosen}
 
 
 def _timed(
-    reader: ValueReader, signals: dict[str, Signal], wanted: Mapping[str, Wanted]
+    reader: ValueReader, signals: dict[str, LoggedSignal], wanted: Mapping[str, Wanted]
 ) -> dict[str, Series]:
     table, notes = reader.table, reader.notes
     times: dict[Column, Times] = {}
@@ -174,4 +181,4 @@ def _side_by_side(series: dict[str, Series], notes: list[str]) -> tuple[Floats, 
         return all_times[0], {key: values for key, (_, values) in series.items()}
     notes.append("the signals have times of their own, so each value holds until its next")
     times_s = np.unique(np.concatenate(all_times))
-    return times_s, {key: History(*each).held_at(times_s) for key, each in series.items()}
+    return times_s, {key: LoadSeries(*each).held_at(times_s) for key, each in series.items()}

@@ -30,7 +30,7 @@ _SIDE_NAME = re.compile(
 _ZONE_CELL = re.compile(r"[AP]M|[A-Z]{1,3}[SDE]T|UTC|GMT|MES?Z|[A-Z][a-z]+/[\w/]+|[+-]\d\d:\d\d")
 
 
-class Role(Enum):
+class ColumnRole(Enum):
     DATE = auto()  # with or without the time of day
     SERIAL = auto()  # a time as one number
     CLOCK = auto()
@@ -46,7 +46,7 @@ class Role(Enum):
     EMPTY = auto()
 
 
-Roles = dict[Column, Role]
+Roles = dict[Column, ColumnRole]
 
 
 def roles_of(columns: list[Column], values: Collection[Column]) -> Roles:
@@ -56,21 +56,25 @@ def roles_of(columns: list[Column], values: Collection[Column]) -> Roles:
     for column in columns:
         before = next(reversed(roles.values()), None)
         role = _time_role(column, before)
-        if column in values and role not in (Role.DATE, Role.CLOCK):
-            role = Role.VALUE
+        if column in values and role not in (ColumnRole.DATE, ColumnRole.CLOCK):
+            role = ColumnRole.VALUE
         roles[column] = role or _named_role(column) or _plain_role(column, headed)
-    stamps = (cell for each in having(roles, Role.DATE, Role.CLOCK) for cell in each.sample)
-    if having(roles, Role.DATE) and any(form and form.clock for form in map(form_of, stamps)):
-        roles |= dict.fromkeys(having(roles, Role.SERIAL), Role.SIDE)
-    if not having(roles, Role.VALUE):  # as under the header "time,meter"
-        for each in having(roles, Role.TAG, Role.TEXT, Role.STATUS, Role.QUALITY):
-            measures = roles[each] in (Role.TAG, Role.TEXT) or _has_unit(each)
+    stamps = (
+        cell for each in having(roles, ColumnRole.DATE, ColumnRole.CLOCK) for cell in each.sample
+    )
+    if having(roles, ColumnRole.DATE) and any(form and form.clock for form in map(form_of, stamps)):
+        roles |= dict.fromkeys(having(roles, ColumnRole.SERIAL), ColumnRole.SIDE)
+    if not having(roles, ColumnRole.VALUE):  # as under the header "time,meter"
+        for each in having(
+            roles, ColumnRole.TAG, ColumnRole.TEXT, ColumnRole.STATUS, ColumnRole.QUALITY
+        ):
+            measures = roles[each] in (ColumnRole.TAG, ColumnRole.TEXT) or _has_unit(each)
             if measures and any(map(is_number, each.sample)):
-                roles[each] = Role.VALUE
+                roles[each] = ColumnRole.VALUE
     return roles
 
 
-def having(roles: Roles, *wanted: Role) -> list[Column]:
+def having(roles: Roles, *wanted: ColumnRole) -> list[Column]:
     return [column for column, role in roles.items() if role in wanted]
 
 
@@ -78,20 +82,32 @@ def _mostly(column: Column, test: Callable[[str], object]) -> bool:
     return 2 * sum(1 for cell in column.sample if test(cell)) > len(column.sample)
 
 
-def _time_role(column: Column, before: Role | None) -> Role | None:
+def _time_role(column: Column, before: ColumnRole | None) -> ColumnRole | None:
     sample, name = column.sample, folded(column.header)
     forms = [form for form in map(form_of, sample) if form]
     if forms and 3 * len(forms) >= len(sample):
         # Access and Excel put a time of day on their day zero.
         timeless = _mostly(column, lambda cell: re.search(r"\b1899\b|^1900-01-01", cell))
         dated = 2 * sum(bool(form.date) for form in forms) > len(forms)
-        return Role.DATE if dated and not (timeless and before is Role.DATE) else Role.CLOCK
-    if before in (Role.DATE, Role.CLOCK, Role.ZONE) and _mostly(column, _ZONE_CELL.fullmatch):
+        return (
+            ColumnRole.DATE
+            if dated and not (timeless and before is ColumnRole.DATE)
+            else ColumnRole.CLOCK
+        )
+    if before in (ColumnRole.DATE, ColumnRole.CLOCK, ColumnRole.ZONE) and _mostly(
+        column, _ZONE_CELL.fullmatch
+    ):
         zone_named = re.search("zone|tz|offset", name)
-        return Role.ZONE if zone_named or not _mostly(column, lambda cell: "/" in cell) else None
+        return (
+            ColumnRole.ZONE if zone_named or not _mostly(column, lambda cell: "/" in cell) else None
+        )
     kind = serial_kind(sample)
-    if before in (Role.DATE, Role.SERIAL) and _HOUR_NAME.fullmatch(name) and kind != "Unix":
-        return Role.HOUR if _mostly(column, is_number) else None
+    if (
+        before in (ColumnRole.DATE, ColumnRole.SERIAL)
+        and _HOUR_NAME.fullmatch(name)
+        and kind != "Unix"
+    ):
+        return ColumnRole.HOUR if _mostly(column, is_number) else None
     named = any(map(_TIME_WORD.fullmatch, words_of(column.header))) and name != "tag"
     if kind:
         # Excel's days are of a size that a load can have too.
@@ -99,7 +115,7 @@ def _time_role(column: Column, before: Role | None) -> Role | None:
         if kind == "Excel":
             unnamed = (column.place == 0 and not name) or (unnamed and _rises(column))
         if (named or unnamed) and not _has_unit(column):
-            return Role.SERIAL
+            return ColumnRole.SERIAL
     return None
 
 
@@ -113,34 +129,34 @@ def _rises(column: Column) -> bool:
     return len(set(cells)) > 5 and sorted(cells) in (cells, cells[::-1])
 
 
-def _named_role(column: Column) -> Role | None:
+def _named_role(column: Column) -> ColumnRole | None:
     name = folded(column.header)
     if not column.sample:
-        return Role.EMPTY
+        return ColumnRole.EMPTY
     if is_quality_name(column.header):
-        return Role.QUALITY
+        return ColumnRole.QUALITY
     if is_status_name(column.header):
-        return Role.STATUS
+        return ColumnRole.STATUS
     if _UNIT_NAME.fullmatch(name) and _mostly(column, lambda cell: not is_number(cell)):
-        return Role.UNIT if any(map(unit_named, column.sample)) else Role.TEXT
+        return ColumnRole.UNIT if any(map(unit_named, column.sample)) else ColumnRole.TEXT
     if _TAG_NAME.fullmatch(name):
-        return Role.TAG
+        return ColumnRole.TAG
     return None
 
 
-def _plain_role(column: Column, headed: bool) -> Role:
+def _plain_role(column: Column, headed: bool) -> ColumnRole:
     distinct = set(column.sample)
     numbers = sum(map(is_number, distinct))
     if numbers and (2 * numbers > len(distinct) or _mostly(column, is_number) or _has_unit(column)):
         if headed and _SIDE_NAME.fullmatch(folded(column.header)):
             unnamed_value = not column.header and column.place and len(column.sample) > 3
-            return Role.VALUE if unnamed_value and not _counts(column) else Role.SIDE
-        return Role.SIDE if column.place == 0 and _counts(column) else Role.VALUE
+            return ColumnRole.VALUE if unnamed_value and not _counts(column) else ColumnRole.SIDE
+        return ColumnRole.SIDE if column.place == 0 and _counts(column) else ColumnRole.VALUE
     if _mostly(column, lambda cell: len(cell) > 1 and unit_named(cell)):
-        return Role.UNIT
+        return ColumnRole.UNIT
     if not column.header and _mostly(column, is_status_word):
-        return Role.STATUS
-    return Role.TEXT
+        return ColumnRole.STATUS
+    return ColumnRole.TEXT
 
 
 def _counts(column: Column) -> bool:

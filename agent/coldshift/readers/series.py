@@ -37,7 +37,7 @@ class Steps:
 
 
 @dataclass(frozen=True)
-class History:
+class LoadSeries:
     """Samples of a cooling load. Each holds until the next, and the last for one usual interval."""
 
     times_s: Floats  # rising, in seconds since 1970

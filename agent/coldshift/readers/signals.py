@@ -8,7 +8,7 @@ import numpy as np
 
 from coldshift.readers.files.table import Column
 from coldshift.readers.request import Wanted
-from coldshift.readers.roles import Role, Roles, having
+from coldshift.readers.roles import ColumnRole, Roles, having
 from coldshift.readers.shapes import Ints, Mask, coded
 from coldshift.readers.values.units import unit_named
 from coldshift.readers.wording import folded, listed, quoted, words_of
@@ -19,7 +19,7 @@ _MOST_TAGS = 20_000
 
 
 @dataclass(frozen=True, eq=False)
-class Signal:
+class LoggedSignal:
     name: str
     column: Column
     tag: str = ""
@@ -51,25 +51,27 @@ def one_column(name: str, flag: str, columns: Sequence[Column]) -> Column:
     return found[0]
 
 
-def signals_of(roles: Roles, names: Sequence[str], given: Column | None) -> list[Signal]:
+def signals_of(roles: Roles, names: Sequence[str], given: Column | None) -> list[LoggedSignal]:
     """`names` are those that the user asks for, and `given` is the user's column of tags."""
-    values = [column for column in having(roles, Role.VALUE) if column is not given]
+    values = [column for column in having(roles, ColumnRole.VALUE) if column is not given]
     tags = given or _tag_column(roles, values, names)
     if tags is None:
-        return [Signal(column.name, column) for column in values]
+        return [LoggedSignal(column.name, column) for column in values]
     values = [each for each in values if each.header and _is_plain(each)] or values
     cells, rows = coded(tags.cells)
     if len(cells) > _MOST_TAGS:
         raise InputError(f"has more than {_MOST_TAGS:,} tags in {quoted(tags.name)}. Export fewer.")
     # Totals and repeated headers have words in the tags' column too, but no date.
     dated = np.ones(len(rows), np.bool_)
-    for date in having(roles, Role.DATE, Role.SERIAL)[:1]:
-        dated = (date.cells != date.header) & ((date.cells != "") | (Role.CLOCK in roles.values()))
+    for date in having(roles, ColumnRole.DATE, ColumnRole.SERIAL)[:1]:
+        dated = (date.cells != date.header) & (
+            (date.cells != "") | (ColumnRole.CLOCK in roles.values())
+        )
     found = [
         code for code in np.unique(rows[dated]).tolist() if cells[code][:4] not in ("", "$RT_")
     ]
     return [
-        Signal(
+        LoggedSignal(
             f"{cells[code]}/{each.name}" if values[1:] else cells[code],
             each,
             cells[code],
@@ -81,7 +83,7 @@ def signals_of(roles: Roles, names: Sequence[str], given: Column | None) -> list
     ]
 
 
-def choose(wanted: Wanted, signals: list[Signal]) -> Signal:
+def choose(wanted: Wanted, signals: list[LoggedSignal]) -> LoggedSignal:
     if not signals:
         raise InputError("has no column of numbers beside the time. Export the values too.")
     found = signals
@@ -105,14 +107,14 @@ def choose(wanted: Wanted, signals: list[Signal]) -> Signal:
 
 
 def _tag_column(roles: Roles, values: list[Column], names: Sequence[str]) -> Column | None:
-    candidates = having(roles, Role.TAG) + having(roles, Role.TEXT)
+    candidates = having(roles, ColumnRole.TAG) + having(roles, ColumnRole.TEXT)
     for column in candidates:
         if any((column.cells == name).any() for name in names):
             return column
     plain = any(map(_is_plain, values))
     for column in candidates:
         is_filled = 2 * np.count_nonzero(column.cells != "") > len(column.cells)
-        is_named = roles[column] is Role.TAG or not column.header
+        is_named = roles[column] is ColumnRole.TAG or not column.header
         if is_filled and ((is_named and plain) or _tells_apart(column, roles)):
             return column
     return None
@@ -120,7 +122,12 @@ def _tag_column(roles: Roles, values: list[Column], names: Sequence[str]) -> Col
 
 def _tells_apart(column: Column, roles: Roles) -> bool:
     """Whether rows with one time differ in this column."""
-    parts = [each.cells for each in having(roles, Role.DATE, Role.SERIAL, Role.CLOCK, Role.HOUR)]
+    parts = [
+        each.cells
+        for each in having(
+            roles, ColumnRole.DATE, ColumnRole.SERIAL, ColumnRole.CLOCK, ColumnRole.HOUR
+        )
+    ]
     if not parts or len(set(column.sample)) < 2:
         return False
     times = np.zeros(len(column.cells), np.int64)
@@ -151,7 +158,7 @@ def _aliases(column: Column) -> list[list[str]]:
     ]
 
 
-def _signal_aliases(signal: Signal) -> list[list[str]]:
+def _signal_aliases(signal: LoggedSignal) -> list[list[str]]:
     if not signal.tag:
         return _aliases(signal.column)
     last_part = re.split(r"[/\\\]:.]", signal.tag)[-1]

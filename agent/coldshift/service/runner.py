@@ -15,7 +15,7 @@ from coldshift.service.plans.worker import ProcessWorker
 from coldshift.service.report import Event, Report
 from coldshift.service.saved_state.timers import Saved
 from coldshift.service.status.fields import Status, record, status_of
-from coldshift.service.status.saving_estimate import Ledger
+from coldshift.service.status.saving_estimate import SavingEstimate
 from coldshift.service.status.tariff_fields import PlanStatus
 from coldshift.service.systemd import Notifier
 from coldshift.tariff.loading import stated_rate
@@ -79,7 +79,7 @@ class Service:
             if self.kind == "live" and not self._planned:
                 self._planned = _learnt_in_shadow(self._journal.path.parent)
             self._planning = Planning(self.plant, rate, self._worker, self._planned)
-        self._ledger = Ledger(self.plant, (saved or {}).get("saving"), shadow=shadow)
+        self._ledger = SavingEstimate(self.plant, (saved or {}).get("saving"), shadow=shadow)
         self._agent = Agent(
             self.plant,
             self._io,

@@ -10,7 +10,7 @@ from coldshift.study import paper
 from coldshift.study.bills import bills, check_prices_cover
 from coldshift.study.bound import bound_kw
 from coldshift.study.compare_notes import notes_on
-from coldshift.study.comparison import BASELINE, Comparison, Method
+from coldshift.study.comparison import BASELINE, ComparedMethods, Method
 from coldshift.study.orders import Order, Orders
 from coldshift.study.replay import Progress, replay, starts_in, unmet_in
 from coldshift.tariff.loading import load_rate
@@ -19,7 +19,7 @@ from coldshift_config.durations import HOUR_S
 from coldshift_config.errors import InputError
 from coldshift_config.schema.plant import STORING_POLICIES, Plant, PolicyName
 
-__all__ = ["Comparison", "Method", "compare", "replayed_policies"]
+__all__ = ["ComparedMethods", "Method", "compare", "replayed_policies"]
 
 NO_STORE = "the plant file has no [store]. Add one to see what precooling would save."
 AT_A_POINT = 1e-3  # of a machine's most cooling: nearer than this is no trim
@@ -36,7 +36,7 @@ def _storing_policies(plant: Plant) -> tuple[PolicyName, ...]:
 
 def compare(
     plant: Plant, steps: Steps, progress: Progress | None = None, *, rate: Rate | None = None
-) -> Comparison:
+) -> ComparedMethods:
     """The paper's six methods, the replayed policies and the bound, each against `fixed`.
 
     With a [tariff] it works out their bills too. `rate` is that tariff, if it is already read.
@@ -62,7 +62,7 @@ def compare(
     ]
     baseline_kw = next(method.fair_kw for method in methods if method.name == BASELINE)
     powers_kw = {each.name: each.power_kw for each in methods if each.power_kw is not None}
-    comparison = Comparison(
+    comparison = ComparedMethods(
         steps,
         scores.names,
         {

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 from coldshift.control.model.optimum.optimum import EXACT_MACHINES
 from coldshift.control.model.plant import Model
-from coldshift.study.comparison import Comparison
+from coldshift.study.comparison import ComparedMethods
 from coldshift_config.durations import HOUR_S, WEEK_H
 
 WORTH_A_NOTE = 0.002  # of the load's cooling
 
 
-def notes_on(comparison: Comparison, model: Model) -> Iterator[str]:
+def notes_on(comparison: ComparedMethods, model: Model) -> Iterator[str]:
     for why in dict.fromkeys(comparison.left_out.values()):
         names = [name for name, its in comparison.left_out.items() if its == why]
         yield f"{' and '.join(names)} {'are' if names[1:] else 'is'} left out: {why}"
@@ -22,7 +22,7 @@ def notes_on(comparison: Comparison, model: Model) -> Iterator[str]:
         yield "The load is zero throughout, so there is nothing to save. Is it the right column?"
 
 
-def _on_the_plant(comparison: Comparison, model: Model) -> Iterator[str]:
+def _on_the_plant(comparison: ComparedMethods, model: Model) -> Iterator[str]:
     if idle := [machine.name for machine in model.machines if not machine.in_service]:
         yield f"Out of service, and used by no method: {', '.join(idle)}."
     if not comparison.every_order_tried:
@@ -40,7 +40,7 @@ def _on_the_plant(comparison: Comparison, model: Model) -> Iterator[str]:
         )
 
 
-def _on_the_load(comparison: Comparison, model: Model) -> Iterator[str]:
+def _on_the_load(comparison: ComparedMethods, model: Model) -> Iterator[str]:
     steps = comparison.steps
     if beyond_h := (steps.load_kw > model.most_kw).sum() * steps.step_s / HOUR_S:
         yield (
@@ -57,7 +57,7 @@ def _on_the_load(comparison: Comparison, model: Model) -> Iterator[str]:
         yield "The history is shorter than a week, so the savings may not be typical."
 
 
-def _on_the_store(comparison: Comparison) -> Iterator[str]:
+def _on_the_store(comparison: ComparedMethods) -> Iterator[str]:
     load_kwh = float(comparison.steps.load_kw.mean()) * comparison.steps.hours
 
     def shares(kwh_by_name: dict[str, float]) -> str:

@@ -47,7 +47,7 @@ class Method:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class ComparedMethods:
     steps: Steps = field(repr=False)
     names: tuple[str, ...]  # every machine in the plant file: the columns of `cooling_kw`
     methods: dict[str, Method]

@@ -12,7 +12,7 @@ import numpy as np
 
 from coldshift.control.model.curve import Curve
 from coldshift.readers.series import Floats, Steps
-from coldshift.study.programme import Programme
+from coldshift.study.programme import LinearProgramme
 from coldshift.tariff.bill import Bill, bill_of_slots
 from coldshift.tariff.local_time import Ints
 from coldshift.tariff.rate import Rate
@@ -36,7 +36,7 @@ def least_bill(curves: Sequence[Curve], store: Store | None, rate: Rate, steps: 
     slots = slots_of(rate, steps.times_s, steps.step_s)
     every = np.arange(len(slots.hours))
     per_kwh = np.nan_to_num(slots.priced.energy_per_kwh)
-    programme = Programme()
+    programme = LinearProgramme()
     cooling = [
         programme.columns(curve.best_kw_per_kw * per_kwh, curve.most_kw * slots.hours)
         for curve in curves
@@ -53,7 +53,7 @@ def least_bill(curves: Sequence[Curve], store: Store | None, rate: Rate, steps: 
 
 
 def _meet_load(
-    programme: Programme,
+    programme: LinearProgramme,
     slots: Slots,
     cooling: list[Ints],
     most_kw: float,
@@ -100,7 +100,7 @@ def _served_kw(load_kw: Floats, most_kw: float, capacity_kw: float, leak: float)
 
 
 def _allow_waste(
-    programme: Programme,
+    programme: LinearProgramme,
     slots: Slots,
     cooling: list[Ints],
     curves: Sequence[Curve],
@@ -143,7 +143,7 @@ def _roof(points: list[tuple[float, float]]) -> list[tuple[float, float]]:
     return roof
 
 
-def _charge_peaks(programme: Programme, slots: Slots, drawn: list[Term]) -> None:
+def _charge_peaks(programme: LinearProgramme, slots: Slots, drawn: list[Term]) -> None:
     for demand in slots.priced.demands:
         quarters = np.unique(slots.quarter[demand.applies])
         peak = programme.columns(np.array([demand.per_kw]), np.inf)

@@ -9,7 +9,7 @@ from coldshift.tariff.local_time import Ints
 _DEVEX = 1
 
 
-class Programme:
+class LinearProgramme:
     """Minimises a cost over columns that are never negative."""
 
     def __init__(self) -> None:

@@ -26,7 +26,7 @@ CHUNK_STEPS = 10_000
 
 
 @dataclass(frozen=True)
-class Replay:
+class ReplayedSteps:
     """One row for each step. `stored_kwh` is the level at the step's end."""
 
     policy: str
@@ -91,7 +91,7 @@ def replay(
     progress: Progress | None = None,
     *,
     rate: Rate | None = None,
-) -> Replay:
+) -> ReplayedSteps:
     """`rate` is the plant's tariff, if it is already read."""
     model = Model(plant, policy, ideal_step_s=steps.step_s)
     if model.policy in STORING_POLICIES and plant.store is None:
@@ -119,7 +119,7 @@ def replay(
             levels.append(stored_kwh)
         if progress:
             progress(len(rows))
-    return Replay(
+    return ReplayedSteps(
         model.policy,
         tuple(machine.name for machine in model.machines),
         steps,

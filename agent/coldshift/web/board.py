@@ -16,7 +16,7 @@ STALE_MARGIN_S = 5.0  # for a cycle that waits on a dead device
 
 class News(NamedTuple):
     status: Status | None = None
-    events: tuple[journal.Event, ...] = ()  # oldest first
+    events: tuple[journal.JournalEvent, ...] = ()  # oldest first
     alarms_since_s: Mapping[tuple[str, str], float] = {}  # by kind and subject
     cycles: int = 0
     posted_s: float = 0.0
@@ -34,13 +34,15 @@ class Board:
     `speed` is the plant's seconds in a real one.
     """
 
-    def __init__(self, speed: float = 1.0, earlier: Sequence[journal.Event] = ()) -> None:
+    def __init__(self, speed: float = 1.0, earlier: Sequence[journal.JournalEvent] = ()) -> None:
         self._speed = speed
         self._news = News(events=tuple(earlier))
 
     def post(self, status: Status, events: Sequence[Event]) -> None:
         past, utc_s = self._news, status["utc_s"]
-        fresh = [journal.Event(utc_s, *event) for event in events if event.kind in SHOWN_KINDS]
+        fresh = [
+            journal.JournalEvent(utc_s, *event) for event in events if event.kind in SHOWN_KINDS
+        ]
         alarms = [(alarm["kind"], alarm["subject"]) for alarm in status["alarms"]]
         self._news = News(
             status,

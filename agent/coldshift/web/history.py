@@ -52,7 +52,7 @@ CHARTS = (
 )
 
 
-class History(NamedTuple):
+class JournalView(NamedTuple):
     folder: Path
     kind: RunKind
     first_cycle: int

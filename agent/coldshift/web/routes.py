@@ -13,7 +13,7 @@ from coldshift.service.status.fields import Status
 from coldshift.web import metrics, page
 from coldshift.web.access import Access
 from coldshift.web.board import Board, Look
-from coldshift.web.history import SPANS, History
+from coldshift.web.history import SPANS, JournalView
 from coldshift_config.errors import InputError
 
 HISTORY_FRESH_S = 5.0
@@ -67,7 +67,7 @@ _LIVE: dict[str, Callable[[Look], Answer]] = {
 
 
 class Routes:
-    def __init__(self, access: Access, board: Board, history: History) -> None:
+    def __init__(self, access: Access, board: Board, history: JournalView) -> None:
         self._access, self._board, self._history = access, board, history
         self._static = {
             f"/static/{file.name}": _text(file.read_text("utf-8"), kind)

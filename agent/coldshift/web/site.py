@@ -10,7 +10,7 @@ from coldshift.service.logs import log
 from coldshift.service.runner import Watcher
 from coldshift.web.access import Access
 from coldshift.web.board import SHOWN_EVENTS, SHOWN_KINDS, Board
-from coldshift.web.history import History
+from coldshift.web.history import JournalView
 from coldshift.web.routes import Routes
 from coldshift.web.server import serving
 from coldshift_config.errors import InputError
@@ -32,6 +32,6 @@ def open_site(
         log.warning("the page begins without the earlier decisions", problem=str(error))
     board = Board(speed, earlier)
     address = access.address._replace(port=listener.getsockname()[1])
-    with serving(listener, Routes(access, board, History(folder, kind, first_cycle))):
+    with serving(listener, Routes(access, board, JournalView(folder, kind, first_cycle))):
         log.info("the page is served", url=f"http://{address}/", token=bool(access.token_digest))
         yield board.post

@@ -62,7 +62,7 @@ class Store(Table):
     sensor_timeout_s: LongSeconds = Field(default=1800.0, alias="sensor_timeout", gt=0)
 
 
-class Journal(Table):
+class JournalLimits(Table):
     max_mb: float = Field(default=200.0, ge=1, le=1e6)
 
     @property
@@ -125,7 +125,7 @@ class Plant(Table):
     suction: Suction | None = None
     tariff: Tariff | None = None
     web: Web = Web()
-    journal: Journal = Journal()
+    journal: JournalLimits = JournalLimits()
     devices: dict[str, Device] = Field(default_factory=dict, alias="device")
     maps: dict[str, dict[str, Point]] = Field(default_factory=dict, alias="map")
     points: dict[str, Point] = Field(default_factory=dict)  # by PointId.key

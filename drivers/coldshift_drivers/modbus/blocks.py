@@ -5,7 +5,7 @@ from functools import cached_property
 from itertools import groupby
 
 from coldshift_config.wiring.points import MappedPoint, ModbusTable
-from coldshift_drivers.modbus.codec import Codec
+from coldshift_drivers.modbus.codec import RegisterCodec
 
 # The most that one request may read: Modbus Application Protocol V1.1b3, 6.1 to 6.4.
 _MOST_ADDRESSES: dict[ModbusTable, int] = {
@@ -24,7 +24,7 @@ class Slot:
         self.is_output = point.role.output
         self.is_read = point.spec.read_back or not point.role.output
         self.is_bit = point.spec.bit is not None
-        self.codec = Codec(point)
+        self.codec = RegisterCodec(point)
         self.table, self.start = point.spec.modbus_address
         self.count = point.spec.width
         self.end = self.start + self.count

@@ -12,7 +12,7 @@ _FORMATS = {"int16": ">h", "uint16": ">H", "int32": ">i", "uint32": ">I", "float
 _SENTINELS = {"int16": -0x8000, "uint16": 0xFFFF, "int32": -0x8000_0000, "uint32": 0xFFFF_FFFF}
 
 
-class Codec:
+class RegisterCodec:
     """One point's conversions, worked out once. Keep one for a point that is used every cycle."""
 
     def __init__(self, point: MappedPoint) -> None:
@@ -89,7 +89,7 @@ class Codec:
 
 def decode(point: MappedPoint, words: Sequence[int]) -> Reading:
     """The value that the point's words hold, in the units used inside."""
-    return Codec(point).decode(words)
+    return RegisterCodec(point).decode(words)
 
 
 def encode(point: MappedPoint, value: float | bool, present: Sequence[int]) -> list[int]:
@@ -97,4 +97,4 @@ def encode(point: MappedPoint, value: float | bool, present: Sequence[int]) -> l
 
     Only a bit looks at `present`, the words now held, so that its neighbours are kept.
     """
-    return Codec(point).encode(value, present)
+    return RegisterCodec(point).encode(value, present)

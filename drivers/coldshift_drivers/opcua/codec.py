@@ -37,7 +37,7 @@ def is_good(shown: ua.DataValue) -> bool:
     return shown.StatusCode is None or shown.StatusCode.is_good()
 
 
-class Codec:
+class VariantCodec:
     """One point's conversions."""
 
     def __init__(self, point: MappedPoint) -> None:

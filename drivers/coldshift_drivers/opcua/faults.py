@@ -37,7 +37,7 @@ class SilenceError(LinkError):
     """A time-out has been spent."""
 
 
-class RefusedError(LinkError):
+class BadStatusError(LinkError):
     """The server answered a whole request with a bad status."""
 
 
@@ -52,7 +52,9 @@ def explained(url: str, timeout_s: float) -> Iterator[None]:
         raise SilenceError(f"no answer from {url} within {timeout_s:g} s") from None
     except UaStatusCodeError as error:
         remedy = f". {_REMEDIES[error.code]}" if error.code in _REMEDIES else ""
-        raise RefusedError(f"{url} refuses with {ua.StatusCode(error.code).name}{remedy}") from None
+        raise BadStatusError(
+            f"{url} refuses with {ua.StatusCode(error.code).name}{remedy}"
+        ) from None
     except OSError as error:
         code = error.errno or 0  # a resolver's codes are negative
         why = os.strerror(code) if code > 0 else error.strerror or str(error)

@@ -22,7 +22,7 @@ from coldshift_config.wiring.devices import Device
 from coldshift_drivers.opcua.certificates import parse_certificate, thumbprint
 from coldshift_drivers.opcua.codec import FORMATS
 from coldshift_drivers.opcua.credentials import Credentials
-from coldshift_drivers.opcua.faults import TRUST, LinkError, RefusedError, explained
+from coldshift_drivers.opcua.faults import TRUST, BadStatusError, LinkError, explained
 
 NAMESPACES = ua.NodeId(ua.Int32(ObjectIds.Server_NamespaceArray))
 _READ_LIMIT = ua.NodeId(
@@ -145,7 +145,7 @@ class Session:
         try:
             with self._explained():
                 endpoints = await scout.connect_and_get_server_endpoints()
-        except RefusedError:
+        except BadStatusError:
             return  # it keeps its endpoints to itself
         wanted = self._client.security_policy
         fitting = [

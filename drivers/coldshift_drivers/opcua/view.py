@@ -6,7 +6,7 @@ from asyncua import ua
 
 from coldshift_config.wiring.nodes import parse_node
 from coldshift_config.wiring.points import MappedPoint, PointId
-from coldshift_drivers.opcua.codec import Codec, is_good
+from coldshift_drivers.opcua.codec import VariantCodec, is_good
 from coldshift_drivers.opcua.faults import LinkError
 from coldshift_drivers.opcua.nodes import resolve
 from coldshift_drivers.opcua.session import NAMESPACES, Session, ask
@@ -18,7 +18,7 @@ class View:
 
     def __init__(self, session: Session, points: Sequence[MappedPoint]) -> None:
         self.session = session
-        self._codecs = {point.id: Codec(point) for point in points}
+        self._codecs = {point.id: VariantCodec(point) for point in points}
         self._names = {point.id: parse_node(point.spec.node or "") for point in points}
         self._namespaces: list[str] | None = None
         self._nodes: dict[PointId, ua.NodeId] = {}

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 from coldshift_config.schema.plant import Compressor
 from coldshift_config.wiring.points import MappedPoint, PointId
-from coldshift_drivers.panels.pulses import Pulser, Readings, Signal, value_of
+from coldshift_drivers.panels.pulses import Pulser, PulseSignal, Readings, value_of
 from coldshift_drivers.panels.stepping import Stepper
 from coldshift_drivers.readings import PointIO
 
@@ -51,11 +51,11 @@ class TimedCapacity:
             await self.pulser.begin(self._load if nudge.loading else self._unload, nudge.seconds)
 
 
-def _signals(points: Mapping[str, MappedPoint]) -> tuple[Signal, Signal]:
+def _signals(points: Mapping[str, MappedPoint]) -> tuple[PulseSignal, PulseSignal]:
     word = points.get("capacity_word")
     if word is None:
-        return Signal(points["load_pulse"]), Signal(points["unload_pulse"])
+        return PulseSignal(points["load_pulse"]), PulseSignal(points["unload_pulse"])
     load, unload, hold = word.spec.load_code, word.spec.unload_code, word.spec.hold_code
     if load is None or unload is None or hold is None:
         raise ValueError(f"{word.id} lacks a code for load, unload or hold")
-    return Signal(word, load, hold), Signal(word, unload, hold)
+    return PulseSignal(word, load, hold), PulseSignal(word, unload, hold)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from coldshift_config.wiring.points import MappedPoint
-from coldshift_drivers.panels.pulses import Pulser, Signal
+from coldshift_drivers.panels.pulses import Pulser, PulseSignal
 from coldshift_drivers.readings import PointIO
 
 _STOP_AGAIN_AFTER_CYCLES = 3
@@ -19,7 +19,7 @@ class PulsedMotor:
         now: Callable[[], float],
         period_s: float,
     ) -> None:
-        self._start, self._stop = Signal(start), Signal(stop)
+        self._start, self._stop = PulseSignal(start), PulseSignal(stop)
         self.pulser = Pulser((self._start, self._stop), io, now)
         self._now = now
         self._patience_s = stop.spec.pulse_s + _STOP_AGAIN_AFTER_CYCLES * period_s

@@ -21,7 +21,7 @@ def value_of(readings: Readings, point: PointId) -> float | bool | None:
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Signal:
+class PulseSignal:
     """One thing that a timed output can say."""
 
     point: MappedPoint
@@ -32,8 +32,10 @@ class Signal:
 class Pulser:
     """Signals that exclude each other: load and unload, or start and stop."""
 
-    def __init__(self, signals: tuple[Signal, ...], io: PointIO, now: Callable[[], float]) -> None:
-        self.active: Signal | None = None
+    def __init__(
+        self, signals: tuple[PulseSignal, ...], io: PointIO, now: Callable[[], float]
+    ) -> None:
+        self.active: PulseSignal | None = None
         self.due_s: float | None = None
         self.ended_s = -math.inf
         self._io, self._now = io, now
@@ -41,7 +43,7 @@ class Pulser:
         self._signals = [
             s for s in signals if s.point.spec.on is None or s.point.spec.off is not None
         ]
-        self._owed: dict[PointId, Signal] = {}
+        self._owed: dict[PointId, PulseSignal] = {}
         self._writing = asyncio.Lock()  # an end must never overtake its own beginning
         # A killed agent may have left any of them on.
         self._unseen = set(self._signals)
@@ -50,7 +52,7 @@ class Pulser:
     def owed(self) -> list[MappedPoint]:
         return [signal.point for signal in self._owed.values()]
 
-    async def begin(self, signal: Signal, seconds: float) -> None:
+    async def begin(self, signal: PulseSignal, seconds: float) -> None:
         async with self._writing:
             for other in self._signals:
                 if other in self._unseen and other.point.id != signal.point.id:
@@ -98,7 +100,7 @@ class Pulser:
             elif value is not None:
                 self._unseen.discard(signal)
 
-    def _owe(self, signal: Signal) -> None:
+    def _owe(self, signal: PulseSignal) -> None:
         self._owed[signal.point.id] = signal
         self._unseen.discard(signal)
         self.active, self.due_s = None, self._now()

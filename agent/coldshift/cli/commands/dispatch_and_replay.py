@@ -85,13 +85,13 @@ def replay(
         print_bills(billed)
 
 
-def _schedule_rows(result: replaying.Replay, zone: ZoneInfo) -> Iterator[list[object]]:
+def _schedule_rows(result: replaying.ReplayedSteps, zone: ZoneInfo) -> Iterator[list[object]]:
     table = np.column_stack(list(result.columns().values()))
     for time_s, row in zip(result.steps.times_s, table.round(6) + 0.0, strict=True):
         yield [datetime.fromtimestamp(time_s, zone).isoformat(), *row.tolist()]
 
 
-def _print_replay(result: replaying.Replay, least_kw: float) -> None:
+def _print_replay(result: replaying.ReplayedSteps, least_kw: float) -> None:
     load = result.steps.summary()
     say(
         f"Load: {load['hours']:,.0f} h, with a mean of {load['mean_kw']:,.1f} kW "

@@ -6,7 +6,7 @@ from textwrap import fill
 from coldshift.cli.text.bills import LEAST
 from coldshift.cli.text.output import note, print_table, say
 from coldshift.study.bills import Bills
-from coldshift.study.comparison import BASELINE, Comparison, Method
+from coldshift.study.comparison import BASELINE, ComparedMethods, Method
 from coldshift.tariff.bill import Bill, MonthBill
 
 WIDTH = 79
@@ -14,7 +14,7 @@ HEADERS = ["method", "mean\nkW", "energy\nMWh", "saving", "starts\na day", "in\n
 CHARGES = ["energy", "demand", "total"]
 
 
-def print_comparison(comparison: Comparison) -> None:
+def print_comparison(comparison: ComparedMethods) -> None:
     load = comparison.steps.summary()
     say(
         f"Load: {load['hours']:,.0f} h, with a mean of {load['mean_kw']:,.1f} kW "
@@ -29,12 +29,12 @@ def print_comparison(comparison: Comparison) -> None:
         say(fill(_verdict_on_bills(bills, comparison.policies), WIDTH))
 
 
-def print_notes(comparison: Comparison) -> None:
+def print_notes(comparison: ComparedMethods) -> None:
     for line in (*comparison.notes, *(comparison.bills.notes if comparison.bills else ())):
         note(fill(f"note: {line}", WIDTH, subsequent_indent="  "))
 
 
-def _row(method: Method, comparison: Comparison) -> list[str]:
+def _row(method: Method, comparison: ComparedMethods) -> list[str]:
     days = comparison.steps.hours / 24
     return [
         method.name,
@@ -52,7 +52,7 @@ def _megawatt_hours(kwh: float) -> str:
     return f"{kwh / 1000:,.{sum(kwh < limit for limit in (1e3, 1e4, 1e5))}f}"
 
 
-def _verdict(comparison: Comparison) -> str:
+def _verdict(comparison: ComparedMethods) -> str:
     best = max(comparison.policies, key=lambda method: round(method.saving, 3))
     if best is comparison.baseline:
         return "No policy saves power against fixed on this history."
@@ -63,7 +63,7 @@ def _verdict(comparison: Comparison) -> str:
     )
 
 
-def _explanations(comparison: Comparison) -> Iterator[str]:
+def _explanations(comparison: ComparedMethods) -> Iterator[str]:
     yield (
         "Savings are against fixed, the plant's order replayed with its timers. The first six "
         "methods are the paper's, with no timers and no limit on the store, and bound needs the "

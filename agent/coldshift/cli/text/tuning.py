@@ -3,7 +3,7 @@
 import textwrap
 
 from coldshift.cli.text.output import print_table, say
-from coldshift.cli.tune_log import Found
+from coldshift.cli.tune_log import StoreFromLog
 from coldshift.study.tune.variants import SUPPOSED_LOSS, order_of
 from coldshift.study.tune.worth import Trial, Tuning
 
@@ -12,7 +12,7 @@ WORTH_A_NOTE = 0.005  # of the load, unmet
 COLUMNS = ("mean kW", "saving", "starts a day", "unmet")
 
 
-def print_store(found: Found) -> None:
+def print_store(found: StoreFromLog) -> None:
     shown = {
         "kwh_per_k": ("kWh for each kelvin", 1, ",.0f"),
         "capacity_kwh": ("capacity, kWh", 1, ",.0f"),

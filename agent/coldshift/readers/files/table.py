@@ -45,7 +45,7 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Table:
+class FileTable:
     columns: list[Column]
     first_line: int
     separator: str | None  # None in a workbook
@@ -67,14 +67,14 @@ class Source:
     rest: Iterator[Row]
     separator: str | None
 
-    def preview(self) -> Table:
+    def preview(self) -> FileTable:
         return self._table(iter(self.head[self.layout.begin :]), range(self.layout.width))
 
-    def read(self, places: Sequence[int]) -> Table:
+    def read(self, places: Sequence[int]) -> FileTable:
         """The columns at other places are left without cells."""
         return self._table(chain(self.head[self.layout.begin :], self.rest), places)
 
-    def _table(self, rows: Iterator[Row], places: Sequence[int]) -> Table:
+    def _table(self, rows: Iterator[Row], places: Sequence[int]) -> FileTable:
         layout, done = self.layout, 0
         parts: list[list[Cells]] = [[as_cells([])] for _ in range(layout.width)]
         while chunk := list(islice(rows, max(CHUNK_ROWS // layout.width, 100))):
@@ -89,7 +89,7 @@ class Source:
             Column(place, layout.names[place], name, layout.labels[place], np.concatenate(cells))
             for place, (name, cells) in enumerate(zip(_names(layout), parts, strict=True))
         ]
-        return Table(columns, layout.begin + 1, self.separator, layout.titles)
+        return FileTable(columns, layout.begin + 1, self.separator, layout.titles)
 
     def _fit(self, row: Row, line: int) -> None:
         width = self.layout.width

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from coldshift.readers.files.table import Table
+from coldshift.readers.files.table import FileTable
 from coldshift.readers.series import Floats
 from coldshift.readers.shapes import Ints
-from coldshift.readers.signals import Signal
+from coldshift.readers.signals import LoggedSignal
 from coldshift.readers.stamps.times import Times
 from coldshift.readers.stamps.zones import unfolded
 from coldshift.readers.wording import WARNING, counted, quoted
@@ -14,7 +14,7 @@ from coldshift_config.errors import InputError
 _FEW_ROWS = 12  # totals and footers come to no more
 
 
-def timed_rows(table: Table, signal: Signal, times: Times, notes: list[str]) -> Ints:
+def timed_rows(table: FileTable, signal: LoggedSignal, times: Times, notes: list[str]) -> Ints:
     """Those of the signal's rows that have a time."""
     column, date = signal.column, times.column
     own = signal.rows() & ((column.cells != "") | (date.cells != ""))
@@ -46,7 +46,7 @@ def timed_rows(table: Table, signal: Signal, times: Times, notes: list[str]) -> 
 
 
 def in_order(
-    table: Table, times: Times, rows: Ints, values: Floats, notes: list[str]
+    table: FileTable, times: Times, rows: Ints, values: Floats, notes: list[str]
 ) -> tuple[Floats, Floats]:
     """Rising times and their values. Values that share a time give their mean."""
     first_s, second_s = times.first_s[rows], times.second_s[rows]

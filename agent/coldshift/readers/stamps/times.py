@@ -8,9 +8,9 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from coldshift.readers.files.limits import MOST_YEARS
-from coldshift.readers.files.table import Column, Table
+from coldshift.readers.files.table import Column, FileTable
 from coldshift.readers.hints import Hints
-from coldshift.readers.roles import Role, Roles, having
+from coldshift.readers.roles import ColumnRole, Roles, having
 from coldshift.readers.series import Floats
 from coldshift.readers.shapes import Cells
 from coldshift.readers.stamps.dates import days_of
@@ -38,7 +38,7 @@ class Times:
 
 
 def date_columns(roles: Roles) -> list[Column]:
-    if dates := having(roles, Role.DATE, Role.SERIAL):
+    if dates := having(roles, ColumnRole.DATE, ColumnRole.SERIAL):
         return dates
     raise InputError(
         "is no table of times and values: no column has dates such as 2023-06-13 14:00, or Unix or "
@@ -52,7 +52,7 @@ def date_column(roles: Roles, value: Column, notes: list[str]) -> Column:
     dates = date_columns(roles)
     if len(dates) == 1:
         return dates[0]
-    values = having(roles, Role.VALUE)
+    values = having(roles, ColumnRole.VALUE)
     if (
         sum(each.place > dates[0].place for each in values) > 1
         and values[-1].place > dates[-1].place
@@ -66,14 +66,16 @@ def date_column(roles: Roles, value: Column, notes: list[str]) -> Column:
     return chosen
 
 
-def read_times(table: Table, roles: Roles, date: Column, hints: Hints, notes: list[str]) -> Times:
+def read_times(
+    table: FileTable, roles: Roles, date: Column, hints: Hints, notes: list[str]
+) -> Times:
     parts = _parts(roles, date)
     header = " ".join(label for each in parts for label in each.labels)
     zone = zone_in_header(header) or ZoneInfo(hints.timezone or "UTC")
-    clocks = [each for each in parts if roles[each] in (Role.CLOCK, Role.HOUR)]
+    clocks = [each for each in parts if roles[each] in (ColumnRole.CLOCK, ColumnRole.HOUR)]
     clocks.sort(key=lambda each: len(set(each.sample)) == 1)  # a duration, not a time of day
-    suffixes = [each for each in parts if roles[each] is Role.ZONE]
-    if roles[date] is Role.SERIAL:
+    suffixes = [each for each in parts if roles[each] is ColumnRole.ZONE]
+    if roles[date] is ColumnRole.SERIAL:
         wall_s, stamps = _serial(table, date, notes)
     else:
         stamps = read_stamps(_joined(date, [] if clocks else suffixes))
@@ -107,10 +109,10 @@ def _exactness(column: Column) -> tuple[bool, bool]:
 
 def _parts(roles: Roles, date: Column) -> list[Column]:
     """The date, and the columns that complete it: those that follow it, else any."""
-    extras = having(roles, Role.CLOCK, Role.HOUR, Role.ZONE)
-    later = [each.place for each in having(roles, Role.DATE) if each.place > date.place]
+    extras = having(roles, ColumnRole.CLOCK, ColumnRole.HOUR, ColumnRole.ZONE)
+    later = [each.place for each in having(roles, ColumnRole.DATE) if each.place > date.place]
     own = [each for each in extras if date.place < each.place < min(later, default=len(roles))]
-    return [date, *(own or ([] if len(having(roles, Role.DATE)) > 1 else extras))]
+    return [date, *(own or ([] if len(having(roles, ColumnRole.DATE)) > 1 else extras))]
 
 
 def _joined(column: Column, suffixes: list[Column]) -> Cells:
@@ -124,7 +126,7 @@ def _blank_stamps(column: Column) -> Stamps:
     return read_stamps(np.zeros_like(column.cells))
 
 
-def _serial(table: Table, column: Column, notes: list[str]) -> tuple[Floats, Stamps]:
+def _serial(table: FileTable, column: Column, notes: list[str]) -> tuple[Floats, Stamps]:
     kind, stamps = serial_kind(column.sample) or "Unix", _blank_stamps(column)
     numbers = read_numbers(column.cells, _NUMBERS, partial(table.where, column), [])
     if kind == "Unix":
@@ -134,8 +136,8 @@ def _serial(table: Table, column: Column, notes: list[str]) -> tuple[Floats, Sta
     return serial_s(numbers.values, kind), stamps
 
 
-def _clock(table: Table, column: Column, role: Role, suffixes: list[Column]) -> Stamps:
-    if role is Role.CLOCK:
+def _clock(table: FileTable, column: Column, role: ColumnRole, suffixes: list[Column]) -> Stamps:
+    if role is ColumnRole.CLOCK:
         return read_stamps(_joined(column, suffixes))
     numbers = read_numbers(column.cells, _NUMBERS, partial(table.where, column), []).values
     numbers[numbers < 0] = np.nan
@@ -156,7 +158,7 @@ def _clock(table: Table, column: Column, role: Role, suffixes: list[Column]) -> 
     return replace(_blank_stamps(column), clock_s=clock_s)
 
 
-def _check_span(wall_s: Floats, table: Table, date: Column) -> None:
+def _check_span(wall_s: Floats, table: FileTable, date: Column) -> None:
     if np.isnan(wall_s).all():
         raise InputError(
             f"no time in {quoted(date.name)} can be read, such as {listed(date.sample[:1])}. "

@@ -5,17 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from coldshift.readers.files.table import Table
+from coldshift.readers.files.table import FileTable
 from coldshift.readers.hints import Hints
 from coldshift.readers.request import Wanted
-from coldshift.readers.roles import Role, Roles, having
+from coldshift.readers.roles import ColumnRole, Roles, having
 from coldshift.readers.series import Floats
 from coldshift.readers.shapes import Ints, coded
-from coldshift.readers.signals import Signal
+from coldshift.readers.signals import LoggedSignal
 from coldshift.readers.stamps.parsing import form_of
 from coldshift.readers.values.numbers import Custom, Numbers, mark_shown, read_numbers
 from coldshift.readers.values.quality import distrusted, judges_of
-from coldshift.readers.values.units import Found, unit_in, unit_named
+from coldshift.readers.values.units import FoundUnit, unit_in, unit_named
 from coldshift.readers.wording import WARNING, counted, listed, quoted
 from coldshift_config.errors import InputError
 from coldshift_config.units import Kind, Unit, parse_unit
@@ -26,12 +26,12 @@ _LARGEST = 1e30  # historians write the largest float for "no value"
 
 @dataclass(frozen=True)
 class ValueReader:
-    table: Table
+    table: FileTable
     roles: Roles
     hints: Hints
     notes: list[str]
 
-    def read(self, signal: Signal, rows: Ints, wanted: Wanted) -> Floats:
+    def read(self, signal: LoggedSignal, rows: Ints, wanted: Wanted) -> Floats:
         """NaN where a value is missing."""
         numbers = read_numbers(
             signal.column.cells[rows],
@@ -58,26 +58,28 @@ class ValueReader:
         return values
 
     def _custom(self) -> Custom:
-        samples = (each.sample for each in having(self.roles, Role.VALUE, Role.SERIAL))
+        samples = (each.sample for each in having(self.roles, ColumnRole.VALUE, ColumnRole.SERIAL))
         shown = mark_shown(cell for sample in samples for cell in sample)
-        dates = (form_of(x) for each in having(self.roles, Role.DATE) for x in each.sample[:3])
+        dates = (
+            form_of(x) for each in having(self.roles, ColumnRole.DATE) for x in each.sample[:3]
+        )
         dotted = any(form and form.date_form == "dots" for form in dates)
         separator = self.table.separator
         if separator == ";" or (dotted and separator != ","):
             return Custom(self.hints.decimal, shown, for_point=None, for_comma="comma")
         return Custom(self.hints.decimal, shown, "point", "point" if separator == "," else None)
 
-    def _with_unit_column(self, signal: Signal, numbers: Numbers, rows: Ints) -> Numbers:
-        columns = having(self.roles, Role.UNIT)
+    def _with_unit_column(self, signal: LoggedSignal, numbers: Numbers, rows: Ints) -> Numbers:
+        columns = having(self.roles, ColumnRole.UNIT)
         beside = [each for each in columns if each.place == signal.column.place + 1]
-        if signal.tag or len(having(self.roles, Role.VALUE)) == 1:
+        if signal.tag or len(having(self.roles, ColumnRole.VALUE)) == 1:
             beside = beside or columns
         if not beside or numbers.unit.any():
             return numbers
         units, unit = coded(beside[0].cells[rows])
         return replace(numbers, unit=unit.astype(np.int32) + 1, units=["", *units])
 
-    def _converted(self, signal: Signal, numbers: Numbers, wanted: Wanted) -> Floats:
+    def _converted(self, signal: LoggedSignal, numbers: Numbers, wanted: Wanted) -> Floats:
         """A unit in the cell goes before one in the header."""
         counts = np.bincount(numbers.unit[~np.isnan(numbers.values)])
         texts = {code: numbers.units[code] for code in np.flatnonzero(counts).tolist()}
@@ -97,23 +99,23 @@ class ValueReader:
             elif code != commonest and not (found and found.kind is wanted.kind):
                 continue  # a remark after the number, or a stray
             elif not found:
-                found = Found(text, None, Unit(text))
+                found = FoundUnit(text, None, Unit(text))
             unit = _unit(signal, found, wanted, self.notes)
             scales[code], offsets[code] = unit.scale, unit.offset
             taken.append(unit.symbol)
         self.notes.append(f"took {signal.title}, in {' and '.join(dict.fromkeys(taken))}")
         return np.asarray(numbers.values * scales[numbers.unit] + offsets[numbers.unit])
 
-    def _drop_distrusted(self, signal: Signal, rows: Ints, values: Floats) -> None:
-        judges = having(self.roles, Role.QUALITY, Role.STATUS)
-        judges = judges_of(signal.column, having(self.roles, Role.VALUE), judges)
+    def _drop_distrusted(self, signal: LoggedSignal, rows: Ints, values: Floats) -> None:
+        judges = having(self.roles, ColumnRole.QUALITY, ColumnRole.STATUS)
+        judges = judges_of(signal.column, having(self.roles, ColumnRole.VALUE), judges)
         for judge, bad in distrusted(judges, self.hints.good_quality):
             if len(at := np.flatnonzero(bad[rows] & ~np.isnan(values))):
                 marks = listed(judge.cells[rows[at[:1000]]], 4)
                 self._missing(signal, rows[at], f"marked {marks} in {quoted(judge.name)}")
                 values[at] = np.nan
 
-    def _tidy_load(self, signal: Signal, rows: Ints, values: Floats) -> None:
+    def _tidy_load(self, signal: LoggedSignal, rows: Ints, values: Floats) -> None:
         if negative := np.count_nonzero(values < 0):
             self.notes.append(
                 f"{signal.title}: {counted(negative, 'negative value')} taken as zero"
@@ -133,14 +135,14 @@ class ValueReader:
                 "too short to show that it is a spike"
             )
 
-    def _missing(self, signal: Signal, rows: Ints, why: str) -> None:
+    def _missing(self, signal: LoggedSignal, rows: Ints, why: str) -> None:
         self.notes.append(
             f"{signal.title}: left out as missing {counted(len(rows), 'value')} {why}, "
             f"{'first ' if len(rows) > 1 else ''}in {self.table.line(rows[0])}"
         )
 
 
-def _unit(signal: Signal, found: Found | None, wanted: Wanted, notes: list[str]) -> Unit:
+def _unit(signal: LoggedSignal, found: FoundUnit | None, wanted: Wanted, notes: list[str]) -> Unit:
     """From the user's word and the file's, which must agree."""
     kind = wanted.kind or Kind.POWER
     fits = found is not None and found.kind is kind

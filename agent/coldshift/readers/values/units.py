@@ -26,7 +26,7 @@ _OTHER_UNITS = re.compile(
 _HORSEPOWER = Unit("hp", 0.7456998715822702)
 
 
-class Found(NamedTuple):
+class FoundUnit(NamedTuple):
     text: str
     kind: Kind | None  # None for one that no command asks for, such as amperes
     unit: Unit
@@ -34,25 +34,25 @@ class Found(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def unit_named(text: str) -> Found | None:
+def unit_named(text: str) -> FoundUnit | None:
     """The unit, if that is all the text holds."""
     text = spelled = text.strip()
     if not 0 < len(text) < 30:
         return None
     if text.lower() in ("hp", "bhp"):
-        return Found(text, Kind.POWER, _HORSEPOWER)
+        return FoundUnit(text, Kind.POWER, _HORSEPOWER)
     if _OTHER_UNITS.fullmatch(text):
-        return Found(text, None, Unit(text))
+        return FoundUnit(text, None, Unit(text))
     for pattern, spelling in reversed(_RESPELLINGS):
         spelled = re.sub(pattern, spelling, spelled, flags=re.IGNORECASE)
     for kind in _KINDS:
         with suppress(ValueError):
             unit = parse_unit(spelled, kind)
-            return Found(unit.symbol, kind, unit)
+            return FoundUnit(unit.symbol, kind, unit)
     return None
 
 
-def unit_in(label: str) -> Found | None:
+def unit_in(label: str) -> FoundUnit | None:
     """As in "Value (kW)", "load_gj_h", "LoadKW" or "Tons cooling"."""
     for text in (label, *reversed(re.findall(r"[(\[{]([^()\[\]{}]*)[)\]}]", label))):
         if found := unit_named(text):
@@ -73,6 +73,6 @@ def unit_in(label: str) -> Found | None:
             continue
         is_ratio = re.search(rf"{re.escape(pair[0])}\W?(/|_?per)", label, re.IGNORECASE)
         if len(pair) == 2 and len(pair[0]) > 1 and is_ratio and unit_named(pair[0]):
-            return Found("/".join(pair), None, Unit(""))  # such as kW per ton
+            return FoundUnit("/".join(pair), None, Unit(""))  # such as kW per ton
         return found._replace(sure=found.text.lower() not in ("rt", "hp") and len(found.text) > 1)
     return None

@@ -17,14 +17,14 @@ from coldshift_config.errors import InputError
 _PAGE_ROWS = 1000
 
 
-class Event(NamedTuple):
+class JournalEvent(NamedTuple):
     utc_s: float
     kind: str
     subject: str
     text: str
 
 
-class Sample(NamedTuple):
+class JournalSample(NamedTuple):
     """One cycle, or the mean of `cycles` of them from `utc_s` on."""
 
     utc_s: float
@@ -91,11 +91,11 @@ class JournalReader:
 
     def events(
         self, since: float | None = None, until: float | None = None, limit: int | None = None
-    ) -> Iterator[Event]:
+    ) -> Iterator[JournalEvent]:
         """Oldest first: all by their time, or the `limit` last written in that order."""
         if limit is None:
             rows = self._pages("events", "kind, subject, text", since, until)
-            return (Event(utc_s, *rest) for utc_s, _, *rest in rows)
+            return (JournalEvent(utc_s, *rest) for utc_s, _, *rest in rows)
         query = (
             "SELECT utc_s, kind, subject, text FROM events {} "
             "WHERE utc_s >= ? AND utc_s < ? ORDER BY id DESC LIMIT ?"
@@ -104,9 +104,9 @@ class JournalReader:
         way = "NOT INDEXED" if since is None else ""
         with self._reading() as db:
             newest = db.execute(query.format(way), (*_bounds(since, until), limit)).fetchall()
-        return (Event(*row) for row in reversed(newest))
+        return (JournalEvent(*row) for row in reversed(newest))
 
-    def last_events(self, kinds: Sequence[str], limit: int) -> list[Event]:
+    def last_events(self, kinds: Sequence[str], limit: int) -> list[JournalEvent]:
         """Those of these kinds that were written last, oldest first."""
         query = (
             "SELECT utc_s, kind, subject, text FROM events WHERE kind IN ({}) "
@@ -114,7 +114,7 @@ class JournalReader:
         )
         with self._reading() as db:
             newest = db.execute(query.format(",".join("?" * len(kinds))), (*kinds, limit))
-            return [Event(*row) for row in reversed(newest.fetchall())]
+            return [JournalEvent(*row) for row in reversed(newest.fetchall())]
 
     def next_cycle(self) -> int:
         """The number that the next cycle to be recorded will get."""
@@ -130,12 +130,12 @@ class JournalReader:
 
     def samples(
         self, since: float | None = None, until: float | None = None, step_s: float = 0
-    ) -> Iterator[Sample]:
+    ) -> Iterator[JournalSample]:
         """By time, as fine as they are kept, from the tiers that are no finer than `step_s`."""
         tiers = [tier for tier in TIERS if tier.span_s >= step_s] or TIERS[-1:]
         for row in self._rows(tiers, since, until):
             values = [None if math.isnan(mean) else mean for mean in row.means]
-            yield Sample(row.utc_s, row.cycles, dict(zip(row.keys, values, strict=True)))
+            yield JournalSample(row.utc_s, row.cycles, dict(zip(row.keys, values, strict=True)))
 
     def series(
         self, keys: Sequence[str], since: float, until: float, points: int, first_cycle: int = 0

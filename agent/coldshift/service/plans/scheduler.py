@@ -10,7 +10,7 @@ from coldshift.control.model.reasons import Alarm
 from coldshift.control.model.signals import Snapshot, Target
 from coldshift.control.observe.fleet import cooling_of
 from coldshift.control.step import State
-from coldshift.planning.memory import Ledger
+from coldshift.planning.memory import PlannerMemory
 from coldshift.planning.pilot import Pilot, Seen
 from coldshift.planning.terms import Facts, Plan, PlanningError
 from coldshift.service.plans.worker import Worker
@@ -36,7 +36,7 @@ class Planning:
         self.plans = plant.policy == "plan"
         self._metered = "site_power" in plant.points
         self._forgot, self._first_s = False, math.inf
-        ledger = Ledger()
+        ledger = PlannerMemory()
         try:
             ledger = ledger_from_saved(saved, metered=self._metered) if saved else ledger
         except (KeyError, TypeError, ValueError):

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from coldshift.control.observe.load_history import LoadHistory
-from coldshift.planning.memory import Ledger
+from coldshift.planning.memory import PlannerMemory
 from coldshift.service.saved_state.timers import Saved
 
 
-def ledger_to_saved(ledger: Ledger, *, metered: bool) -> Saved:
+def ledger_to_saved(ledger: PlannerMemory, *, metered: bool) -> Saved:
     return {
         "metered": metered,
         "load": _history_to_saved(ledger.load),
@@ -22,17 +22,17 @@ def ledger_to_saved(ledger: Ledger, *, metered: bool) -> Saved:
     }
 
 
-def ledger_from_saved(saved: Mapping[str, Any], *, metered: bool) -> Ledger:
+def ledger_from_saved(saved: Mapping[str, Any], *, metered: bool) -> PlannerMemory:
     """Raises KeyError, TypeError or ValueError if it is not a saved ledger."""
     load = _history(saved["load"])
     if saved["metered"] != metered:  # the site's peaks and the compressors' cannot be compared
-        return Ledger(load)
+        return PlannerMemory(load)
     peaks_kw = {
         (int(peak["year"]) * 12 + int(peak["month"]) - 1, str(peak["charge"])): float(peak["kw"])
         for peak in saved["peaks"]
     }
     until_s, quarter_kwh = float(saved["until_utc_s"]), float(saved["quarter_kwh"])
-    return Ledger(load, _history(saved["others"]), peaks_kw, until_s, quarter_kwh)
+    return PlannerMemory(load, _history(saved["others"]), peaks_kw, until_s, quarter_kwh)
 
 
 def _history_to_saved(history: LoadHistory) -> Saved:

@@ -24,7 +24,7 @@ class Side(NamedTuple):
     cooling_kwh: float = 0.0
 
 
-class Totals(NamedTuple):
+class SavingTotals(NamedTuple):
     since_utc_s: float
     hours: float = 0.0
     agent: Side = Side()
@@ -42,7 +42,7 @@ def saved_kwh(agent: Side, other: Side) -> float:
     return other.energy_kwh - agent.energy_kwh + price * (agent.cooling_kwh - other.cooling_kwh)
 
 
-class Ledger:
+class SavingEstimate:
     """Counts only time in control or in shadow, with every machine in service heard."""
 
     def __init__(self, plant: Plant, saved: Saved | None, *, shadow: bool) -> None:
@@ -74,8 +74,11 @@ class Ledger:
         if self._agent:
             agent_kw = self._twin_kw(self._agent, report, load_kw)
         if elapsed_s <= LONGEST_GAP_PERIODS * self._model.period_s:
-            hours, past = elapsed_s / HOUR_S, self.totals or Totals(snapshot.utc_s - elapsed_s)
-            self.totals = Totals(
+            hours, past = (
+                elapsed_s / HOUR_S,
+                self.totals or SavingTotals(snapshot.utc_s - elapsed_s),
+            )
+            self.totals = SavingTotals(
                 past.since_utc_s,
                 past.hours + hours,
                 _after(past.agent, agent_kw, hours),
@@ -117,12 +120,12 @@ def _against(agent: Side, other: Side) -> Status:
     return {"saved_kwh": kwh, "baseline_kwh": other.energy_kwh, "share": share}
 
 
-def _restored(saved: Mapping[str, Any] | None) -> Totals | None:
+def _restored(saved: Mapping[str, Any] | None) -> SavingTotals | None:
     """Totals that are absent or make no sense begin anew, and their `since` shows it."""
     if saved is None:
         return None
     try:
         sides = [Side(*map(float, saved[name])) for name in ("agent", "fixed", "plant")]
-        return Totals(float(saved["since_utc_s"]), float(saved["hours"]), *sides)
+        return SavingTotals(float(saved["since_utc_s"]), float(saved["hours"]), *sides)
     except (KeyError, TypeError, ValueError):
         return None

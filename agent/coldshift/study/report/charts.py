@@ -7,7 +7,7 @@ import numpy as np
 from coldshift.control.model.plant import Machine, Model
 from coldshift.readers.series import Floats, Steps
 from coldshift.study import paper
-from coldshift.study.comparison import Comparison, Method
+from coldshift.study.comparison import ComparedMethods, Method
 from coldshift.study.report.drawing import (
     BAD,
     COLOURS,
@@ -22,7 +22,7 @@ from coldshift.study.report.drawing import (
     machine_area,
     machine_line,
 )
-from coldshift.study.report.sizes import Sizes
+from coldshift.study.report.sizes import StoreSizes
 from coldshift.study.report.tables import number, running_slides_pct
 from coldshift.study.report.timeline import Bins
 
@@ -64,7 +64,7 @@ def curves(model: Model) -> Json:
     return figure(traces, x, axis("Power, kW"), hovermode="closest")
 
 
-def orders(model: Model, comparison: Comparison) -> Json:
+def orders(model: Model, comparison: ComparedMethods) -> Json:
     """Figure 5."""
     loads_kw = _loads_kw(model)
 
@@ -112,7 +112,7 @@ def load(steps: Steps, zone: ZoneInfo) -> Json:
     return figure(traces if varies else traces[-1:], x, axis("Load, kW"), showlegend=varies)
 
 
-def sizes(found: Sizes, comparison: Comparison) -> Json:
+def sizes(found: StoreSizes, comparison: ComparedMethods) -> Json:
     sizes_kwh = [row.capacity_kwh for row in found.rows]
     unlimited = [100 * comparison.methods["paper_optimum"].saving] * len(sizes_kwh)
     shift = line("shift", sizes_kwh, [100 * row.saving for row in found.rows], GOOD, width=3)

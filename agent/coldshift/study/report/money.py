@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from coldshift.study.bills import Bills
-from coldshift.study.comparison import BASELINE, Comparison, Method
+from coldshift.study.comparison import BASELINE, ComparedMethods, Method
 from coldshift.study.report.drawing import GOOD, GREY, Json, axis, figure, values
 from coldshift.study.report.headline import best_of
 
@@ -25,7 +25,7 @@ class Billing:
         return saved / baseline if baseline else 0.0
 
 
-def billing(comparison: Comparison) -> Billing | None:
+def billing(comparison: ComparedMethods) -> Billing | None:
     if (bills := comparison.bills) is None:
         return None
     return Billing(bills, best_of(comparison, lambda each: bills.methods[each.name].total))

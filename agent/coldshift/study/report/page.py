@@ -12,7 +12,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from plotly.offline import get_plotlyjs  # type: ignore[import-untyped]
 
 from coldshift.control.model.plant import Model
-from coldshift.study.comparison import Comparison
+from coldshift.study.comparison import ComparedMethods
 from coldshift.study.report import charts, money, tables
 from coldshift.study.report.headline import best_of
 from coldshift.study.report.sizes import saving_by_size
@@ -24,7 +24,7 @@ from coldshift_config.units import Kind, parse_unit
 
 def render_report(
     plant: Plant,
-    comparison: Comparison,
+    comparison: ComparedMethods,
     source_name: str,
     notes: Sequence[str] = (),
     *,

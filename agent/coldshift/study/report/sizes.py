@@ -7,8 +7,8 @@ import numpy as np
 
 from coldshift.control.model.plant import Model
 from coldshift.study.bound import bound_kw
-from coldshift.study.comparison import Comparison
-from coldshift.study.tune.sample import Sample, representative
+from coldshift.study.comparison import ComparedMethods
+from coldshift.study.tune.sample import SampledDays, representative
 from coldshift.study.tune.trials import try_all
 from coldshift.study.tune.variants import STORE_FACTORS, with_policy, with_stores
 from coldshift_config.schema.plant import Plant
@@ -24,8 +24,8 @@ class Size(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Sizes:
-    sample: Sample
+class StoreSizes:
+    sample: SampledDays
     rows: tuple[Size, ...]
     stated: bool  # whether `own` is the plant file's store, or a supposed one
 
@@ -34,7 +34,7 @@ class Sizes:
         return self.rows[STORE_FACTORS.index(1.0)]
 
 
-def saving_by_size(plant: Plant, comparison: Comparison, workers: int) -> Sizes:
+def saving_by_size(plant: Plant, comparison: ComparedMethods, workers: int) -> StoreSizes:
     sample = representative(comparison.steps)
     steps, model = sample.steps, Model(plant)
     curves = model.curves_in_service
@@ -62,4 +62,4 @@ def saving_by_size(plant: Plant, comparison: Comparison, workers: int) -> Sizes:
         )
         for kwh, each in stored.items()
     )
-    return Sizes(sample, tuple(rows), stated=plant.store is not None)
+    return StoreSizes(sample, tuple(rows), stated=plant.store is not None)

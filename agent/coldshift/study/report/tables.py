@@ -7,7 +7,7 @@ import numpy as np
 
 from coldshift.control.model.plant import Model
 from coldshift.readers.series import Floats
-from coldshift.study.comparison import Comparison, Method
+from coldshift.study.comparison import ComparedMethods, Method
 
 FULL_PCT = 99.0  # as in the paper
 
@@ -55,7 +55,7 @@ def percent(share: float, decimals: int = 1) -> str:
     return number(100 * share, decimals) + "%"
 
 
-def methods(comparison: Comparison) -> dict[str, dict[str, str]]:
+def methods(comparison: ComparedMethods) -> dict[str, dict[str, str]]:
     """Each method's cells, by heading."""
     days = comparison.steps.hours / 24
     return {

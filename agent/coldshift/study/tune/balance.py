@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from coldshift.readers.series import Floats, History
+from coldshift.readers.series import Floats, LoadSeries
 from coldshift_config.durations import DAY_S, HOUR_S
 
 FINEST_STEP_S = 120.0
@@ -40,7 +40,7 @@ class StoreLog:
 
 
 @dataclass(frozen=True)
-class Terms:
+class BalanceTerms:
     """A row for each window of the log that has no gap."""
 
     times_s: Floats
@@ -55,7 +55,7 @@ class Balance:
     def __init__(self, log: StoreLog, last_s: float = np.inf) -> None:
         """Each column needs two values or more. Only the last `last_s` of the log is used."""
         known = [(log.times_s[np.isfinite(each)], each[np.isfinite(each)]) for each in log.columns]
-        self.step_s = max(FINEST_STEP_S, *(History(*each).usual_interval_s for each in known))
+        self.step_s = max(FINEST_STEP_S, *(LoadSeries(*each).usual_interval_s for each in known))
         end_s = min(times_s[-1] for times_s, _ in known)
         start_s = max(end_s - last_s, *(times_s[0] for times_s, _ in known))
         edges_s = np.arange(start_s, end_s + 1, self.step_s, dtype=np.float64)
@@ -82,7 +82,7 @@ class Balance:
         moves = np.sort(np.diff(self._flows_kw[0])[np.isfinite(self._holes)] ** 2)
         return float(moves[-(len(moves) // 4) :].sum() / moves.sum()) if moves.any() else 0.0
 
-    def terms(self, window_s: float, *, changes: bool = False) -> Terms:
+    def terms(self, window_s: float, *, changes: bool = False) -> BalanceTerms:
         """With `changes`, each row is a window less the one before, and a slow load drops out."""
         width = max(round(window_s / self.step_s), 1)
         kernel = np.convolve(np.ones(width), np.ones(width)) / width**2
@@ -97,7 +97,7 @@ class Balance:
         rates = [np.diff(flow_kw) for flow_kw in self._flows_kw]
         # The plain rates take up a sensor's delay, and stamps that mean an interval's either end.
         leads = (smooth(*rates, *(self._lagged(rate, lag_s) for rate in rates)) for lag_s in LAGS_S)
-        return Terms(
+        return BalanceTerms(
             self.times_s[: len(whole) * stride : stride][whole],
             smooth(np.diff(self._temperature_c) * HOUR_S / self.step_s)[:, 0],
             smooth(_between(self._flows_kw[0]))[:, 0],
@@ -106,7 +106,7 @@ class Balance:
             (smooth(*rates), *leads),
         )
 
-    def implied_load(self, kwh_per_k: float) -> History:
+    def implied_load(self, kwh_per_k: float) -> LoadSeries:
         """The cooling, plus what the store gave up, smoothed over about an hour."""
         warming_kw = kwh_per_k * np.diff(self._temperature_c) * HOUR_S / self.step_s
         load_kw = _between(self._flows_kw[0]) + warming_kw
@@ -114,7 +114,7 @@ class Balance:
         kernel = np.bartlett(2 * max(round(HOUR_S / self.step_s), 1) + 1)
         middle = slice(len(kernel) // 2, len(kernel) // 2 + len(sound))
         sums, weights = (np.convolve(x, kernel)[middle][sound] for x in (load_kw * sound, sound))
-        return History(self.times_s[sound], np.maximum(sums / weights, 0.0))
+        return LoadSeries(self.times_s[sound], np.maximum(sums / weights, 0.0))
 
     def _load_columns(self) -> list[Floats]:
         """The meter's reading, or else a daily rhythm."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coldshift.readers.series import Floats
-from coldshift.study.tune.balance import Balance, StoreLog, Terms
+from coldshift.study.tune.balance import Balance, BalanceTerms, StoreLog
 from coldshift.study.tune.regression import moments
 from coldshift.study.tune.variants import supposed_store
 from coldshift_config.durations import DAY_S, HOUR_S
@@ -110,7 +110,7 @@ def _assumptions(balance: Balance, log: StoreLog) -> list[str]:
     ]
 
 
-def _capacity(terms: Terms) -> Figure | None:
+def _capacity(terms: BalanceTerms) -> Figure | None:
     """Fits warming to cooling, and cooling to warming. The truth lies between the two.
 
     The first is right if the cooling ignores the unexplained load, and the second if it follows
@@ -143,7 +143,7 @@ def _best_loss(balance: Balance, capacity: Figure) -> tuple[Figure | None, str |
     )
 
 
-def _loss(terms: Terms, capacity: Figure) -> Figure:
+def _loss(terms: BalanceTerms, capacity: Figure) -> Figure:
     """What more the rooms take in for each kelvin colder, as a share of what that kelvin stores."""
     # A meter's error may bend with the load, and drift.
     others = np.column_stack([terms.load, terms.load[:, 0] ** 2, terms.times_s])
