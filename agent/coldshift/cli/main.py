@@ -12,19 +12,19 @@ from coldshift_config.errors import InputError
 
 # Each command, and the module that holds it.
 COMMANDS = {
-    "demo": "simulator_commands",
-    "init": "plant_commands",
-    "check": "plant_commands",
-    "run": "run_command",
-    "simulate": "simulator_commands",
-    "status": "journal_commands",
-    "export": "journal_commands",
-    "certificate": "certificate_command",
-    "dispatch": "replay_commands",
-    "replay": "replay_commands",
-    "compare": "compare_command",
-    "fit": "fit_command",
-    "tune": "tune_command",
+    "demo": "simulate_and_demo",
+    "init": "init_and_check",
+    "check": "init_and_check",
+    "run": "run",
+    "simulate": "simulate_and_demo",
+    "status": "status_and_export",
+    "export": "status_and_export",
+    "certificate": "certificate",
+    "dispatch": "dispatch_and_replay",
+    "replay": "dispatch_and_replay",
+    "compare": "compare",
+    "fit": "fit",
+    "tune": "tune",
 }
 
 
@@ -49,7 +49,7 @@ def main(arguments: list[str] | None = None) -> None:
     )
     # Only the chosen command is imported, so that the live service stays small.
     for name in [name for name in arguments[:1] if name in COMMANDS] or COMMANDS:
-        app.command(name)(getattr(import_module(f"coldshift.cli.{COMMANDS[name]}"), name))
+        app.command(name)(getattr(import_module(f"coldshift.cli.commands.{COMMANDS[name]}"), name))
     try:
         app(arguments, prog_name="coldshift")
     except InputError as error:
