@@ -1,6 +1,6 @@
 """coldshift sequences a refrigeration plant's compressors.
 
-The names in `__all__` are the public API: see docs/reference/python.md. Every submodule is internal.
+The public API is `__all__`: see docs/reference/python.md. Every submodule is internal.
 """
 
 from importlib import import_module
