@@ -12,7 +12,9 @@ unless it is set to a function of the timeline.
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from coldshift.control.ideal import rested_state
+from coldshift.control.authority.table import SHADOW
+from coldshift.control.authority.tenure import IN_COMMAND, Tenure
+from coldshift.control.ideal import ideal_model, rested_state
 from coldshift.control.model.plant import Model
 from coldshift.control.model.signals import Feedback, Snapshot
 from coldshift.control.step import first_state, step
@@ -87,7 +89,8 @@ class Timeline:
     def __init__(
         self, plant, policy=None, *, rested=True, running=None, start_delay="20 s", ideal=False
     ):
-        self.model = Model(plant, policy, ideal_step_s=plant.control.period_s if ideal else None)
+        self.ideal, period_s = ideal, plant.control.period_s
+        self.model = ideal_model(plant, policy, period_s) if ideal else Model(plant, policy)
         delay_s = 0.0 if ideal else seconds(start_delay)
         self.panels = {spec.name: Panel(spec, delay_s) for spec in plant.compressors}
         for name, slide_pct in (running or {}).items():
@@ -168,6 +171,7 @@ class Timeline:
             self.panels[name].halt()
         self.snapshot = self._read()
         before = self.state or first_state(self.model, self.snapshot)
+        before = before._replace(tenure=IN_COMMAND if self.readings.commanding else Tenure(SHADOW))
         self.state, self.decision = step(self.model, before, self.snapshot)
         self.writes += sum(
             old[:2] != new[:2]
@@ -182,7 +186,7 @@ class Timeline:
     def _move(self, name, command):
         panel = self.panels[name]
         was_running, slide_pct = panel.running, panel.slide_pct
-        travel_s = 0.0 if self.model.ideal else panel.spec.slide_travel_s
+        travel_s = 0.0 if self.ideal else panel.spec.slide_travel_s
         if name in self.readings.stuck:
             travel_s = float("inf")
         panel.obey(command, self.model.period_s, travel_s)
@@ -202,7 +206,7 @@ class Timeline:
             else Feedback(
                 panel.running,
                 name not in now.unavailable and name not in now.local,
-                None if self.model.ideal else panel.slide_pct,
+                None if self.ideal else panel.slide_pct,
             )
             for name, panel in self.panels.items()
         )

@@ -63,12 +63,12 @@ def disturb(dice, line):
         for each in ("unavailable", "local", "unheard"):
             names = set(getattr(now, each)) - {name}
             setattr(now, each, names | {name} if each == fault else names)
-    if not line.model.ideal and dice.random() < 0.05:
+    if not line.ideal and dice.random() < 0.05:
         line.panels[name].start_delay_s = dice.choice((0, 20, 20, 90, 1000))
 
 
 def check_cycle(line, plant, before):
-    now, live = line.readings, not line.model.ideal
+    now, live = line.readings, not line.ideal
     low = now.suction_psig is not None and now.suction_psig < 22
     for spec, seen, old, new in zip(
         plant.compressors, line.snapshot.machines, before, line.decision.commands, strict=True

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from coldshift.control.observe.timers import OFF
+from coldshift.control.observe.machine_states import RESTING
 from support.rigs.sockets import simulated_rig
 
 FIXED = {"policy": "fixed"}
@@ -62,7 +62,7 @@ async def test_a_machine_found_stopped_after_a_lost_link_is_resting():
         await rig.served.mend()
         await rig.run("2 min")
         record = rig.report.state.fleet.records[1]
-        assert (record.phase, record.usable) == (OFF, True)
+        assert (record.phase, record.usable) == (RESTING, True)
         assert "rests" in str(rig.report.decision.reasons[1])
 
 

@@ -1,15 +1,24 @@
-"""The control step on ideal machines, which follow their curves at once."""
+"""An ideal plant, for replays and shadow mode: other constants, and fewer sensors.
+
+Its machines follow their commands at once. Nothing is measured but the load, and that exactly.
+"""
 
 import math
 from collections.abc import Sequence
 
+from coldshift.control.authority.tenure import IN_COMMAND
 from coldshift.control.model.plant import Model
 from coldshift.control.model.signals import STOP, Decision, Feedback, Snapshot, Target
 from coldshift.control.observe.load_correction import Estimate
+from coldshift.control.observe.machine_states import OFF
 from coldshift.control.observe.store_filter import StoreFilter
-from coldshift.control.observe.timers import OFF, MachineRecord
+from coldshift.control.observe.stuck_sensors import Stillness
+from coldshift.control.observe.supervision import Trips
+from coldshift.control.observe.timers import MachineRecord
 from coldshift.control.step import State, fresh_state, step
+from coldshift_config.schema.plant import Plant, PolicyName
 
+_AT_ONCE = {"slide_travel_s": 0.0, "stated_ramp_s": 0.0, "stated_start_timeout_s": 0.0}
 _FEEDBACK = {
     (running, available): Feedback(running and available, available, None)
     for running in (False, True)
@@ -17,10 +26,23 @@ _FEEDBACK = {
 }
 
 
+def ideal_model(plant: Plant, policy: PolicyName | None, step_s: float) -> Model:
+    control = {"period_s": step_s, "load_filter_s": 0.0, "load_from": "meter"}
+    changes = {
+        "control": plant.control.model_copy(update=control),
+        "compressors": tuple(each.model_copy(update=_AT_ONCE) for each in plant.compressors),
+    }
+    model = Model(plant.model_copy(update=changes), policy)
+    model.meter_error = model.margin_kwh = 0.0
+    model.silence_s = math.inf
+    return model
+
+
 def rested_state(model: Model, time_s: float) -> State:
-    """An empty store, and every machine off and free to start."""
+    """An empty store, every machine off and free to start, and the agent in command."""
     count = len(model.machines)
-    return fresh_state(time_s, [MachineRecord(OFF, -math.inf, -math.inf)] * count, [STOP] * count)
+    records = [MachineRecord(OFF, -math.inf, -math.inf)] * count
+    return fresh_state(time_s, records, [STOP] * count)._replace(tenure=IN_COMMAND)
 
 
 def step_ideal(
@@ -42,4 +64,6 @@ def step_ideal(
 def twin_of(real: State) -> State:
     """A state for ideal machines that begins where the real plant stands."""
     store = StoreFilter(stored_kwh=real.estimate.store.stored_kwh)
-    return real._replace(estimate=Estimate(store=store))
+    return real._replace(
+        estimate=Estimate(store=store), trips=Trips(), stillness=Stillness(), tenure=IN_COMMAND
+    )

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from coldshift.control.guard.motion import matching
+from coldshift.control.authority.table import COMMANDING, MATCHING, RIDING_OUT, TRIPS
+from coldshift.control.authority.tenure import COMMON_CAUSE, Tenure, judge
 from coldshift.control.guard.rules import guard
 from coldshift.control.guard.suction import CALM, SuctionWatch
 from coldshift.control.model.plant import Model
@@ -15,10 +16,11 @@ from coldshift.control.observe.rotation import running_order
 from coldshift.control.observe.situation import Situation
 from coldshift.control.observe.stuck_sensors import Stillness, watch_suction, watch_temperature
 from coldshift.control.observe.supervision import WELL, Trips, alarms_of, count_trips
-from coldshift.control.observe.timers import MachineRecord, first_sight, spacing_ends_s
+from coldshift.control.observe.timers import MachineRecord, first_sight, matching, spacing_ends_s
 from coldshift.control.policies.choice import PolicyMemory, propose, shifts
 from coldshift_config.durations import HOUR_S
 
+UNWATCHED = Stillness()
 WATCHED = Reason("is under the plant's own control")
 
 
@@ -32,6 +34,7 @@ class State(NamedTuple):
     stillness: Stillness = Stillness()
     memory: PolicyMemory = PolicyMemory()
     watch: SuctionWatch = CALM
+    tenure: Tenure = Tenure()
 
 
 def fresh_state(time_s: float, records: list[MachineRecord], commands: list[Command]) -> State:
@@ -52,14 +55,25 @@ def first_state(model: Model, snapshot: Snapshot) -> State:
 
 def step(model: Model, state: State, snapshot: Snapshot) -> tuple[State, Decision]:
     now_s, elapsed_s = snapshot.time_s, snapshot.time_s - state.time_s
+    facts = snapshot.handshake
+    common = bool(state.trips.common)
+    tenure = judge(model, state.tenure, facts, facts.fault, common, state.time_s, now_s)
+    if tenure.authority is RIDING_OUT:
+        reasons = (WATCHED,) * len(state.fleet.commands)
+        return state._replace(tenure=tenure), Decision(state.fleet.commands, reasons, False, ())
+    if tenure.authority is not COMMANDING:
+        snapshot = snapshot._replace(commanding=False)
     fleet, delivered_kw, uncommanded_kw = survey(model, state.fleet, snapshot, elapsed_s)
     # A hold leaves `precool` on until the surplus has ended.
     precooling = shifts(model) and not (snapshot.hold and state.memory.outlook is None)
     found = estimate(model, state.estimate, snapshot, delivered_kw, elapsed_s, precooling)
     history = remember(state.history, snapshot.utc_s, found.load_kw)
     trips, stillness = state.trips, state.stillness
-    if not model.ideal:
+    if fleet.health != state.fleet.health or trips.latest:
         trips = count_trips(trips, state.fleet.health, fleet.health, snapshot)
+        if trips.common and tenure.authority in (MATCHING, COMMANDING):
+            tenure = tenure.after(TRIPS, COMMON_CAUSE)
+    if snapshot.temperatures_c or snapshot.suction_kpa is not None or stillness != UNWATCHED:
         stillness = _watch_sensors(model, state, snapshot, found.load_kw, delivered_kw)
 
     if snapshot.commanding:
@@ -89,9 +103,11 @@ def step(model: Model, state: State, snapshot: Snapshot) -> tuple[State, Decisio
         decision = Decision(fleet.commands, reasons, shifts(model) and not snapshot.hold, ())
         aims_kw = tuple(command.cooling_kw for command in fleet.commands)
         memory, watch = PolicyMemory(), CALM
-    if not model.ideal and (alarms := alarms_of(model, fleet.health, trips, snapshot)):
+    if alarms := alarms_of(model, fleet.health, trips, snapshot):
         decision = decision._replace(alarms=(*alarms, *decision.alarms))
-    return State(now_s, fleet, aims_kw, found, history, trips, stillness, memory, watch), decision
+    return State(
+        now_s, fleet, aims_kw, found, history, trips, stillness, memory, watch, tenure
+    ), decision
 
 
 def _watch_sensors(

@@ -4,9 +4,23 @@ import asyncio
 import math
 from collections.abc import Callable
 
+from coldshift.control.authority.table import (
+    COMMANDING,
+    HANDING_BACK,
+    REFUSED,
+    RIDING_OUT,
+    SHADOW,
+    UNFIT,
+    WATCHING,
+    WRITES,
+    WRITTEN,
+    Write,
+)
+from coldshift.control.authority.tenure import COMMON_CAUSE, SWITCHED_OFF, Tenure, settle
+from coldshift.control.ideal import ideal_model
 from coldshift.control.model.plant import Model
 from coldshift.control.model.reasons import Alarm
-from coldshift.control.model.signals import Decision, Snapshot
+from coldshift.control.model.signals import Decision, Handshake, Snapshot
 from coldshift.control.step import State
 from coldshift.service.clock import Clock
 from coldshift.service.inputs import ENABLE, SITE_POWER, Readings, Senses, is_off
@@ -17,16 +31,9 @@ from coldshift.service.report import Mode, Report
 from coldshift.service.saved_state.saver import Keeper
 from coldshift.service.saved_state.timers import Saved
 from coldshift.service.shadow import IdealTwin
-from coldshift_config.durations import HOUR_S
 from coldshift_config.schema.plant import Plant
 from coldshift_drivers.readings import PointIO
 
-GRACE_CYCLES = 2  # a fault this short only holds the commands and the heartbeat
-PROOF_CYCLES = 3  # healthy ones in a row, before a take-over that follows a fault
-BACK_OFF = 4  # each further hand-back over a refused write makes that wait this much longer
-SHORTEST_WATCHDOG_S = 2.0
-IN_COMMAND = "the agent commands the machines"
-COMMON_CAUSE = "two machines tripped: reset them, or switch enable off and on"
 FORGOTTEN = Alarm("handshake", "was found off, though the agent had raised it", str(IN_CONTROL))
 
 
@@ -48,13 +55,9 @@ class Agent:
         self._io, self._clock, self._planning = io, clock, planning
         self._senses, self._outputs = Senses(plant), Outputs(plant, io, clock)
         self._keeper = Keeper(self.model, clock, journal, saved, also_saved)
-        self._twin = IdealTwin(Model(plant, ideal_step_s=self.model.period_s)) if shadow else None
-        self._in_control = False
-        self._owes_hand_back = self._keeper.was_in_control and not shadow
-        self._faulty_cycles = 0
-        self._proof_owed = 0
-        self._refusals = 0  # hand-backs over a refused write, since the last good hour in control
-        self._took_over_s = self._beat_s = -math.inf
+        self._twin = IdealTwin(ideal_model(plant, None, self.model.period_s)) if shadow else None
+        authority = SHADOW if shadow else HANDING_BACK if self._keeper.was_in_control else WATCHING
+        self._keeper.tenure = Tenure(authority)
         timeouts_s = sum(device.timeout_s for device in plant.devices.values())
         self._expiry_s = self.model.period_s + 2 * timeouts_s
 
@@ -74,27 +77,40 @@ class Agent:
         if snapshot.time_s - began_s > self._expiry_s:
             fault = "the readings took too long to arrive"
         self._outputs.expire_at(snapshot.time_s + self._expiry_s)
-        forgotten = self._in_control and is_off(readings, IN_CONTROL)
-        if forgotten:
+        past, outputs = self._keeper.tenure, self._outputs
+        enabled, forgotten = not is_off(readings, ENABLE), is_off(readings, IN_CONTROL)
+        if forgotten and past.has_plant:
             alarms.append(FORGOTTEN)
-        # After a silence, the PLC's watchdog may have given the machines to its own sequencer.
-        silence_s = max((GRACE_CYCLES + 0.5) * self.model.period_s, SHORTEST_WATCHDOG_S)
-        unbroken = self._in_control and not forgotten and began_s - self._beat_s <= silence_s
-
-        if self._twin:
-            mode, why, decision = self._shadow(self._twin, snapshot, fault)
-        else:
+        if not self._twin:
             # A pulse that is found on at the start may have been left by a killed agent.
-            ours = self._owes_hand_back or self.report is None
-            await self._outputs.end_pulses(readings if ours else None)
-            mode, why, decision = await self._live(readings, snapshot, fault, commanding=unbroken)
+            ours = past.authority is not WATCHING or self.report is None
+            await outputs.end_pulses(readings if ours else None)
+            outputs.panels.resume() if enabled else outputs.forget_failures()
+        bar = "" if past.has_plant else self._senses.bars_take_over(readings, snapshot)
+        silenced, refusing = bool(outputs.panels.silenced), bool(outputs.alarms)
+        snapshot = snapshot._replace(
+            handshake=Handshake(enabled, forgotten, silenced, refusing, fault, bar)
+        )
+        before = self._keeper.current(snapshot)
+        state, decision = self._keeper.step(snapshot)
+        if state.tenure.authority is RIDING_OUT and self.report:
+            decision = self.report.decision
+        await self._write(before, snapshot, readings, decision)
+        tenure = self._keeper.tenure
+        mode, why = Mode.CONTROL if tenure.has_plant else Mode.WAITING, tenure.why
+        if why in (SWITCHED_OFF, COMMON_CAUSE):
+            mode = Mode.STANDBY
+        elif self._twin and not fault:
+            mode, why = Mode.SHADOW, "the agent watches, and writes nothing"
+            would = self._twin.step(state, snapshot, state.estimate.load_kw)
+            decision = would._replace(alarms=decision.alarms)
         if self._planning:
             state = self._keeper.current(snapshot)
             acted_on = ((self._twin and self._twin.state) or state).estimate
             stored_kwh = acted_on.store.stored_kwh - acted_on.warm_gap_kwh
             self._planning.observe(snapshot, state, stored_kwh, blind=bool(fault))
             alarms += self._planning.alarms(acting=mode in (Mode.CONTROL, Mode.SHADOW))
-        self._keeper.save(in_control=self._owes_hand_back)
+        self._keeper.save()
         self._outputs.forget_failures_on_lost_links()
         alarms += [*self._outputs.alarms, *self._keeper.alarms]
         return self._publish(mode, why, snapshot, decision, (*alarms, *decision.alarms))
@@ -114,18 +130,18 @@ class Agent:
 
     async def stop(self, why: str) -> Report | None:
         """Hands the plant back, if the agent has it."""
-        await self._hand_back()
-        if self._owes_hand_back:
+        await self._hand_back(why)
+        if self._keeper.tenure.authority is HANDING_BACK:
             await self._io.read()  # this reconnects
-            await self._hand_back()
-        self._keeper.save(in_control=self._owes_hand_back, force=True)
+            await self._hand_back(why)
+        self._keeper.save(force=True)
         if last := self.report:
             alarms = tuple(dict.fromkeys((*last.alarms, *self._outputs.alarms)))
             self._publish(Mode.STOPPED, why, last.snapshot, last.decision, alarms)
         return self.report
 
     def saved(self) -> Saved | None:
-        return self._keeper.saved(in_control=self._owes_hand_back)
+        return self._keeper.saved()
 
     async def _read(self) -> Readings:
         """A device that is slow to answer must not lengthen a pulse on another."""
@@ -140,106 +156,61 @@ class Agent:
                 due_s = self._outputs.panels.next_due_s
         return reading.result()
 
-    def _shadow(
-        self, twin: IdealTwin, snapshot: Snapshot, fault: str
-    ) -> tuple[Mode, str, Decision]:
-        state, decision = self._step(snapshot, commanding=False)
-        if fault:
-            return Mode.WAITING, fault, decision
-        # The alarms are the real plant's, and not those of the twin's ideal machines.
-        would = twin.step(state, snapshot, state.estimate.load_kw)._replace(alarms=decision.alarms)
-        return Mode.SHADOW, "the agent watches, and writes nothing", would
+    async def _write(
+        self, before: State, snapshot: Snapshot, readings: Readings, decision: Decision
+    ) -> None:
+        """Carries out the writes of each state that the outcome of the last ones leads to."""
+        keeper, outputs, was = self._keeper, self._outputs, None
+        while (authority := keeper.tenure.authority) is not was and WRITES[authority]:
+            done: set[Write] = set()
+            for chain in WRITES[authority]:
+                for write in chain:
+                    if not await self._one(write, before, snapshot, readings, decision):
+                        break
+                    done.add(write)
+            failure = ""
+            if len(done) < sum(map(len, WRITES[authority])):
+                failure = (
+                    "the commands were too old to send" if outputs.expired else "a write failed"
+                )
+                outputs.forget_failures_on_lost_links()
+            refused = outputs.raised and bool(outputs.alarms)
+            keeper.tenure = settle(
+                keeper.tenure, done, failure, refused, before.time_s, snapshot.time_s
+            )
+            was = authority
+            if keeper.tenure.authority is COMMANDING:
+                return
 
-    async def _live(
-        self, readings: Readings, snapshot: Snapshot, fault: str, *, commanding: bool
-    ) -> tuple[Mode, str, Decision]:
-        if is_off(readings, ENABLE):
-            # The operator's switch also ends a back-off.
-            self._refusals, self._proof_owed = 0, min(self._proof_owed, PROOF_CYCLES)
-            self._outputs.forget_failures()
-            return Mode.STANDBY, "enable is off", await self._stand_aside(snapshot)
-        self._outputs.panels.resume()
-        if self._keeper.state and self._keeper.state.trips.common:
-            return Mode.STANDBY, COMMON_CAUSE, await self._stand_aside(snapshot)
-        if self._outputs.panels.silenced:
-            why = "the panels are left in silence, to return to local control"
-            return Mode.WAITING, why, await self._stand_aside(snapshot)
-        if fault:
-            if self._rides_out() and self.report:
-                return Mode.CONTROL, IN_COMMAND, self.report.decision
-            return Mode.WAITING, fault, await self._stand_aside(snapshot)
-        if self._proof_owed:
-            self._proof_owed -= 1
-            why = "the fault has cleared, and the readings are being watched"
-            if self._outputs.alarms:
-                why = "a write failed"
-            return Mode.WAITING, why, await self._stand_aside(snapshot)
-        if not self._in_control and (why := self._senses.bars_take_over(readings, snapshot)):
-            return Mode.WAITING, why, await self._stand_aside(snapshot)
-        return await self._command(readings, snapshot, commanding=commanding)
-
-    async def _command(
-        self, readings: Readings, snapshot: Snapshot, *, commanding: bool
-    ) -> tuple[Mode, str, Decision]:
-        """When not yet commanding, it only matches the commands to the feedback and takes over."""
-        outputs, before = self._outputs, self._keeper.current(snapshot).fleet.commands
-        state, decision = self._step(snapshot, commanding=commanding)
-        self._owes_hand_back = True
-        self._keeper.save(in_control=True)
+    async def _one(
+        self,
+        write: Write,
+        before: State,
+        snapshot: Snapshot,
+        readings: Readings,
+        decision: Decision,
+    ) -> bool:
+        outputs, state = self._outputs, self._keeper.current(snapshot)
+        if write is Write.SAVE_TIMERS:
+            self._keeper.save()
+            return True
+        if write is not Write.MACHINES:
+            return await outputs.handshake(write, readings, precool=decision.precool)
+        commanding = state.tenure.authority is COMMANDING
         if commanding:
             outputs.forget_failures()
         heard = [i for i, seen in enumerate(snapshot.machines) if seen.running is not None]
         if state.trips.common:  # only the tripped machines' commands go out, which turn `run` off
             heard = [i for i in heard if i in state.trips.common]
-        missed = await outputs.command(heard, decision.commands, before, readings)
-        if state.trips.common:
-            await self._hand_back()
-            return Mode.STANDBY, COMMON_CAUSE, decision
-        if commanding:  # a panel in local may well refuse, and the agent does not count on it
-            missed = [index for index in missed if snapshot.machines[index].available]
-        beat_s = self._clock.now()
-        # The heartbeat goes on through a refused command, so that the next cycles try it again.
-        may_hold = commanding or not missed
-        held = may_hold and await outputs.hold_control(readings, precool=decision.precool)
-        if held:
-            self._beat_s = beat_s
-        if held and not missed:
-            if not self._in_control:
-                self._took_over_s = beat_s
-            elif beat_s - self._took_over_s > HOUR_S:
-                self._refusals = 0
-            self._in_control, self._faulty_cycles = True, 0
-            return Mode.CONTROL, IN_COMMAND, decision
-        if self._rides_out():
-            return Mode.CONTROL, IN_COMMAND, decision
-        outputs.forget_failures_on_lost_links()
-        if outputs.raised and outputs.alarms:
-            self._proof_owed = PROOF_CYCLES * BACK_OFF**self._refusals
-            self._refusals += 1
-        why = "the commands were too old to send" if outputs.expired else "a write failed"
-        await self._hand_back()
-        return Mode.WAITING, why, decision
+        missed = await outputs.command(heard, decision.commands, before.fleet.commands, readings)
+        # A panel in local may well refuse, and the agent does not count on it.
+        return not [i for i in missed if snapshot.machines[i].available or not commanding]
 
-    def _rides_out(self) -> bool:
-        """Counts a faulty cycle, and says whether the agent may keep the plant all the same."""
-        self._faulty_cycles += 1
-        if self._in_control and self._faulty_cycles <= GRACE_CYCLES:
-            return True
-        if self._owes_hand_back or self._proof_owed:
-            self._proof_owed = max(self._proof_owed, PROOF_CYCLES)
-        return False
-
-    async def _stand_aside(self, snapshot: Snapshot) -> Decision:
-        await self._hand_back()
-        return self._step(snapshot, commanding=False)[1]
-
-    async def _hand_back(self) -> None:
-        self._in_control = False
-        if self._owes_hand_back:
-            self._owes_hand_back = not await self._outputs.hand_back()
-
-    def _step(self, snapshot: Snapshot, *, commanding: bool) -> tuple[State, Decision]:
-        return self._keeper.step(snapshot._replace(commanding=commanding))
+    async def _hand_back(self, why: str) -> None:
+        self._keeper.tenure = tenure = self._keeper.tenure.after(UNFIT, why)
+        if tenure.authority is HANDING_BACK:
+            done = [await self._outputs.handshake(chain[0], {}) for chain in WRITES[HANDING_BACK]]
+            self._keeper.tenure = tenure.after(WRITTEN if all(done) else REFUSED, why)
 
     def _publish(
         self,

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
+from coldshift.control.authority.table import Write
 from coldshift.control.model.reasons import Alarm
 from coldshift.control.model.signals import Command
 from coldshift.service.clock import Clock
@@ -111,26 +112,26 @@ class Outputs:
                 missed.append(index)
         return missed
 
-    async def hold_control(self, readings: Readings, *, precool: bool) -> bool:
-        self._gate.ending = False
-        if not (
-            await self._write(HEARTBEAT, self._next_beat(readings[HEARTBEAT].value))
-            and await self._write(IN_CONTROL, True)
-        ):
-            return False
-        self.raised = True
-        return await self._write(PRECOOL, precool)
+    async def handshake(self, write: Write, readings: Readings, *, precool: bool = False) -> bool:
+        self._gate.ending = write not in (Write.HEARTBEAT, Write.RAISE_IN_CONTROL, Write.REQUESTS)
+        match write:
+            case Write.HEARTBEAT:
+                return await self._write(HEARTBEAT, self._next_beat(readings[HEARTBEAT].value))
+            case Write.RAISE_IN_CONTROL:
+                done = await self._write(IN_CONTROL, True)
+                self.raised |= done
+                return done
+            case Write.REQUESTS | Write.CLEAR_REQUESTS:
+                return await self._write(PRECOOL, precool and write is Write.REQUESTS)
+            case Write.CLEAR_IN_CONTROL:
+                self.raised = False
+                return await self._write(IN_CONTROL, False)
+        return await self.panels.release()
 
     async def end_pulses(self, readings: Readings | None = None) -> None:
         self._gate.ending = True
         with suppress(WriteError):  # it has left an alarm, and the end stays owed
             await self.panels.tick(readings)
-
-    async def hand_back(self) -> bool:
-        """The machines are left as they are."""
-        self.raised, self._gate.ending = False, True
-        done = [await self._write(IN_CONTROL, False), await self._write(PRECOOL, False)]
-        return await self.panels.release() and all(done)
 
     def _next_beat(self, shown: float | None) -> float | bool:
         flag = self._points[HEARTBEAT].role.flag

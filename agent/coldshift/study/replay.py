@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from coldshift.control.ideal import rested_state, step_ideal
+from coldshift.control.ideal import ideal_model, rested_state, step_ideal
 from coldshift.control.model.plant import Model
 from coldshift.control.model.signals import Target
 from coldshift.planning.pilot import Pilot, Seen
@@ -93,7 +93,7 @@ def replay(
     rate: Rate | None = None,
 ) -> ReplayedSteps:
     """`rate` is the plant's tariff, if it is already read."""
-    model = Model(plant, policy, ideal_step_s=steps.step_s)
+    model = ideal_model(plant, policy, steps.step_s)
     if model.policy in STORING_POLICIES and plant.store is None:
         raise InputError(
             f"{model.policy} needs a [store] in the plant file. Add one, or replay fixed."

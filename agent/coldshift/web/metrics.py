@@ -11,8 +11,8 @@ from prometheus_client import generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
+from coldshift.control.observe.machine_states import Phase
 from coldshift.control.observe.supervision import Fault
-from coldshift.control.observe.timers import Phase
 from coldshift.service.report import Mode
 from coldshift.service.status.fields import Status
 from coldshift.web.board import Look
@@ -20,7 +20,7 @@ from coldshift.web.board import Look
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 VERSION = version("coldshift")
 KILO, JOULES_PER_KWH, HOUR_S = 1e3, 3.6e6, 3600.0
-STATES = (*(phase.value for phase in Phase), "unknown", "out of service")
+STATES = (*dict.fromkeys(phase.shown for phase in Phase), "unknown", "out of service")
 
 
 class Gauge(NamedTuple):

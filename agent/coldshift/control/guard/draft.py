@@ -3,8 +3,8 @@
 from coldshift.control.model.filling import TOLERANCE_KW, least_kw, trim
 from coldshift.control.model.plant import Model
 from coldshift.control.model.reasons import Alarm, Reason
+from coldshift.control.observe.machine_states import OFF
 from coldshift.control.observe.situation import Situation
-from coldshift.control.observe.timers import OFF
 
 
 class Draft:
@@ -32,7 +32,7 @@ class Draft:
         """The only way to a start. It is granted if every timer allows it."""
         view = self.view
         record = view.records[index]
-        if record.phase is not OFF or max(record.free_s, view.spacing_ends_s) > view.now_s:
+        if record.phase is not OFF or view.spacing_ends_s > view.now_s:
             return False
         if self.starting and self.model.start_spacing_s:
             return False

@@ -2,20 +2,17 @@
 
 from coldshift.control.guard.draft import Draft
 from coldshift.control.guard.suction import CUT_SHORT
-from coldshift.control.model.plant import Machine
 from coldshift.control.model.reasons import Alarm, Reason
-from coldshift.control.model.signals import STOP, Command, Feedback
-from coldshift.control.observe.supervision import FAULT_TEXT
-from coldshift.control.observe.timers import (
-    OFF,
+from coldshift.control.model.signals import STOP, Command
+from coldshift.control.observe.machine_states import (
     RUNNING,
     STARTING,
     STOPPING,
     UNLOADING,
-    MachineRecord,
-    started,
-    stopped,
+    MachineEvent,
 )
+from coldshift.control.observe.supervision import FAULT_TEXT
+from coldshift.control.observe.timers import MachineRecord, after, matching, told
 
 UNLOADED_PCT = 5.0
 DEAD_BAND_PCT = 1.0  # a smaller move is not worth a write, while the aim wavers
@@ -25,16 +22,6 @@ UNLOADING_PACE = 2.0  # of the ramp: part load is wasteful, and unloading cannot
 NOT_AVAILABLE = Reason("is not available")
 OUT_OF_SERVICE = Reason("is out of service")
 NOT_HEARD = Reason("cannot be read, and is left as it is")
-
-
-def matching(machine: Machine, seen: Feedback, last: Command) -> Command:
-    """The command that changes nothing."""
-    if seen.running is None:
-        return last
-    if not seen.running:
-        return STOP
-    slide_pct = last.slide_pct if seen.slide_pct is None else min(max(seen.slide_pct, 0), 100)
-    return Command(True, slide_pct, machine.cooling_at(slide_pct))
 
 
 def move(draft: Draft) -> tuple[tuple[Command, ...], tuple[MachineRecord, ...]]:
@@ -75,7 +62,7 @@ def _leave_alone(draft: Draft, index: int) -> tuple[Command, MachineRecord]:
             draft.forced_stop = index
             if record.free_s > view.now_s:
                 draft.alarms.append(Alarm("min_run", CUT_SHORT, machine.name))
-            return STOP, stopped(machine, record, view.now_s, STOPPING)
+            return STOP, told(machine, record, run=False, now_s=view.now_s)
     return command, record
 
 
@@ -99,14 +86,12 @@ def _can_spare(draft: Draft, record: MachineRecord, cooling_kw: float) -> bool:
 def _run(draft: Draft, index: int, cooling_kw: float) -> tuple[Command, MachineRecord]:
     model, view = draft.model, draft.view
     machine, record = model.machines[index], view.records[index]
-    if record.phase is OFF:
-        record = started(machine, record, view.now_s, RUNNING if model.ideal else STARTING)
-    elif record.phase is UNLOADING:
-        record = record._replace(phase=RUNNING)
-    if model.ideal:
-        return Command(True, machine.slide_for(cooling_kw), cooling_kw), record
+    if record.phase is not RUNNING:
+        record = told(machine, record, run=True, now_s=view.now_s)
     if record.phase is STARTING:
         return Command(True, 0.0, machine.cooling_at(0.0)), record
+    if not (machine.slide_travel_s or machine.ramp_s):
+        return Command(True, machine.slide_for(cooling_kw), cooling_kw), record
     aim_pct, last = machine.slide_for(cooling_kw), view.last[index]
     if abs(aim_pct - last.slide_pct) < DEAD_BAND_PCT and 0.01 < aim_pct < 100 and not draft.urgent:
         steady = abs(aim_pct - machine.slide_for(view.aims_kw[index])) < STEADY_PCT
@@ -131,17 +116,17 @@ def _toward(draft: Draft, index: int, aim_pct: float) -> Command:
 def _wind_down(draft: Draft, index: int) -> tuple[Command, MachineRecord]:
     model, view = draft.model, draft.view
     machine, record = model.machines[index], view.records[index]
-    if model.ideal:
-        return STOP, stopped(machine, record, view.now_s, OFF)
     if record.phase is not UNLOADING:
         why = draft.reasons[index]
-        record = record._replace(phase=UNLOADING, since_s=view.now_s, why_stopping=why)
+        record = after(machine, record, MachineEvent.TOLD_TO_UNLOAD, view.now_s)
+        record = record._replace(since_s=view.now_s, why_stopping=why)
     if record.why_stopping and index != draft.forced_stop:
         draft.reasons[index] = record.why_stopping
     seen_pct = view.snapshot.machines[index].slide_pct
     unloaded = seen_pct is not None and seen_pct <= UNLOADED_PCT
     # A slide that never reports the bottom of its stroke must not keep the motor running.
     overdue = view.now_s - record.since_s >= machine.ramp_s + 2 * machine.slide_travel_s
-    if view.last[index].slide_pct <= 0.1 and (unloaded or overdue or index == draft.forced_stop):
-        return STOP, stopped(machine, record, view.now_s, STOPPING)
+    asked = view.last[index].slide_pct <= 0.1 or not machine.start_timeout_s
+    if asked and (unloaded or overdue or index == draft.forced_stop):
+        return STOP, told(machine, record, run=False, now_s=view.now_s)
     return _toward(draft, index, 0.0), record

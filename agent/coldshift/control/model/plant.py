@@ -10,6 +10,9 @@ from coldshift_config.schema.plant import Compressor, Plant, PolicyName
 
 AIM_INSIDE_K = 0.1
 SHORTEST_PATIENCE_S = 3.0
+METER_ERROR = 0.2  # how far a load reading is usually out
+GRACE_CYCLES = 2  # a fault this short is ridden out
+SHORTEST_WATCHDOG_S = 2.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,7 +27,7 @@ class Machine:
     max_starts_per_hour: int
     slide_travel_s: float
     ramp_s: float
-    start_timeout_s: float
+    start_timeout_s: float  # 0: it obeys at once, and needs no supervision
     patience_s: float  # with a slide that does not move
     in_service: bool
 
@@ -53,20 +56,16 @@ def _like_groups(plant: Plant, order: Iterable[int]) -> tuple[tuple[int, ...], .
 
 
 class Model:
-    """The plant file, in the terms that the control step needs.
+    """The plant file, in the terms that the control step needs."""
 
-    With `ideal_step_s`, the machines follow their commands at once and nothing is measured but the
-    load, as in a replay. The cycle then takes that long.
-    """
-
-    def __init__(
-        self, plant: Plant, policy: PolicyName | None = None, *, ideal_step_s: float | None = None
-    ) -> None:
+    def __init__(self, plant: Plant, policy: PolicyName | None = None) -> None:
         control = plant.control
         self.policy = policy or plant.policy
-        self.ideal = ideal_step_s is not None
-        self.period_s = ideal_step_s or control.period_s
-        self.load_filter_s = 0.0 if self.ideal else control.load_filter_s
+        self.period_s = control.period_s
+        # After a longer silence, the PLC may have given the machines to its own sequencer.
+        self.silence_s = max((GRACE_CYCLES + 0.5) * self.period_s, SHORTEST_WATCHDOG_S)
+        self.load_filter_s = control.load_filter_s
+        self.meter_error = METER_ERROR
         self.start_spacing_s = control.start_spacing_s
         self.cycle_h = 24 / control.starts_per_day
         self.store = plant.store
@@ -77,7 +76,7 @@ class Model:
         self.order = tuple(i for name in names if self.machines[i := index_of[name]].in_service)
         self.like_groups = () if control.order else _like_groups(plant, self.order)
         self.rotate_after_s = control.rotate_after_s
-        self.load_from = "meter" if self.ideal else control.load_from
+        self.load_from = control.load_from
 
         self.most_kw = sum(self.machines[index].curve.most_kw for index in self.order)
         self.largest_kw = max(machine.curve.most_kw for machine in self.machines)
@@ -89,14 +88,14 @@ class Model:
         self.kwh_per_k = self.margin_kwh = 0.0
         if store := plant.store:
             self.kwh_per_k = store.capacity_kwh / (store.warm_c - store.cold_c)
-            if not self.ideal:
-                self.margin_kwh = min(AIM_INSIDE_K * self.kwh_per_k, store.capacity_kwh / 5)
+            self.margin_kwh = min(AIM_INSIDE_K * self.kwh_per_k, store.capacity_kwh / 5)
 
     def _machine(self, index: int, compressor: Compressor) -> Machine:
         curve = Curve(compressor.curve)
         table = compressor.slide_table or ((0.0, curve.least_kw), (100.0, curve.most_kw))
         slides_pct, coolings_kw = zip(*table, strict=True)
         patience_s = max(3 * compressor.slide_travel_s, 6 * self.period_s, SHORTEST_PATIENCE_S)
+        timeout_s = compressor.stated_start_timeout_s
         return Machine(
             index=index,
             name=compressor.name,
@@ -106,9 +105,9 @@ class Model:
             min_run_s=compressor.min_run_s,
             min_off_s=compressor.min_off_s,
             max_starts_per_hour=compressor.max_starts_per_hour,
-            slide_travel_s=0.0 if self.ideal else compressor.slide_travel_s,
-            ramp_s=0.0 if self.ideal else compressor.ramp_s,
-            start_timeout_s=compressor.stated_start_timeout_s or patience_s,
+            slide_travel_s=compressor.slide_travel_s,
+            ramp_s=compressor.ramp_s,
+            start_timeout_s=patience_s if timeout_s is None else timeout_s,
             patience_s=patience_s,
             in_service=not compressor.out_of_service,
         )

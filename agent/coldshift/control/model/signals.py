@@ -26,6 +26,17 @@ class Target(NamedTuple):
     start_cap_kw: float  # the lowest cap within a minimum run from now
 
 
+class Handshake(NamedTuple):
+    """What bears on who has the plant."""
+
+    enabled: bool = True
+    forgotten: bool = False  # `in_control` reads off
+    silenced: bool = False  # panels are being left alone, to return to local control
+    refusing: bool = False  # a write has failed, and has not been made good
+    fault: str = ""  # why the readings cannot be acted on
+    bar: str = ""  # why a take-over might move a machine
+
+
 class Snapshot(NamedTuple):
     time_s: float  # monotonic: every timer runs on this
     utc_s: float  # only tells the time of day
@@ -38,6 +49,7 @@ class Snapshot(NamedTuple):
     acknowledged: bool = False  # `enable` is off, which forgives faults
     target: Target | None = None  # without one, `plan` is `shift`
     site_kw: float | None = None  # for the planner
+    handshake: Handshake = Handshake()
 
 
 class Command(NamedTuple):

@@ -2,12 +2,11 @@
 
 from typing import NamedTuple
 
-from coldshift.control.guard.motion import matching
 from coldshift.control.model.curve import interpolate
 from coldshift.control.model.plant import Machine, Model
 from coldshift.control.model.signals import Command, Feedback, Snapshot
 from coldshift.control.observe.supervision import OUT_OF_USE, MachineHealth, examine
-from coldshift.control.observe.timers import MachineRecord, after_absence, follow
+from coldshift.control.observe.timers import MachineRecord, after_absence, follow, matching
 
 
 class Fleet(NamedTuple):
@@ -31,7 +30,7 @@ def survey(
     for machine, seen in zip(model.machines, snapshot.machines, strict=True):
         index, sound = machine.index, machine.in_service
         before = record = records[index]
-        if sound and not model.ideal:
+        if sound and machine.start_timeout_s:
             unheard_since_s = health[index].unheard_since_s
             health[index] = examine(
                 model, machine, health[index], record, commands[index], snapshot
@@ -49,8 +48,7 @@ def survey(
         cooling_kw = told_kw = commands[index].cooling_kw
         if seen.running:
             run_s[index] += elapsed_s
-            if not model.ideal:
-                cooling_kw = cooling_of(model, machine, seen, told_kw)
+            cooling_kw = cooling_of(model, machine, seen, told_kw)
         delivered_kw += cooling_kw
         if not record.usable:
             uncommanded_kw += cooling_kw
@@ -71,8 +69,8 @@ def _with_slide(machine: Machine, seen: Feedback) -> Feedback:
 
 def cooling_of(model: Model, machine: Machine, seen: Feedback, told_kw: float) -> float:
     """A running machine's cooling."""
-    curve = machine.curve
-    tells = model.load_from == "power" and curve.powers_kw[0] < curve.powers_kw[-1]
-    if tells and seen.power_kw is not None:
-        return interpolate(seen.power_kw, curve.powers_kw, curve.coolings_kw)
+    if seen.power_kw is not None and model.load_from == "power":
+        curve = machine.curve
+        if curve.powers_kw[0] < curve.powers_kw[-1]:
+            return interpolate(seen.power_kw, curve.powers_kw, curve.coolings_kw)
     return told_kw if seen.slide_pct is None else machine.cooling_at(seen.slide_pct)

@@ -90,7 +90,7 @@ def _at_limits(
 ) -> tuple[bool, bool]:
     if temperatures_c := snapshot.temperatures_c:
         return max(temperatures_c) >= limits.warm_c, min(temperatures_c) <= limits.cold_c
-    if model.ideal:
+    if not model.meter_error:  # only then can the count stand in for a temperature
         return store.stored_kwh <= 0, store.stored_kwh >= limits.capacity_kwh
     return False, False
 
@@ -107,8 +107,6 @@ def _by_store_kw(model: Model, nominal_kw: float, store: StoreFilter) -> float:
 
     It cannot run away with the agent's own output, which enters only through that balance.
     """
-    if model.ideal:
-        return nominal_kw
     basis_kw = _basis_kw(model, nominal_kw)
     if model.load_from != "meter":
         return store.factor * basis_kw

@@ -1,24 +1,22 @@
 """Each machine's phase and timers, kept in step with its commands and its feedback."""
 
-from enum import Enum
 from typing import NamedTuple
 
 from coldshift.control.model.plant import Machine, Model
 from coldshift.control.model.reasons import Reason
-from coldshift.control.model.signals import Feedback
+from coldshift.control.model.signals import STOP, Command, Feedback
+from coldshift.control.observe.machine_states import (
+    OFF,
+    RESTING,
+    RUNNING,
+    STARTING,
+    TRANSITIONS,
+    UNLOADING,
+    MachineEvent,
+    Phase,
+    Timer,
+)
 from coldshift_config.durations import DAY_S, HOUR_S
-
-
-class Phase(Enum):
-    OFF = "off"
-    STARTING = "starting"  # told to run, and not yet seen running
-    RUNNING = "running"
-    UNLOADING = "unloading"  # on its way to a stop
-    STOPPING = "stopping"  # told to stop, and still seen running
-
-
-# Bare names, because looking up an enum's member is slow and a replay does it millions of times.
-OFF, STARTING, RUNNING, UNLOADING, STOPPING = Phase
 
 LONG_ABSENCE_S = 300.0
 
@@ -34,14 +32,20 @@ class MachineRecord(NamedTuple):
     @property
     def on(self) -> bool:
         """Whether its `run` command is on."""
-        return self.phase is not OFF and self.phase is not STOPPING
+        phase = self.phase
+        return phase is RUNNING or phase is STARTING or phase is UNLOADING
+
+    @property
+    def still(self) -> bool:
+        """Whether its motor stands, and is not told to run."""
+        return self.phase is OFF or self.phase is RESTING
 
 
 def first_sight(machine: Machine, running: bool, now_s: float) -> MachineRecord:
     """With nothing known of its past, a machine's run or rest has just begun."""
     if running:
         return MachineRecord(RUNNING, now_s, now_s + machine.min_run_s)
-    return MachineRecord(OFF, now_s, now_s + machine.min_off_s)
+    return MachineRecord(RESTING, now_s, now_s + machine.min_off_s)
 
 
 def next_start_s(machine: Machine, starts_s: tuple[float, ...], stopped_s: float) -> float:
@@ -53,22 +57,35 @@ def next_start_s(machine: Machine, starts_s: tuple[float, ...], stopped_s: float
     return max(rested_s, starts_s[-machine.max_starts_per_hour] + HOUR_S + 1e-3)
 
 
-def started(machine: Machine, record: MachineRecord, now_s: float, phase: Phase) -> MachineRecord:
-    """Timers run from the command, and again from the feedback that confirms it."""
-    earlier_s = record.starts_s[:-1] if record.phase is STARTING else record.starts_s
-    starts_s = (*(start_s for start_s in earlier_s if start_s > now_s - DAY_S), now_s)
-    return record._replace(
-        phase=phase,
-        since_s=now_s,
-        free_s=now_s + machine.min_run_s,
-        starts_s=starts_s,
-        why_stopping=None,
+def after(
+    machine: Machine, record: MachineRecord, event: MachineEvent, now_s: float
+) -> MachineRecord:
+    """Timers run from a command, and again from the feedback that confirms it."""
+    if (transition := TRANSITIONS.get((record.phase, event))) is None:
+        return record
+    phase, timer = transition
+    match timer:
+        case Timer.COUNT_START | Timer.MOVE_START:
+            earlier_s = record.starts_s[:-1] if timer is Timer.MOVE_START else record.starts_s
+            starts_s = (*(start_s for start_s in earlier_s if start_s > now_s - DAY_S), now_s)
+            return MachineRecord(phase, now_s, now_s + machine.min_run_s, starts_s, record.usable)
+        case Timer.BEGIN_REST:
+            free_s = next_start_s(machine, record.starts_s, now_s)
+            return record._replace(phase=phase, since_s=now_s, free_s=free_s)
+        case Timer.FREE:
+            return record._replace(phase=phase, free_s=min(record.free_s, now_s))
+    return record._replace(phase=phase)
+
+
+def told(machine: Machine, record: MachineRecord, *, run: bool, now_s: float) -> MachineRecord:
+    """The record once `run` is commanded. With no `start_timeout`, no feedback is waited for."""
+    event = MachineEvent.TOLD_TO_RUN if run else MachineEvent.TOLD_TO_STOP
+    record = after(machine, record, event, now_s)
+    if machine.start_timeout_s:
+        return record
+    return after(
+        machine, record, MachineEvent.SEEN_RUNNING if run else MachineEvent.SEEN_STOPPED, now_s
     )
-
-
-def stopped(machine: Machine, record: MachineRecord, now_s: float, phase: Phase) -> MachineRecord:
-    free_s = next_start_s(machine, record.starts_s, now_s)
-    return record._replace(phase=phase, since_s=now_s, free_s=free_s)
 
 
 def follow(
@@ -80,22 +97,32 @@ def follow(
     sound: bool,
 ) -> MachineRecord:
     """The record, corrected by what the panel reports. `sound` is supervision's verdict."""
-    ours = commanding and seen.available is True
     usable = sound and seen.available is True and seen.running is not None
     if usable is not record.usable:
         record = record._replace(usable=usable)
-    phase = record.phase
-    if seen.running:
-        if phase is OFF or phase is STARTING:
-            return started(machine, record, now_s, RUNNING)
-        if phase is not RUNNING and not ours:
-            return record._replace(phase=RUNNING, free_s=min(record.free_s, now_s))
-    elif seen.running is not None:
-        if phase is not OFF and not (phase is STARTING and ours and usable):
-            record = stopped(machine, record, now_s, OFF)
-        if seen.wait_s and record.phase is OFF and now_s + seen.wait_s > record.free_s:
-            return record._replace(free_s=now_s + seen.wait_s)
+    if seen.running is None:
+        return record
+    if record.phase is not RUNNING if seen.running else not record.still:
+        event = MachineEvent.SEEN_RUNNING if seen.running else MachineEvent.SEEN_STOPPED
+        record = after(machine, record, event, now_s)
+        if not (commanding and seen.available and (usable or seen.running)):
+            record = after(machine, record, MachineEvent.COMMAND_LAPSED, now_s)
+    if seen.wait_s and record.still and now_s + seen.wait_s > record.free_s:
+        record = after(machine, record, MachineEvent.PANEL_WAITS, now_s)
+        return record._replace(free_s=now_s + seen.wait_s)
+    if record.phase is RESTING and record.free_s <= now_s:
+        return after(machine, record, MachineEvent.RESTED, now_s)
     return record
+
+
+def matching(machine: Machine, seen: Feedback, last: Command) -> Command:
+    """The command that changes nothing."""
+    if seen.running is None:
+        return last
+    if not seen.running:
+        return STOP
+    slide_pct = last.slide_pct if seen.slide_pct is None else min(max(seen.slide_pct, 0), 100)
+    return Command(True, slide_pct, machine.cooling_at(slide_pct))
 
 
 def after_absence(
@@ -106,7 +133,8 @@ def after_absence(
     if absent_s < max(round_trip_s, LONG_ABSENCE_S):
         return record
     timer_s = machine.min_run_s if record.on else machine.min_off_s
-    return record._replace(since_s=now_s, free_s=max(record.free_s, now_s + timer_s))
+    phase = RESTING if record.still else record.phase
+    return record._replace(phase=phase, since_s=now_s, free_s=max(record.free_s, now_s + timer_s))
 
 
 def spacing_ends_s(model: Model, records: tuple[MachineRecord, ...], now_s: float) -> float:

@@ -13,7 +13,6 @@ from coldshift.control.model.plant import Model
 from coldshift.control.model.reasons import Reason
 from coldshift.control.model.signals import Proposal, Target
 from coldshift.control.observe.situation import Situation
-from coldshift.control.observe.timers import OFF
 from coldshift.control.policies.capped import stages_within, useful_caps_kw
 from coldshift.control.policies.outlook import Outlook
 from coldshift.control.policies.shift import AT_BEST, NOT_NEEDED, Shift
@@ -67,7 +66,7 @@ class _Plan(Shift):
         self.left_h, self.all_stages = target.left_h, outlook.stages
         penalty = 1 + store.cold_penalty * min(max(view.stored_kwh / store.capacity_kwh, 0), 1)
         self.cap_kw, start_cap_kw = target.cap_kw / penalty, target.start_cap_kw / penalty
-        running = [index for index in view.order if view.records[index].phase is not OFF]
+        running = [index for index in view.order if not view.records[index].still]
         if breach:
             self.cap_kw = start_cap_kw = max(self.cap_kw, breach.cap_kw)
             self.all_stages = _at_hand(view, outlook.stages)

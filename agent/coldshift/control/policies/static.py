@@ -7,8 +7,8 @@ from coldshift.control.model.filling import TOLERANCE_KW, fill, least_kw
 from coldshift.control.model.plant import Model
 from coldshift.control.model.reasons import Reason
 from coldshift.control.model.signals import Proposal
+from coldshift.control.observe.machine_states import RUNNING, STARTING
 from coldshift.control.observe.situation import Situation
-from coldshift.control.observe.timers import RUNNING, STARTING
 
 Lineup = list[int]  # machines, in running order
 
@@ -148,7 +148,12 @@ def _spends_the_reserve(
 
 def _not_yet_running(model: Model, view: Situation, lineup: Lineup) -> Lineup:
     waiting = [i for i in lineup if not view.records[i].on or view.records[i].phase is STARTING]
-    if waiting and model.ideal and view.spacing_ends_s <= view.now_s:
+    # A machine that obeys at once carries load in the very cycle of its start.
+    if (
+        waiting
+        and view.spacing_ends_s <= view.now_s
+        and not model.machines[waiting[0]].start_timeout_s
+    ):
         return waiting[1:] if model.start_spacing_s else []
     return waiting
 

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable
 
+from coldshift.control.authority.table import SHADOW, WATCHING
+from coldshift.control.authority.tenure import Tenure
 from coldshift.control.model.plant import Model
 from coldshift.control.model.reasons import Alarm
 from coldshift.control.model.signals import Decision, Snapshot
@@ -28,6 +30,7 @@ class Keeper:
         self._also_saved = also_saved
         self._model, self._clock, self._journal = model, clock, journal
         self.state: State | None = None
+        self.tenure = Tenure()
         self.was_in_control = False  # whether an earlier agent left without handing back
         self._written: tuple[object, ...] = ()
         self._written_s = -math.inf
@@ -48,25 +51,32 @@ class Keeper:
             return [Alarm("journal", "the saved state made no sense, so every timer began anew")]
         return []
 
+    @property
+    def _in_control(self) -> bool:
+        return self.tenure.authority not in (WATCHING, SHADOW)
+
     def step(self, snapshot: Snapshot) -> tuple[State, Decision]:
         self.state, decision = step(self._model, self.current(snapshot), snapshot)
+        self.tenure = self.state.tenure
         return self.state, decision
 
     def current(self, snapshot: Snapshot) -> State:
-        return self.state or first_state(self._model, snapshot)
+        return (self.state or first_state(self._model, snapshot))._replace(tenure=self.tenure)
 
-    def saved(self, *, in_control: bool) -> Saved | None:
-        return self.state and self._as_saved(self.state, in_control=in_control)
+    def saved(self) -> Saved | None:
+        return self.state and self._as_saved(self.state)
 
-    def save(self, *, in_control: bool, force: bool = False) -> None:
+    def save(self, *, force: bool = False) -> None:
         """On disk when it returns, unless the journal has a problem."""
         if not (self._journal and self.state):
             return
-        timers = [(record.phase, record.starts_s) for record in self.state.fleet.records]
-        telling = (timers, self.state.trips, in_control)
+        timers = [(record.phase.shown, record.starts_s) for record in self.state.fleet.records]
+        telling = (timers, self.state.trips, self._in_control)
         if force or telling != self._written or self._clock.now() - self._written_s >= SAVE_EVERY_S:
-            self._journal.save_state(self._as_saved(self.state, in_control=in_control))
+            self._journal.save_state(self._as_saved(self.state))
             self._written, self._written_s = telling, self._clock.now()
 
-    def _as_saved(self, state: State, *, in_control: bool) -> Saved:
-        return self._also_saved() | to_saved(self._model, state, self._clock, in_control=in_control)
+    def _as_saved(self, state: State) -> Saved:
+        return self._also_saved() | to_saved(
+            self._model, state, self._clock, in_control=self._in_control
+        )

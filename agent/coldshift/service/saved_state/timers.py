@@ -12,9 +12,10 @@ from coldshift.control.model.plant import Machine, Model
 from coldshift.control.model.signals import STOP, Command
 from coldshift.control.observe.load_correction import Estimate
 from coldshift.control.observe.load_history import LoadHistory
+from coldshift.control.observe.machine_states import Phase
 from coldshift.control.observe.store_filter import StoreFilter
 from coldshift.control.observe.supervision import WELL, Fault, MachineHealth, Trips
-from coldshift.control.observe.timers import MachineRecord, Phase, first_sight, next_start_s
+from coldshift.control.observe.timers import MachineRecord, first_sight, next_start_s
 from coldshift.control.step import State, fresh_state
 from coldshift.service.clock import Clock
 from coldshift_config.durations import DAY_S
@@ -33,7 +34,7 @@ def to_saved(model: Model, state: State, clock: Clock, *, in_control: bool) -> S
         "in_control": in_control,
         "machines": {
             name: {
-                "phase": record.phase.value,
+                "phase": record.phase.shown,
                 "phase_age_s": now_s - record.since_s,
                 "timer_left_s": record.free_s - now_s,
                 "start_ages_s": [now_s - start_s for start_s in record.starts_s],
@@ -117,7 +118,8 @@ def _record(machine: Machine, entry: Mapping[str, Any], then_s: float) -> Machin
         free_s = next_start_s(machine, starts_s, record.since_s)
     else:
         free_s = min(record.since_s, *starts_s[-1:], then_s) + machine.min_run_s
-    return record._replace(free_s=max(record.free_s, free_s))
+    phase = Phase.RESTING if record.still else record.phase
+    return record._replace(phase=phase, free_s=max(record.free_s, free_s))
 
 
 def _health(entry: Mapping[str, Any] | None, then_s: float) -> MachineHealth:

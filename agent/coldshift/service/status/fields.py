@@ -64,7 +64,7 @@ def _machine(model: Model, machine: Machine, report: Report) -> Status:
     if seen.running:
         cooling_kw = cooling_of(model, machine, seen, fleet.commands[index].cooling_kw)
         power_kw = machine.curve.power_kw(cooling_kw) if seen.power_kw is None else seen.power_kw
-    state = "unknown" if seen.running is None else record.phase.value
+    state = "unknown" if seen.running is None else record.phase.shown
     return {
         "name": machine.name,
         "state": state if machine.in_service else "out of service",

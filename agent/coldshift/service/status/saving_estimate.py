@@ -8,7 +8,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from coldshift.control.model.plant import Model
+from coldshift.control.ideal import ideal_model
 from coldshift.service.report import Mode, Report
 from coldshift.service.saved_state.timers import Saved
 from coldshift.service.shadow import LONGEST_GAP_PERIODS, IdealTwin
@@ -47,10 +47,10 @@ class SavingEstimate:
 
     def __init__(self, plant: Plant, saved: Saved | None, *, shadow: bool) -> None:
         period_s = plant.control.period_s
-        self._model = Model(plant, "fixed", ideal_step_s=period_s)
+        self._model = ideal_model(plant, "fixed", period_s)
         self._fixed = IdealTwin(self._model)
         # Not the twin that shadow mode shows, which is fed the load meter's reading.
-        self._agent = IdealTwin(Model(plant, ideal_step_s=period_s)) if shadow else None
+        self._agent = IdealTwin(ideal_model(plant, None, period_s)) if shadow else None
         self._counted_s = -math.inf
         self.totals = _restored(saved)
 

@@ -1,0 +1,1 @@
+"""Who has the plant: the agent, or the PLC's own sequencer."""
