@@ -3,6 +3,7 @@
 python3 dev.py demo          any coldshift command
 python3 dev.py test [ARGS]   the tests
 python3 dev.py lint          ruff, mypy and import-linter
+python3 dev.py docs          draw the manual's diagrams and lists from the code again
 python3 dev.py lock          write the lock files again, after a change to pyproject.toml
 """
 
@@ -91,6 +92,9 @@ def main(arguments: list[str]) -> None:
         write_locks()
     elif arguments[0] == "lint":
         lint()
+    elif arguments[0] == "docs":
+        install(DEV_LOCK)
+        call(BIN / "python", "-m", "support.manual")
     elif arguments[0] == "test":
         install(DEV_LOCK)
         os.chdir(ROOT)

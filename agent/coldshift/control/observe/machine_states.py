@@ -32,7 +32,7 @@ class Timer(Enum):
     """What a transition does to the machine's timers."""
 
     KEEP = ""
-    COUNT_START = "counts a start; min_run begins"
+    COUNT_START = "a start is counted, min_run begins"
     MOVE_START = "min_run begins again"
     BEGIN_REST = "min_off begins"
     FREE = "free to stop"
