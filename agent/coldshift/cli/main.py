@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from coldshift.cli.help import PlainCommand, PlainGroup
 from coldshift.cli.text.output import note, say
 from coldshift_config.errors import InputError
 
@@ -45,11 +46,16 @@ def _top(
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     app = typer.Typer(
-        callback=_top, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
+        cls=PlainGroup,
+        callback=_top,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
     )
     # Only the chosen command is imported, so that the live service stays small.
     for name in [name for name in arguments[:1] if name in COMMANDS] or COMMANDS:
-        app.command(name)(getattr(import_module(f"coldshift.cli.commands.{COMMANDS[name]}"), name))
+        module = import_module(f"coldshift.cli.commands.{COMMANDS[name]}")
+        app.command(name, cls=PlainCommand)(getattr(module, name))
     try:
         app(arguments, prog_name="coldshift")
     except InputError as error:

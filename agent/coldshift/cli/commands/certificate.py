@@ -17,7 +17,9 @@ _KEY_MODE, _CERTIFICATE_MODE = 0o600, 0o644
 
 
 def certificate(
-    folder: Annotated[Path, typer.Argument(help="Where to put the two files.")] = Path("pki"),
+    folder: Annotated[
+        Path, typer.Argument(metavar="DIR", help="Where to put the two files.")
+    ] = Path("pki"),
     uri: Annotated[
         str | None, typer.Option(help="The application URI. Default: urn:HOST:coldshift.")
     ] = None,

@@ -21,9 +21,9 @@ from coldshift_config.schema.plant import Plant
 
 
 def init(
-    path: Annotated[Path, typer.Argument(help="Where to write it, or - to print it.")] = Path(
-        "plant.toml"
-    ),
+    path: Annotated[
+        Path, typer.Argument(metavar="PATH", help="Where to write it, or - to print it.")
+    ] = Path("plant.toml"),
     force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,
     example: Annotated[
         str, typer.Option("--example", metavar="NAME", help=f"One of: {', '.join(EXAMPLES)}.")

@@ -80,7 +80,7 @@ async def _simulate(plant: Plant, sim: SimulatedPlant, speed: float, for_s: floa
 def demo(
     address: Annotated[
         str | None,
-        typer.Argument(metavar="[HOST:PORT]", help=f"For --web. Default: {USUAL_ADDRESS}."),
+        typer.Argument(metavar="HOST:PORT", help=f"For --web. Default: {USUAL_ADDRESS}."),
     ] = None,
     web: Annotated[
         bool, typer.Option("--web", help="Serve the operator's page, and run until stopped.")

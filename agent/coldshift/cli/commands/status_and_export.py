@@ -18,7 +18,7 @@ from coldshift.service.journal.folder import sole_folder
 from coldshift_config.errors import InputError
 from coldshift_config.units import Kind, parse_quantity, parse_unit
 
-Folder = Annotated[Path | None, typer.Argument(metavar="[DIR]", help="The state folder.")]
+Folder = Annotated[Path | None, typer.Argument(metavar="DIR", help="The state folder.")]
 StateDir = Annotated[Path | None, typer.Option(metavar="DIR", help="The same, as an option.")]
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Read the dry run's journal.")]
 Shadow = Annotated[bool, typer.Option("--shadow", help="Read the shadow run's journal.")]
