@@ -8,14 +8,14 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 
-from coldshift.control.model.plant import Model
+from coldshift.arrays import Floats
 from coldshift.readers import log, series
 from coldshift.readers.hints import DateOrder, DecimalMark, Hints
 from coldshift.study import compare as comparing
 from coldshift.study import comparison
 from coldshift.study import replay as replaying
-from coldshift.study.bills import bills, check_prices_cover
-from coldshift.study.bound import bound_kw
+from coldshift.study.appraisal import appraise
+from coldshift.study.bills import check_prices_cover
 from coldshift.study.dispatch import Dispatch as Dispatch
 from coldshift.study.dispatch import dispatch as dispatch
 from coldshift.tariff.loading import load_rate
@@ -23,7 +23,7 @@ from coldshift_config import loader
 from coldshift_config.errors import InputError as InputError
 from coldshift_config.schema.plant import Plant as Plant
 from coldshift_config.schema.plant import PolicyName
-from coldshift_config.units import Kind, parse_quantity
+from coldshift_config.units import duration_s
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,9 +112,7 @@ def replay(
     if rate:
         check_prices_cover(rate, steps)
     result = replaying.replay(plant, steps, policy, rate=rate)
-    billed = bills(plant, rate, steps, {result.policy: result.power_kw}) if rate else None
-    least_kw = bound_kw(Model(plant).curves_in_service, plant.store, steps.load_kw, steps.step_s)
-    summary = result.summary() | {"bound_kw": least_kw, "bills": billed and billed.summary()}
+    summary = appraise(plant, rate, result).summary()
     times = _times(steps.times_s, plant.site.timezone)
     return Replay(result.mean_kw, summary, pd.DataFrame(result.columns(), times))
 
@@ -132,7 +130,7 @@ def _check_choice(name: str, value: str | None, choices: object) -> None:
         raise InputError(f'{name} "{value}" is not known. Give {", ".join(get_args(choices))}.')
 
 
-def _times(times_s: series.Floats, zone: str) -> pd.DatetimeIndex:
+def _times(times_s: Floats, zone: str) -> pd.DatetimeIndex:
     microseconds = np.round(times_s * 1e6).astype("datetime64[us]")
     return pd.DatetimeIndex(microseconds, name="time").tz_localize("UTC").tz_convert(zone)
 
@@ -148,11 +146,6 @@ def _steps(history: History, step: str) -> series.Steps:
         raise InputError("the history needs two values or more, each at a time of its own.")
     if not (np.isfinite(values_kw) & (values_kw >= 0)).all():
         raise InputError("the history has a negative or infinite load. Clip it, or drop it.")
-    try:
-        step_s = parse_quantity(step, Kind.DURATION, "min")
-    except ValueError as error:
-        raise InputError(f'step "{step}" {error}') from None
-    if step_s <= 0:
-        raise InputError(f'step "{step}" is too short. Give more than 0 s.')
+    step_s = duration_s("step", step, "min")
     times_s = np.asarray((times - pd.Timestamp(0, tz="UTC")).total_seconds(), np.float64)
     return series.LoadSeries(times_s, values_kw, hold_s=history._hold_s).steps(step_s)

@@ -9,6 +9,8 @@ from functools import cache
 
 import pint
 
+from coldshift_config.errors import InputError
+
 # Pint's own registry reads "ton" as a mass and has no gauge pressures, so this one starts empty.
 _DEFINITIONS = """
 s = [time] = sec = secs = second = seconds
@@ -139,6 +141,18 @@ def parse_quantity(text: object, kind: Kind, suggest: str | None = None) -> floa
             "Write decimals with a point (1.5) and thousands with no separator (4000)."
         )
     return parse_unit(unit, kind).to_inside(float(number))
+
+
+def duration_s(name: str, text: str, suggest: str | None = None) -> float:
+    """A positive length of time, given as the flag or keyword `name`."""
+    try:
+        seconds = parse_quantity(text, Kind.DURATION, suggest)
+    except ValueError as error:
+        raise InputError(f'{name} "{text}" {error}') from None
+    if not 0 < seconds < math.inf:
+        problem = "long. Give less" if seconds > 0 else "short. Give more than 0 s"
+        raise InputError(f'{name} "{text}" is too {problem}.')
+    return seconds
 
 
 def in_unit_of(text: str, inside: float) -> str | None:

@@ -2,6 +2,7 @@
 
 import math
 
+from coldshift_config.durations import DAY_S
 from coldshift_config.schema.plant import Plant
 from coldshift_config.wiring.points import MappedPoint
 from coldshift_drivers.readings import Reading
@@ -11,7 +12,7 @@ _USUAL_RANGES = {
     "temperature": (-100.0, 100.0),
     "suction_pressure": (-10.0, 10_000.0),  # from a vacuum to standing CO2
     "slide": (-25.0, 125.0),
-    "anti_recycle": (-60.0, 86_400.0),
+    "anti_recycle": (-60.0, float(DAY_S)),
 }
 _LOWEST_SHARE, _HIGHEST_SHARE = -0.5, 10.0  # of what the curves allow, for a load or a power
 _SITE_SHARE = 100.0  # of the compressors' power

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable
 
+from coldshift_config.durations import HOUR_S
+
 Load = Callable[[float], float]  # kW, from simulated seconds
 
 _WORKDAY = (
@@ -19,7 +21,7 @@ def weekly_rhythm(mean_kw: float) -> Load:
     hourly_kw = [mean_kw * level * len(_WEEK) / sum(_WEEK) for level in (*_WEEK, _WEEK[0])]
 
     def load_kw(time_s: float) -> float:
-        hour, part = divmod(time_s / 3600 % len(_WEEK), 1)
+        hour, part = divmod(time_s / HOUR_S % len(_WEEK), 1)
         before, after = hourly_kw[int(hour)], hourly_kw[int(hour) + 1]
         # Doors and batches. The periods share no beat with the day, so no two days are alike.
         wobble = 0.03 * math.sin(time_s / 2111) + 0.015 * math.sin(time_s / 457)

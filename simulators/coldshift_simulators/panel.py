@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Sequence
 
+from coldshift_config.durations import HOUR_S
 from coldshift_config.schema.plant import Compressor
 
 _ROUNDING_S = 1e-6
@@ -58,7 +59,7 @@ class SimulatedPanel:
         """How long the panel would still hold back a start."""
         free_s = self.stop_times_s[-1] + self.machine.min_off_s if self.stop_times_s else now_s
         if self.starts >= (limit := self.machine.max_starts_per_hour):
-            free_s = max(free_s, self.start_times_s[-limit] + 3600 - self.start_delay_s)
+            free_s = max(free_s, self.start_times_s[-limit] + HOUR_S - self.start_delay_s)
         return max(free_s - now_s, 0.0)
 
     def may_start(self, now_s: float) -> bool:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from coldshift_config.durations import HOUR_S
 from coldshift_config.schema.plant import Plant
 from coldshift_config.wiring.points import PointId
 from coldshift_simulators.ammonia import slope_kpa_per_k
@@ -71,7 +72,7 @@ class SimulatedPlant:
     @property
     def stored_kwh(self) -> float:
         """Cooling held below `warm`. Negative when the rooms are warmer than that."""
-        return self.rooms.stored_kj / 3600
+        return self.rooms.stored_kj / HOUR_S
 
     @property
     def cooling_kw(self) -> float:
@@ -245,7 +246,7 @@ class SimulatedPlant:
         rooms.add_heat(step_s, self.load_kw + extra_heat_kw - boiling_kw)
         vessel.add_heat((boiling_kw - cooling_kw) * step_s)
 
-        step_h = step_s / 3600
+        step_h = step_s / HOUR_S
         totals.compressor_kwh += power_kw * step_h
         totals.fan_kwh += self.fan_kw * step_h
         totals.cooling_kwh += cooling_kw * step_h

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from coldshift_config.durations import HOUR_S
 from coldshift_simulators.plant import SimulatedPlant
 
 
@@ -20,7 +21,7 @@ class Saving(NamedTuple):
 
 def saving_against(local: SimulatedPlant, sim: SimulatedPlant) -> Saving:
     """A store that ends lower than the baseline's is charged for at the run's mean efficiency."""
-    hours, ours, theirs = max(sim.time_s, 1.0) / 3600, sim.totals, local.totals
+    hours, ours, theirs = max(sim.time_s, 1.0) / HOUR_S, sim.totals, local.totals
     owed = (local.stored_kwh - sim.stored_kwh) / ours.cooling_kwh if ours.cooling_kwh else 0.0
     mean_kw = ours.compressor_kwh * (1 + owed) / hours
     with_fans_kw = mean_kw + ours.fan_kwh * (1 + owed) / hours

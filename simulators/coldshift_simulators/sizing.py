@@ -6,6 +6,7 @@ in kelvin of saturation, so that a freezer behaves as the paper's cooler does.
 
 from dataclasses import dataclass
 
+from coldshift_config.durations import HOUR_S
 from coldshift_config.errors import InputError
 from coldshift_config.schema.plant import Plant
 from coldshift_simulators.ammonia import saturation_c, saturation_kpa, slope_kpa_per_k
@@ -56,8 +57,8 @@ def size(plant: Plant) -> Sizes:
     return Sizes(
         mean_load_kw=_or(stated.mean_load_kw, 3900 * scale),
         warm_c=warm_c,
-        mass_kj_per_k=3600 * _or(stated.mass_kwh_per_k, mass_kwh_per_k),
-        leak_per_s=store.loss_per_h / 3600 if store else 0.0,
+        mass_kj_per_k=HOUR_S * _or(stated.mass_kwh_per_k, mass_kwh_per_k),
+        leak_per_s=store.loss_per_h / HOUR_S if store else 0.0,
         air_coupling_kw_per_k=_or(stated.air_coupling_kw_per_k, 2000 * scale),
         evaporator_kw_per_k=_or(stated.evaporator_kw_per_k, 800 * scale / approach),
         evaporator_gain_per_kpa=_or(stated.evaporator_gain_per_psi, 0.04 / steepness) / KPA_PER_PSI,

@@ -1,4 +1,4 @@
-"""The agent against the simulator, without sockets, with the ledger of its saving."""
+"""The agent against the simulator, without sockets, with the estimate of its saving."""
 
 import math
 
@@ -19,7 +19,7 @@ class CountedRun:
         self.io = DirectIO(self.sim, plant)
         clock = SimulatedClock(self.sim, math.inf, 1_800_000_000.0)
         self.agent = Agent(plant, self.io, clock, shadow=shadow)
-        self.ledger = SavingEstimate(plant, None, shadow=shadow)
+        self.estimate = SavingEstimate(plant, None, shadow=shadow)
 
     async def run(self, hours):
         """Returns the last status."""
@@ -27,6 +27,6 @@ class CountedRun:
         while self.sim.time_s < end_s:
             report = await self.agent.cycle()
             status = status_of(self.plant, self.agent.model, self.kind, report)
-            self.ledger.count(report, status)
+            self.estimate.count(report, status)
             await self.agent.idle_until(self.sim.time_s + self.plant.control.period_s)
-        return status | {"saving": self.ledger.summary()}
+        return status | {"saving": self.estimate.summary()}

@@ -14,7 +14,7 @@ from coldshift.planning.memory import PlannerMemory
 from coldshift.planning.terms import PlanningError
 from coldshift.service.journal import Journal, JournalReader
 from coldshift.service.plans.worker import ProcessWorker
-from coldshift.service.saved_state.peaks import ledger_to_saved
+from coldshift.service.saved_state.planner_memory import memory_to_saved
 from coldshift_config.errors import InputError
 from support.made_up.planning import DEMAND, ZONE
 from support.made_up.plants import write_plant
@@ -88,9 +88,9 @@ async def test_it_falls_back_while_prices_have_run_out_and_plans_when_the_file_c
 
 async def test_a_first_live_run_takes_the_peaks_that_the_shadow_run_saw(tmp_path):
     today = datetime.now(ZoneInfo(ZONE))
-    ledger = PlannerMemory(peaks_kw={(today.year * 12 + today.month - 1, "all hours"): 1234.0})
+    memory = PlannerMemory(peaks_kw={(today.year * 12 + today.month - 1, "all hours"): 1234.0})
     with Journal(tmp_path / "state", "shadow", 10**7) as journal:
-        journal.save_state({"planning": ledger_to_saved(ledger, metered=False)})
+        journal.save_state({"planning": memory_to_saved(memory, metered=False)})
     async with PanelPeer(2000, {"C1": 100}) as plc:
         path = write_plant(tmp_path, port=plc.port, control={"period": "0.1 s"}, tariff=DEMAND)
         async with command_process("run", path, "--live", "--state-dir", tmp_path / "state"):

@@ -21,10 +21,10 @@ def site(policy, first, bias="0 %", points=METER, air=False):
 async def test_it_holds_with_a_biased_load_across_summer_time_and_a_restart(bias, points):
     plan, shift = (site(policy, "2023-11-03 20:00", bias, points) for policy in ("plan", "shift"))
     await plan.run_until(44)  # clocks went back 14 hours ago, and the dear hours have begun
-    before = plan.planning.pilot.ledger
+    before = plan.planning.pilot.memory
     await plan.restart(through=lambda saved: json.loads(json.dumps(saved)))
-    assert plan.planning.pilot.ledger.peaks_kw == before.peaks_kw
-    assert len(plan.planning.pilot.ledger.load.hourly_kw) == 43
+    assert plan.planning.pilot.memory.peaks_kw == before.peaks_kw
+    assert len(plan.planning.pilot.memory.load.hourly_kw) == 43
     await plan.run_until(52)
     await shift.run_until(52)
 
@@ -34,7 +34,7 @@ async def test_it_holds_with_a_biased_load_across_summer_time_and_a_restart(bias
     assert plan.bill().energy < 0.95 * shift.bill().energy
     assert plan.bill().demand < shift.bill().demand
     for peak in plan.bill().months[0].peaks:
-        known_kw = plan.planning.pilot.ledger.peaks_kw[NOVEMBER, peak.name]
+        known_kw = plan.planning.pilot.memory.peaks_kw[NOVEMBER, peak.name]
         assert known_kw == pytest.approx(peak.kw, rel=0.03)
 
 
@@ -53,10 +53,10 @@ async def test_a_lost_site_meter_raises_an_alarm_and_the_agent_keeps_the_plant()
     await plan.run_until(1)
     assert plan.alarms == {"point"}
     assert plan.sim.agent_in_control
-    assert max(plan.planning.pilot.ledger.peaks_kw.values()) < 1500
+    assert max(plan.planning.pilot.memory.peaks_kw.values()) < 1500
 
 
-async def test_a_saved_ledger_that_makes_no_sense_raises_an_alarm():
+async def test_a_saved_memory_that_makes_no_sense_raises_an_alarm():
     plan = site("plan", "2023-11-03")
     plan.start(planned={"peaks": "many"})
     await plan.run_until(0.1)

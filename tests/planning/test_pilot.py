@@ -29,8 +29,8 @@ def target(pilot, time):
     return observed(pilot, time).target(at(f"2023-06-05 {time}"))
 
 
-def planned(time, ledger=None):
-    pilot = observed(Pilot(MODEL, load_rate(PLANT), ledger), time)
+def planned(time, memory=None):
+    pilot = observed(Pilot(MODEL, load_rate(PLANT), memory), time)
     pilot.adopt(make_plan(MODEL, pilot.due()))
     return pilot
 
@@ -65,9 +65,9 @@ def test_until_the_first_plan_the_months_peaks_and_the_store_stand():
 
 
 def test_power_up_to_the_months_peak_is_free_to_use():
-    ledger = PlannerMemory(peaks_kw={(JUNE, "all hours"): 1400.0})
+    memory = PlannerMemory(peaks_kw={(JUNE, "all hours"): 1400.0})
     assert target(planned("10:00"), "10:01").cap_kw < 1000
-    assert target(planned("10:00", ledger), "10:01").cap_kw == 1400
+    assert target(planned("10:00", memory), "10:01").cap_kw == 1400
 
 
 def test_no_machine_may_start_that_its_minimum_run_would_carry_into_a_lower_cap():
@@ -88,7 +88,7 @@ def test_a_clock_that_is_wrong_for_a_while_loses_no_load_history(wrong_s):
         pilot.observe(Seen(at("2023-06-05") + 3600 * hour, 100.0 * hour, 0, MODEL.order, 262))
     for hour in range(3):
         pilot.observe(Seen(wrong_s + 3600 * hour, 7.0, 0, MODEL.order, 262))
-    assert observed(pilot, "10:00").ledger.load.hourly_kw == tuple(range(0, 1000, 100))
+    assert observed(pilot, "10:00").memory.load.hourly_kw == tuple(range(0, 1000, 100))
 
 
 def test_prices_that_end_before_next_month_are_carried_on_and_later_ones_are_not_seen():

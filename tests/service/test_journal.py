@@ -2,42 +2,17 @@ import math
 import sqlite3
 import subprocess
 import sys
-import time
 from contextlib import closing
 from pathlib import Path
 
 import pytest
 
-from coldshift.service.journal import Journal, JournalReader, default_folder, layout
+from coldshift.service.journal import JournalReader, default_folder, layout
 from coldshift_config.errors import InputError
+from support.rigs.journal import MB, NOON, every, feed, open_journal, wait_until
 
-NOON = 1_800_000_000.0  # a whole number of quarter hours
 DAY = 86_400
-MB = 1_000_000
 VERSION_1 = Path(__file__).with_name("journal_version_1.sql")
-
-
-def open_journal(folder, kind="live", max_bytes=50 * MB):
-    return Journal(folder, kind, max_bytes, patience_s=30)
-
-
-def feed(journal, times, sample=lambda utc_s: {"load_kw": utc_s - NOON}):
-    for count, utc_s in enumerate(times):
-        journal.record(utc_s, sample(utc_s), [], {"utc_s": utc_s})
-        if count % 500 == 499:
-            journal.flush()
-    journal.flush()
-
-
-def every(step_s, count, start=NOON):
-    return (start + step_s * n for n in range(count))
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 20
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
 
 
 def test_saved_state_outlives_sigkill_which_frees_the_lock(tmp_path):

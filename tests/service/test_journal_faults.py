@@ -11,7 +11,7 @@ import pytest
 
 from coldshift.service.journal import Journal, JournalReader, database
 from coldshift_config.errors import InputError
-from tests.service.test_journal import MB, NOON, every, feed, open_journal, wait_until
+from support.rigs.journal import MB, NOON, every, feed, open_journal, wait_until
 
 FULL_DISK = """
 import json, pathlib, resource, sys

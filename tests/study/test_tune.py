@@ -4,7 +4,7 @@ import pytest
 from coldshift.readers.series import Steps
 from coldshift.study.replay import replay
 from coldshift.study.tune import trials
-from coldshift.study.tune.sample import representative
+from coldshift.study.tune.typical_weeks import representative
 from coldshift.study.tune.variants import order_of
 from coldshift.study.tune.worth import tune
 from coldshift_config.errors import InputError

@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from coldshift.web import board
+from coldshift.web import news_board
 from coldshift.web.access import TOKEN_VARIABLE
 from support.made_up.plants import TABLE_I, make_plant
 from support.peers.browser import chromium
@@ -17,7 +17,7 @@ def browser():
 
 
 def test_a_trip_its_stand_in_and_both_stale_notices_appear(tmp_path, browser, monkeypatch):
-    monkeypatch.setattr(board, "STALE_MARGIN_S", 1.0)
+    monkeypatch.setattr(news_board, "STALE_MARGIN_S", 1.0)
     curves = {HOSTILE if name == "C4" else name: curve for name, curve in TABLE_I.items()}
     plant = make_plant(curves, control={"policy": "fixed"}, machine={"min_off": "2 min"})
     page = browser.new_page(timezone_id="Asia/Tokyo", viewport={"width": 360, "height": 700})

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from coldshift.web.board import Board
 from coldshift.web.metrics import exposition
+from coldshift.web.news_board import Board
 from support.peers.programs import program
 from tests.web.sites import HOSTILE
 

@@ -6,9 +6,9 @@ from coldshift.service.journal import Journal
 from coldshift.service.report import Event
 from coldshift.service.status.fields import record
 from coldshift.web import page
-from coldshift.web.board import Board
-from coldshift.web.coming import coming
-from coldshift.web.history import JournalView
+from coldshift.web.journal_charts import JournalView
+from coldshift.web.news_board import Board
+from coldshift.web.what_comes_next import coming
 from coldshift.web.words import Words
 from coldshift_config.schema.web import Web
 from support.made_up.plants import make_plant

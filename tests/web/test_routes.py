@@ -5,7 +5,7 @@ from contextlib import ExitStack, suppress
 import pytest
 from structlog.testing import capture_logs
 
-from coldshift.web import board, page, server
+from coldshift.web import news_board, page, server
 from coldshift.web.access import TOKEN_VARIABLE
 from coldshift_config.schema.web import Web
 from tests.web.sites import HOSTILE, page_alone, wait_for
@@ -57,7 +57,7 @@ def test_health_is_good_only_while_cycles_complete(tmp_path, status, monkeypatch
         post(status | {"mode": "stopped"}, [])
         assert client.ask("/healthz").status == 503
         post(status | {"period_s": 100}, [])  # sped up, that is a tenth of a second
-        monkeypatch.setattr(board, "STALE_MARGIN_S", 0.0)
+        monkeypatch.setattr(news_board, "STALE_MARGIN_S", 0.0)
         wait_for(lambda: client.ask("/healthz").status == 503)
         assert client.json("/api/status")["stale"] is True
         assert "coldshift_load_watts" not in client.ask("/metrics").text

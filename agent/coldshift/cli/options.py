@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 from coldshift_config.errors import InputError
-from coldshift_config.units import Kind, parse_quantity
 
 PlantFile = Annotated[Path, typer.Argument(metavar="PLANT", help="The plant file.")]
 HistoryFile = Annotated[Path, typer.Argument(metavar="FILE", help="A history of the cooling load.")]
@@ -30,16 +29,6 @@ LoadFile = Annotated[
 Speed = Annotated[
     float | None, typer.Option(metavar="N", help="Run the simulator up to N times as fast.")
 ]
-
-
-def duration_s(flag: str, text: str) -> float:
-    try:
-        seconds = parse_quantity(text, Kind.DURATION)
-    except ValueError as error:
-        raise InputError(f'{flag} "{text}" {error}') from None
-    if seconds <= 0:
-        raise InputError(f'{flag} "{text}" is too short. Give more than 0 s.')
-    return seconds
 
 
 def positive(flag: str, number: float) -> float:

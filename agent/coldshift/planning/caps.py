@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from heapq import heappop, heappush
 
-from coldshift.tariff.local_time import Floats
+from coldshift.arrays import Floats
 
 CLOSE_ENOUGH = 0.002
 MOST_SOLVES = 120

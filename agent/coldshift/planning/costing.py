@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from coldshift.arrays import Floats
 from coldshift.control.model.plant import Model
 from coldshift.control.policies.stages import stages_of
 from coldshift.planning.forecast import forecast
@@ -13,7 +14,6 @@ from coldshift.planning.horizon import Charge, Horizon, horizon
 from coldshift.planning.ladder import Ladder
 from coldshift.planning.programme import PlanProgramme, SlotTerms
 from coldshift.planning.terms import Facts
-from coldshift.tariff.local_time import Floats
 from coldshift_config.durations import WEEK_H
 from coldshift_config.schema.plant import Store
 
@@ -28,10 +28,10 @@ class Costing:
         self.ladder = _ladder(model, facts.order)
         self.room_kwh = store.capacity_kwh - 2 * model.margin_kwh
         self.penalty = 1 + store.cold_penalty  # a cap must hold at a full store too
-        ledger, zone = facts.ledger, facts.rate.timezone
-        self.load = forecast(ledger.load, facts.load_kw, FORECAST_H, zone)
-        self.others = forecast(ledger.others, facts.other_kw, FORECAST_H, zone)
-        usual_kw = max(float(np.mean([*ledger.load.hourly_kw[-WEEK_H:], facts.load_kw])), 1.0)
+        memory, zone = facts.memory, facts.rate.timezone
+        self.load = forecast(memory.load, facts.load_kw, FORECAST_H, zone)
+        self.others = forecast(memory.others, facts.other_kw, FORECAST_H, zone)
+        usual_kw = max(float(np.mean([*memory.load.hourly_kw[-WEEK_H:], facts.load_kw])), 1.0)
         self.store_h = self.room_kwh / usual_kw
         self.size_kw, self.kw_per_kw = (row for (row,) in self.ladder.under(np.array([math.inf])))
         running_kw = np.diff(np.minimum(np.cumsum(self.size_kw), usual_kw), prepend=0.0)
@@ -45,7 +45,7 @@ class Costing:
         """Up to a peak that the month has already had, power costs no demand charge."""
         caps_kw = np.full(len(ahead.per_kwh), math.inf)
         for charge, window in ahead.windows.items():
-            cap_kw = max(site_kw[charge], self.facts.ledger.peaks_kw.get(charge, 0.0))
+            cap_kw = max(site_kw[charge], self.facts.memory.peaks_kw.get(charge, 0.0))
             np.minimum(caps_kw, cap_kw, out=caps_kw, where=window.applies)
         return caps_kw
 

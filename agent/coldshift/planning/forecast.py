@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coldshift.arrays import Floats, Ints
 from coldshift.control.observe.load_history import LoadHistory
-from coldshift.tariff.local_time import Floats, Ints, local_time
+from coldshift.tariff.local_time import local_time
 from coldshift_config.durations import HOUR_S, WEEK_H
 
 KEPT_HOURS = 4 * WEEK_H

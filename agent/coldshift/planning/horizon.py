@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coldshift.tariff.local_time import Bools, Floats
+from coldshift.arrays import Floats, Mask
 from coldshift.tariff.rate import PriceSeries, Rate
 from coldshift_config.durations import HOUR_S, QUARTER_S
 
@@ -17,7 +17,7 @@ DAY_QUARTERS = 24 * 4
 
 class Window(NamedTuple):
     per_kw: float
-    applies: Bools
+    applies: Mask
 
 
 class Horizon(NamedTuple):

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from coldshift.arrays import Floats
 from coldshift.control.policies.capped import ROUNDING_KW, stages_within, useful_caps_kw
 from coldshift.control.policies.stages import Stage
-from coldshift.tariff.local_time import Floats
 
 MOST_BANDS = 4
 ALIKE = 0.03  # stages that differ less than this in power per unit of cooling plan as one

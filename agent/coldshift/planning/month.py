@@ -28,7 +28,7 @@ def _month_caps_kw(costing: Costing, month: int) -> dict[Charge, float]:
     programme = costing.programme(rest, load_kw[None], np.ones(1), BREACH_H, USABLE)
     level_kwh = facts.level_kwh if begins_s <= facts.utc_s else costing.room_kwh
     rungs_kw = costing.penalty * costing.ladder.useful_caps_kw
-    peaks_kw = facts.ledger.peaks_kw
+    peaks_kw = facts.memory.peaks_kw
     choices_kw = [
         np.unique(np.maximum(other_kw[window.applies].max() + rungs_kw, peaks_kw.get(charge, 0.0)))
         for charge, window in rest.windows.items()

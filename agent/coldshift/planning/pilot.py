@@ -40,14 +40,14 @@ class Pilot:
         self,
         model: Model,
         rate: Rate,
-        ledger: PlannerMemory | None = None,
+        memory: PlannerMemory | None = None,
         *,
         metered: bool = False,
     ) -> None:
-        self.rate, self.ledger = rate, ledger or PlannerMemory()
+        self.rate, self.memory = rate, memory or PlannerMemory()
         self.plan: Plan | None = None
         self.problem = ""  # why there is no plan to follow
-        self.meter = SiteMeter(self.ledger) if metered else None
+        self.meter = SiteMeter(self.memory) if metered else None
         self._seen: Seen | None = None
         self._asked: Facts | None = None
         self._before_leap: PlannerMemory | None = None
@@ -64,11 +64,11 @@ class Pilot:
         billed_kw = seen.compressors_kw
         if self.meter:
             billed_kw = self.meter.take(seen.utc_s, seen.site_kw, seen.compressors_kw)
-        self.ledger = with_power(self.ledger, self.rate, seen.utc_s, billed_kw, self._grace_s)
+        self.memory = with_power(self.memory, self.rate, seen.utc_s, billed_kw, self._grace_s)
         if seen.load_kw is not None:
             self._first_s = min(self._first_s, seen.utc_s)
             self._follow_clock(int(seen.utc_s // HOUR_S))
-            self.ledger = with_loads(self.ledger, seen.utc_s, seen.load_kw, self._other_kw)
+            self.memory = with_loads(self.memory, seen.utc_s, seen.load_kw, self._other_kw)
 
     def due(self) -> Facts | None:
         """The facts for a new plan, if it is time for one."""
@@ -79,7 +79,7 @@ class Pilot:
         self._asked = Facts(
             rate=self.rate,
             utc_s=seen.utc_s,
-            ledger=self.ledger,
+            memory=self.memory,
             load_kw=seen.load_kw,
             other_kw=self._other_kw,
             level_kwh=seen.level_kwh,
@@ -130,13 +130,13 @@ class Pilot:
         def goes_on(past: LoadHistory) -> bool:
             return -1 <= hour - past.hour <= KEPT_HOURS
 
-        ledger, before = self.ledger, self._before_leap
+        memory, before = self.memory, self._before_leap
         if before and goes_on(before.load):
-            if abs(hour - ledger.load.hour) > 1:
-                self.ledger = ledger._replace(load=before.load, others=before.others)
+            if abs(hour - memory.load.hour) > 1:
+                self.memory = memory._replace(load=before.load, others=before.others)
             self._before_leap = None
-        elif ledger.load.samples and not goes_on(ledger.load):
-            self._before_leap = before or ledger
+        elif memory.load.samples and not goes_on(memory.load):
+            self._before_leap = before or memory
 
     def _stands(self, asked: Facts, seen: Seen) -> bool:
         """Whether the answer to the last facts still holds."""
@@ -147,8 +147,8 @@ class Pilot:
         if seen.utc_s >= self._edges_s[1]:
             return False
         # Once for each quarter hour that sets a peak which was not planned.
-        peaks_kw = self.ledger.peaks_kw
-        return peaks_kw is asked.ledger.peaks_kw or not self.plan.caps.broken_by(self.ledger)
+        peaks_kw = self.memory.peaks_kw
+        return peaks_kw is asked.memory.peaks_kw or not self.plan.caps.broken_by(self.memory)
 
     def _cap_kw(self, utc_s: float, within_s: float) -> float:
         """The lowest cap on the compressors, from now until then."""
@@ -156,7 +156,7 @@ class Pilot:
         now = min(max(bisect_right(self._edges_s, utc_s) - 1, 0), last)
         cap_kw = self._caps_kw[now]
         if self.meter:
-            cap_kw = self.meter.left_kw(cap_kw, self.ledger)
+            cap_kw = self.meter.left_kw(cap_kw, self.memory)
         for slot in range(now + 1, last + 1):
             if self._edges_s[slot] >= utc_s + within_s:
                 break
@@ -165,7 +165,7 @@ class Pilot:
 
     def _holding_target(self, utc_s: float) -> Target:
         """Until the first plan, the store stays as it is, and the month's peaks stand."""
-        peaks_kw = self.ledger.peaks_kw
+        peaks_kw = self.memory.peaks_kw
         demands = self.rate.over(np.array([utc_s])).demands
         caps_kw = [peaks_kw.get((each.month, each.name), math.inf) for each in demands]
         cap_kw = max(min(caps_kw, default=math.inf) - self._other_kw, 0.0)

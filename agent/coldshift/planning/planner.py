@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from coldshift.arrays import Floats
 from coldshift.control.model.plant import Model
 from coldshift.planning.costing import Costing
 from coldshift.planning.horizon import Horizon
@@ -9,10 +10,9 @@ from coldshift.planning.ladder import ALIKE
 from coldshift.planning.month import choose_caps
 from coldshift.planning.programme import PlanProgramme
 from coldshift.planning.terms import Caps, Facts, Plan, PlanningError
-from coldshift.tariff.local_time import Floats
-from coldshift_config.durations import DAY_S, HOUR_S
+from coldshift_config.durations import DAY_S, HOUR_S, WEEK_H
 
-AHEAD_H = (36, 168)  # at least, and at most
+AHEAD_H = (36, WEEK_H)  # at least, and at most
 AHEAD_STORES = 8  # times as long as the store carries the usual load
 CAPS_LAST_S = DAY_S
 SHORT = 0.02  # of the store. Caps that miss more of the next day's load are chosen again.
@@ -68,7 +68,7 @@ def make_plan(model: Model, facts: Facts) -> Plan:
 
 def _kept_caps(facts: Facts, ahead: Horizon) -> Caps | None:
     caps = facts.caps
-    if caps is None or caps.order != facts.order or caps.broken_by(facts.ledger):
+    if caps is None or caps.order != facts.order or caps.broken_by(facts.memory):
         return None
     fresh = 0 <= facts.utc_s - caps.chosen_s < CAPS_LAST_S
     return caps if fresh and ahead.windows.keys() <= caps.site_kw.keys() else None

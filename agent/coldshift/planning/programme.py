@@ -16,8 +16,8 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
+from coldshift.arrays import Floats
 from coldshift.planning.terms import PlanningError
-from coldshift.tariff.local_time import Floats
 
 LONGEST_SOLVE_S = 20.0
 

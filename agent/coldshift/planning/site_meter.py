@@ -15,8 +15,8 @@ LEAST_LEFT_S = 300.0
 
 
 class SiteMeter:
-    def __init__(self, ledger: PlannerMemory) -> None:
-        self.other_kw = sum(ledger.others.hourly_kw[-1:], 0.0)  # on the high side
+    def __init__(self, memory: PlannerMemory) -> None:
+        self.other_kw = sum(memory.others.hourly_kw[-1:], 0.0)  # on the high side
         self._heard_s = -math.inf
 
     def take(self, utc_s: float, site_kw: float | None, compressors_kw: float) -> float:
@@ -29,11 +29,11 @@ class SiteMeter:
         self.other_kw -= apart_kw * math.expm1(-elapsed_s / pace_s)
         return max(site_kw, 0.0)
 
-    def left_kw(self, site_cap_kw: float, ledger: PlannerMemory) -> float:
+    def left_kw(self, site_cap_kw: float, memory: PlannerMemory) -> float:
         """A quarter hour that began above the cap makes up for it in the time that is left."""
-        gone_s = ledger.until_s % QUARTER_S
+        gone_s = memory.until_s % QUARTER_S
         if site_cap_kw == math.inf:
             return site_cap_kw
-        over_kwh = max(ledger.quarter_kwh - site_cap_kw * gone_s / HOUR_S, 0.0)
+        over_kwh = max(memory.quarter_kwh - site_cap_kw * gone_s / HOUR_S, 0.0)
         make_up_kw = over_kwh * HOUR_S / max(QUARTER_S - gone_s, LEAST_LEFT_S)
         return site_cap_kw - make_up_kw - self.other_kw

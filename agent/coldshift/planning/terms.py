@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from coldshift.arrays import Floats
 from coldshift.planning.horizon import Charge
 from coldshift.planning.memory import PlannerMemory
-from coldshift.tariff.local_time import Floats
 from coldshift.tariff.rate import Rate
 
 ROUNDING = 0.002
@@ -22,9 +22,9 @@ class Caps(NamedTuple):
     order: tuple[int, ...]
     site_kw: Mapping[Charge, float]
 
-    def broken_by(self, ledger: PlannerMemory) -> bool:
+    def broken_by(self, memory: PlannerMemory) -> bool:
         return any(
-            ledger.peaks_kw.get(charge, 0.0) > cap_kw * (1 + ROUNDING) + ROUNDING
+            memory.peaks_kw.get(charge, 0.0) > cap_kw * (1 + ROUNDING) + ROUNDING
             for charge, cap_kw in self.site_kw.items()
         )
 
@@ -32,7 +32,7 @@ class Caps(NamedTuple):
 class Facts(NamedTuple):
     rate: Rate
     utc_s: float
-    ledger: PlannerMemory
+    memory: PlannerMemory
     load_kw: float
     other_kw: float  # what the site draws beside the compressors
     level_kwh: float  # above the aim just inside `warm`

@@ -1,26 +1,27 @@
 """Reads the signals that a caller wants from a file."""
 
-import math
 from collections.abc import Mapping
 from functools import reduce
 from pathlib import Path
 
 import numpy as np
 
+from coldshift.arrays import Floats
+from coldshift.readers.column_roles import ColumnRole, Roles, having, roles_of
 from coldshift.readers.files.table import Column, FileTable, Source, open_table
 from coldshift.readers.hints import NO_HINTS, Hints
 from coldshift.readers.request import Log, Wanted
-from coldshift.readers.roles import ColumnRole, Roles, having, roles_of
-from coldshift.readers.series import LONGEST_INTERVAL_S, Floats, LoadSeries
+from coldshift.readers.series import LONGEST_INTERVAL_S, LoadSeries
 from coldshift.readers.signals import LoggedSignal, choose, columns_named, one_column, signals_of
 from coldshift.readers.stamps.ordering import in_order, timed_rows
 from coldshift.readers.stamps.serials import serial_kind
 from coldshift.readers.stamps.times import Times, date_column, date_columns, read_times
 from coldshift.readers.values.column import ValueReader
 from coldshift.readers.wording import counted, quoted
+from coldshift_config.durations import DAY_S
 from coldshift_config.errors import InputError
 from coldshift_config.schema.zones import known_zone
-from coldshift_config.units import Kind, parse_quantity
+from coldshift_config.units import Kind, duration_s
 
 Series = tuple[Floats, Floats]  # rising times, and their values
 
@@ -46,7 +47,7 @@ def read_history(path: Path, column: str | None = None, hints: Hints = NO_HINTS)
     """A cooling load. `column` is its column or tag, and may be left out if there is only one."""
     if not 0 < hints.scale < 1e12:
         raise InputError(f"--scale {hints.scale:g} is out of range. Give one above 0, such as 0.1.")
-    hold_s = _hold_s(hints.hold)
+    hold_s = None if hints.hold is None else duration_s("--hold", hints.hold, "h")
     log = read_log(path, {"load": Wanted(column, Kind.POWER, "--column", hints.unit)}, hints)
     known = ~np.isnan(log.values["load"])
     if log.times_s is None or known.sum() < 2:
@@ -59,22 +60,10 @@ def read_history(path: Path, column: str | None = None, hints: Hints = NO_HINTS)
     history = LoadSeries(log.times_s[known], load_kw, (*log.notes, *scaled), hold_s)
     if history.usual_interval_s > LONGEST_INTERVAL_S:
         raise InputError(
-            f"{path}: its values lie {counted(round(history.usual_interval_s / 86_400), 'day')} "
+            f"{path}: its values lie {counted(round(history.usual_interval_s / DAY_S), 'day')} "
             "apart, and the limit is a week. Check --date-order, or export hours or minutes."
         )
     return history
-
-
-def _hold_s(text: str | None) -> float | None:
-    if text is None:
-        return None
-    try:
-        hold_s = parse_quantity(text, Kind.DURATION, "h")
-    except ValueError as error:
-        raise InputError(f"--hold {quoted(text)} {error}") from None
-    if not 0 < hold_s < math.inf:
-        raise InputError(f"--hold {quoted(text)} is too short. Give more than 0 s.")
-    return hold_s
 
 
 def _read(path: Path, wanted: Mapping[str, Wanted], hints: Hints, needs_time: bool) -> Log:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from coldshift.readers.series import Floats
+from coldshift.arrays import Floats
 from coldshift_config.units import Kind
 
 

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from coldshift.arrays import Floats
+from coldshift_config.durations import DAY_S, HOUR_S, WEEK_S
 from coldshift_config.errors import InputError
 
-Floats = NDArray[np.float64]
-
 RECENT_INTERVALS = 9  # their median is the usual interval at a sample
-SHORTEST_GAP_S = 3600.0
+SHORTEST_GAP_S = HOUR_S
 LONG_GAP_INTERVALS = 4  # usual intervals, for which a sample may hold
 SILENT_INTERVALS = 24  # the same in a log of changes, of its second longest recent interval
-LONGEST_SILENCE_S = 86_400.0
-LONGEST_INTERVAL_S = 7 * 86_400.0 + 3600  # a week in which the clocks go back
+LONGEST_SILENCE_S = DAY_S
+LONGEST_INTERVAL_S = WEEK_S + HOUR_S  # a week in which the clocks go back
 MOST_STEPS = 20_000_000
 
 
@@ -26,7 +26,7 @@ class Steps:
 
     @property
     def hours(self) -> float:
-        return len(self.load_kw) * self.step_s / 3600
+        return len(self.load_kw) * self.step_s / HOUR_S
 
     def summary(self) -> dict[str, float]:
         return {

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from coldshift.arrays import Ints, Mask
+from coldshift.readers.cell_shapes import coded
+from coldshift.readers.column_roles import ColumnRole, Roles, having
 from coldshift.readers.files.table import Column
 from coldshift.readers.request import Wanted
-from coldshift.readers.roles import ColumnRole, Roles, having
-from coldshift.readers.shapes import Ints, Mask, coded
 from coldshift.readers.values.units import unit_named
 from coldshift.readers.wording import folded, listed, quoted, words_of
 from coldshift_config.errors import InputError, closest

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from coldshift.arrays import Floats
 from coldshift.control.model.plant import Model
-from coldshift.readers.series import Floats, Steps
+from coldshift.readers.series import Steps
 from coldshift.study.least_bill import least_bill
 from coldshift.tariff.bill import Bill, bill
 from coldshift.tariff.local_time import clock_text

@@ -10,9 +10,10 @@ from bisect import bisect_left
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
+from coldshift.arrays import Floats
 from coldshift.control.model.curve import Curve
+from coldshift_config.durations import HOUR_S
 from coldshift_config.errors import InputError
 from coldshift_config.schema.plant import Store
 
@@ -20,7 +21,7 @@ RESCALE_ABOVE = 1e3
 
 
 def bound_kw(
-    curves: Sequence[Curve], store: Store | None, loads_kw: NDArray[np.float64], step_s: float
+    curves: Sequence[Curve], store: Store | None, loads_kw: Floats, step_s: float
 ) -> float:
     """The store starts empty. Of a load beyond plant and store, as much is served as can be.
 
@@ -30,7 +31,7 @@ def bound_kw(
         raise InputError("The bound needs a load in every step. Fill or leave out the gaps.")
     loads_kw = np.maximum(loads_kw, 0.0)
     machines = sorted((curve.best_kw_per_kw, curve.most_kw) for curve in curves)
-    step_h = step_s / 3600
+    step_h = step_s / HOUR_S
     if store is None or store.loss_per_h * step_h >= 1:
         coolings_kw = np.cumsum([0.0, *(most_kw for _, most_kw in machines)])
         powers_kw = np.cumsum([0.0, *(price * most_kw for price, most_kw in machines)])

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from coldshift.arrays import Floats
 from coldshift.control.model.plant import Model
-from coldshift.readers.series import Floats, Steps
+from coldshift.readers.series import Steps
 from coldshift.study import paper
 from coldshift.study.bills import bills, check_prices_cover
 from coldshift.study.bound import bound_kw

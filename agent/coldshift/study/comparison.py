@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from coldshift.readers.series import Floats, Steps
+from coldshift.arrays import Floats
+from coldshift.readers.series import Steps
 from coldshift.study.bills import Bills
 
 BASELINE = "fixed"

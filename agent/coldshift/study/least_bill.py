@@ -10,14 +10,14 @@ from itertools import pairwise
 
 import numpy as np
 
+from coldshift.arrays import Floats, Ints
 from coldshift.control.model.curve import Curve
-from coldshift.readers.series import Floats, Steps
-from coldshift.study.programme import LinearProgramme
+from coldshift.readers.series import Steps
+from coldshift.study.linear_programme import LinearProgramme
 from coldshift.tariff.bill import Bill, bill_of_slots
-from coldshift.tariff.local_time import Ints
 from coldshift.tariff.rate import Rate
 from coldshift.tariff.slots import Slots, slots_of
-from coldshift_config.durations import QUARTER_S
+from coldshift_config.durations import HOUR_S, QUARTER_S
 from coldshift_config.errors import InputError
 from coldshift_config.schema.plant import Store
 
@@ -61,7 +61,7 @@ def _meet_load(
     load_kw: Floats,
 ) -> None:
     """The store leaks as in a replay: once a step, by a share of the level as the step begins."""
-    step_h, count = slots.step_s / 3600, len(slots.hours)
+    step_h, count = slots.step_s / HOUR_S, len(slots.hours)
     capacity_kwh = store.capacity_kwh if store else 0.0
     leak = min(store.loss_per_h * step_h, 1.0) if store else 0.0
     load_kw = _served_kw(np.maximum(load_kw, 0.0), most_kw, capacity_kwh / step_h, leak)
@@ -73,7 +73,7 @@ def _meet_load(
     # held less, by the load so far, or more, by what it can make. So the balance is a range.
     opening_kwh = np.cumsum(load_kwh) - load_kwh
     so_far_kwh = (np.cumsum(load_kw) - load_kw) * step_h - opening_kwh[slot]
-    made_kwh = most_kw * (slots.times_s - slots.begins_s[slot]) / 3600
+    made_kwh = most_kw * (slots.times_s - slots.begins_s[slot]) / HOUR_S
     less_kwh, more_kwh = (
         leak * np.bincount(slot, kwh.clip(0, capacity_kwh), count) for kwh in (so_far_kwh, made_kwh)
     )
@@ -148,7 +148,7 @@ def _charge_peaks(programme: LinearProgramme, slots: Slots, drawn: list[Term]) -
         quarters = np.unique(slots.quarter[demand.applies])
         peak = programme.columns(np.array([demand.per_kw]), np.inf)
         below_peak = programme.rows(-np.inf, np.zeros(len(quarters)))
-        programme.put(below_peak, peak, -QUARTER_S / 3600)
+        programme.put(below_peak, peak, -QUARTER_S / HOUR_S)
         for at, columns, kwh_each in drawn:
             charged = demand.applies[at]
             rows = below_peak[np.searchsorted(quarters, slots.quarter[at[charged]])]

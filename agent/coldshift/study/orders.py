@@ -14,10 +14,10 @@ from itertools import pairwise, permutations
 
 import numpy as np
 
+from coldshift.arrays import Floats
 from coldshift.control.model.curve import Curve
 from coldshift.control.model.filling import TOLERANCE_KW
 from coldshift.control.model.plant import Model
-from coldshift.readers.series import Floats
 
 Order = tuple[int, ...]  # machines by their index in the plant file, first to start first
 _Ranked = tuple[float, Order]

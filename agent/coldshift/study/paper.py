@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coldshift.arrays import Floats
 from coldshift.control.model.curve import Curve
 from coldshift.control.model.filling import TOLERANCE_KW, least_kw
 from coldshift.control.model.optimum import Optimum
 from coldshift.control.model.plant import Model, merit_order
-from coldshift.readers.series import Floats, Steps
+from coldshift.readers.series import Steps
 from coldshift_config.durations import HOUR_S
 
 

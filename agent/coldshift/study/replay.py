@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from coldshift.arrays import Floats
 from coldshift.control.ideal import ideal_model, rested_state, step_ideal
 from coldshift.control.model.plant import Model
 from coldshift.control.model.signals import Target
 from coldshift.planning.pilot import Pilot, Seen
 from coldshift.planning.planner import make_plan
 from coldshift.planning.terms import PlanningError
-from coldshift.readers.series import Floats, Steps
+from coldshift.readers.series import Steps
 from coldshift.tariff.loading import load_rate
 from coldshift.tariff.rate import Rate
 from coldshift_config.durations import HOUR_S

@@ -10,10 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from coldshift.tariff.local_time import Floats, month_hours, month_label
+from coldshift.arrays import Floats
+from coldshift.tariff.local_time import month_hours, month_label
 from coldshift.tariff.rate import Rate
 from coldshift.tariff.slots import Slots, slots_of
-from coldshift_config.durations import QUARTER_S
+from coldshift_config.durations import HOUR_S, QUARTER_S
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,7 @@ def bill(rate: Rate, times_s: Floats, step_s: float, power_kw: Floats) -> Bill:
 
 def bill_of_slots(slots: Slots, kwh: Floats) -> Bill:
     priced = slots.priced
-    mean_kw = np.bincount(slots.quarter, kwh)[slots.quarter] * (3600 / QUARTER_S)
+    mean_kw = np.bincount(slots.quarter, kwh)[slots.quarter] * (HOUR_S / QUARTER_S)
     unpriced = np.isnan(priced.energy_per_kwh)
 
     def month_bill(month: int) -> MonthBill:
@@ -107,7 +108,7 @@ def bill_of_slots(slots: Slots, kwh: Floats) -> Bill:
         return MonthBill(
             label=month_label(month),
             hours=hours,
-            whole=hours > month_hours(month, slots.rate.timezone) - QUARTER_S / 3600,
+            whole=hours > month_hours(month, slots.rate.timezone) - QUARTER_S / HOUR_S,
             kwh=float(kwh[within].sum()),
             energy=float(np.nansum(kwh[within] * priced.energy_per_kwh[within])),
             peaks=tuple(

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from coldshift.tariff.local_time import Bools
+from coldshift.arrays import Mask
 from coldshift.tariff.rate import GRID, DemandCharge, PriceSeries, Rate, Timetable
 from coldshift.tariff.urdb import read_urdb
 from coldshift_config.errors import InputError
@@ -51,7 +51,7 @@ def _demand_charges(tariff: Tariff) -> tuple[DemandCharge, ...]:
     )
 
 
-def _timetable(period: Period) -> Bools:
+def _timetable(period: Period) -> Mask:
     applies = np.zeros(GRID, dtype=np.bool_)
     applies[tuple(zip(*period.cells(), strict=True))] = True
     return applies

@@ -6,13 +6,9 @@ from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 import numpy as np
-from numpy.typing import NDArray
 
-from coldshift_config.durations import DAY_S, QUARTER_S
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Bools = NDArray[np.bool_]
+from coldshift.arrays import Floats, Ints
+from coldshift_config.durations import DAY_S, HOUR_S, QUARTER_S
 
 _BLOCK_S = 128 * DAY_S
 _THURSDAY = 3  # 1 January 1970
@@ -45,7 +41,7 @@ def month_begins_s(month: int, timezone: str) -> float:
 
 def month_hours(month: int, timezone: str) -> float:
     """The month's length, which summer time changes."""
-    return (month_begins_s(month + 1, timezone) - month_begins_s(month, timezone)) / 3600
+    return (month_begins_s(month + 1, timezone) - month_begins_s(month, timezone)) / HOUR_S
 
 
 @lru_cache(maxsize=1024)

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
+from coldshift.arrays import Floats
 from coldshift.readers.hints import Hints
 from coldshift.readers.log import read_log
 from coldshift.readers.request import Wanted
-from coldshift.readers.series import Floats
 from coldshift.tariff.rate import PriceSeries
 from coldshift_config.durations import HOUR_S
 from coldshift_config.errors import InputError

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coldshift.tariff.local_time import Bools, Floats, Ints, local_time
+from coldshift.arrays import Floats, Ints, Mask
+from coldshift.tariff.local_time import local_time
 from coldshift_config.schema.periods import DAYS, MONTHS, QUARTERS_PER_DAY
 
 GRID = (len(MONTHS), len(DAYS), QUARTERS_PER_DAY)  # the shape of a timetable, by the wall clock
@@ -17,7 +18,7 @@ class Demand:
     name: str  # unique within a month
     month: int
     per_kw: float  # above 0
-    applies: Bools
+    applies: Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,7 @@ class Priced:
 class DemandCharge:
     name: str
     per_kw: float
-    timetable: Bools
+    timetable: Mask
 
     def __post_init__(self) -> None:
         self.timetable.setflags(write=False)

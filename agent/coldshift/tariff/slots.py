@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coldshift.tariff.local_time import Floats, Ints
+from coldshift.arrays import Floats, Ints
 from coldshift.tariff.rate import Priced, PriceSeries, Rate
-from coldshift_config.durations import QUARTER_S
+from coldshift_config.durations import HOUR_S, QUARTER_S
 
 _SLIVER_S = 1e-3  # less than this is the rounding of a time stamp
 
@@ -36,7 +36,7 @@ def slots_of(rate: Rate, times_s: Floats, step_s: float) -> Slots:
     if isinstance(rate.energy, PriceSeries):
         edges_s = np.union1d(edges_s, rate.energy.times_s.clip(edges_s[0], edges_s[-1]))
     hours = _between(times_s, step_s, np.ones(len(times_s)), edges_s[:-1], edges_s[1:])
-    touched = hours > min(_SLIVER_S, step_s / 4) / 3600
+    touched = hours > min(_SLIVER_S, step_s / 4) / HOUR_S
     begins_s, ends_s = edges_s[:-1][touched], edges_s[1:][touched]
     quarter = np.unique(begins_s // QUARTER_S, return_inverse=True)[1]
     priced = rate.over(begins_s)
@@ -53,4 +53,4 @@ def _between(
         total: Floats = before[at] + power_kw[at] * np.clip(edges_s - times_s[at], 0, step_s)
         return total
 
-    return (until(ends_s) - until(begins_s)) / 3600
+    return (until(ends_s) - until(begins_s)) / HOUR_S

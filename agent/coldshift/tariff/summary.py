@@ -6,6 +6,7 @@ import numpy as np
 
 from coldshift.tariff.local_time import clock_text
 from coldshift.tariff.rate import DemandCharge, PriceSeries, Rate
+from coldshift_config.durations import HOUR_S
 from coldshift_config.schema.periods import MONTHS
 
 
@@ -32,7 +33,7 @@ def _span(series: PriceSeries, timezone: str) -> dict[str, Any]:
         "from": clock_text(series.times_s[0], timezone),
         "to": clock_text(series.times_s[-1], timezone),
         "unpriced_hours": float(np.diff(series.times_s)[np.isnan(series.per_kwh[:-1])].sum())
-        / 3600,
+        / HOUR_S,
     }
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from coldshift.tariff.local_time import Floats, Ints
+from coldshift.arrays import Floats, Ints
 from coldshift.tariff.rate import GRID, DemandCharge, Rate, Timetable
 from coldshift.tariff.urdb_limits import left_out
 from coldshift.tariff.urdb_record import Record, shown

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from coldshift.tariff.local_time import Ints
+from coldshift.arrays import Ints
 from coldshift_config.errors import InputError
 from coldshift_config.schema.money import LARGEST_PRICE
 from coldshift_config.schema.periods import MONTHS

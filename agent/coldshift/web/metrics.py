@@ -15,11 +15,12 @@ from coldshift.control.observe.machine_states import Phase
 from coldshift.control.observe.supervision import Fault
 from coldshift.service.report import Mode
 from coldshift.service.status.fields import Status
-from coldshift.web.board import Look
+from coldshift.web.news_board import Look
+from coldshift_config.durations import HOUR_S
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 VERSION = version("coldshift")
-KILO, JOULES_PER_KWH, HOUR_S = 1e3, 3.6e6, 3600.0
+KILO, JOULES_PER_KWH = 1e3, 3.6e6
 STATES = (*dict.fromkeys(phase.shown for phase in Phase), "unknown", "out of service")
 
 

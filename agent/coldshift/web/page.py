@@ -8,9 +8,9 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from coldshift.control.model.reasons import spoken
-from coldshift.web.board import Look
-from coldshift.web.coming import coming
+from coldshift.web.news_board import Look
 from coldshift.web.plan_chart import plan_chart
+from coldshift.web.what_comes_next import coming
 from coldshift.web.words import Words
 
 # In the page's order. Each is the content of the element of that id.

@@ -12,8 +12,8 @@ from aiohttp import web
 from coldshift.service.status.fields import Status
 from coldshift.web import metrics, page
 from coldshift.web.access import Access
-from coldshift.web.board import Board, Look
-from coldshift.web.history import SPANS, JournalView
+from coldshift.web.journal_charts import SPANS, JournalView
+from coldshift.web.news_board import Board, Look
 from coldshift_config.errors import InputError
 
 HISTORY_FRESH_S = 5.0

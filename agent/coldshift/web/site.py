@@ -9,8 +9,8 @@ from coldshift.service.journal import JournalReader, RunKind
 from coldshift.service.logs import log
 from coldshift.service.runner import Watcher
 from coldshift.web.access import Access
-from coldshift.web.board import SHOWN_EVENTS, SHOWN_KINDS, Board
-from coldshift.web.history import JournalView
+from coldshift.web.journal_charts import JournalView
+from coldshift.web.news_board import SHOWN_EVENTS, SHOWN_KINDS, Board
 from coldshift.web.routes import Routes
 from coldshift.web.server import serving
 from coldshift_config.errors import InputError

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, Strict
 
+from coldshift_config.durations import DAY_S
 from coldshift_config.schema.curves import CurvePoints, SlideTable
 from coldshift_config.schema.fields import (
     Celsius,
@@ -50,7 +51,7 @@ class Control(Table):
     order: Annotated[tuple[Name, ...], _FROM_LIST] | None = None
     starts_per_day: float = Field(default=10.0, gt=0)  # what `shift` aims at, for each machine
     load_from: Literal["meter", "power", "slide"] = "meter"
-    rotate_after_s: LongSeconds = Field(default=86400.0, alias="rotate_after", gt=0)
+    rotate_after_s: LongSeconds = Field(default=float(DAY_S), alias="rotate_after", gt=0)
 
 
 class Store(Table):

@@ -15,6 +15,7 @@ from coldshift.cli.text.spreadsheet import check_output, writing
 from coldshift.readers.hints import Hints
 from coldshift.study import compare as comparing
 from coldshift_config.loader import load_plant
+from coldshift_config.units import duration_s
 
 
 @with_hints
@@ -31,7 +32,7 @@ def compare(
 ) -> None:
     """Compare every way to run the plant on one load history."""
     plant = load_plant(plant_file)
-    step_s = options.duration_s("--step", step)
+    step_s = duration_s("--step", step)
     check_output(report, plant_file, history_file, *(plant.tariff.files if plant.tariff else ()))
     history = load_history(history_file, plant, column, hints)
     steps = history.steps(step_s)

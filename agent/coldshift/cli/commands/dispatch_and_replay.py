@@ -13,16 +13,17 @@ import typer
 from coldshift.cli import options
 from coldshift.cli.histories import load_history, showing_progress, with_hints
 from coldshift.cli.text.bills import print_bills, rate_for
+from coldshift.cli.text.comparison import load_line
 from coldshift.cli.text.output import print_json, print_table, say, warn
 from coldshift.cli.text.spreadsheet import check_output, write_csv
 from coldshift.control.model.plant import Model
 from coldshift.readers.hints import NO_HINTS, Hints
 from coldshift.study import dispatch as splitting
 from coldshift.study import replay as replaying
-from coldshift.study.bills import bills
-from coldshift.study.bound import bound_kw
+from coldshift.study.appraisal import appraise
 from coldshift_config.loader import load_plant
 from coldshift_config.schema.plant import PolicyName
+from coldshift_config.units import duration_s
 
 
 def dispatch(
@@ -64,7 +65,7 @@ def replay(
 ) -> None:
     """Run a load history through the controller, on ideal machines."""
     plant = load_plant(plant_file)
-    step_s = options.duration_s("--step", step)
+    step_s = duration_s("--step", step)
     check_output(schedule, plant_file, history_file, *(plant.tariff.files if plant.tariff else ()))
     steps = load_history(history_file, plant, column, hints).steps(step_s)
     rate = rate_for(plant, steps)
@@ -75,14 +76,13 @@ def replay(
     if schedule:
         header = ["time", *result.columns()]
         write_csv(schedule, header, _schedule_rows(result, ZoneInfo(plant.site.timezone)))
-    least_kw = bound_kw(Model(plant).curves_in_service, plant.store, steps.load_kw, step_s)
-    billed = bills(plant, rate, steps, {result.policy: result.power_kw}) if rate else None
+    appraisal = appraise(plant, rate, result)
     if as_json:
-        print_json({**result.summary(), "bound_kw": least_kw, "bills": billed and billed.summary()})
+        print_json(appraisal.summary())
         return
-    _print_replay(result, least_kw)
-    if billed:
-        print_bills(billed)
+    _print_replay(result, appraisal.bound_kw)
+    if appraisal.bills:
+        print_bills(appraisal.bills)
 
 
 def _schedule_rows(result: replaying.ReplayedSteps, zone: ZoneInfo) -> Iterator[list[object]]:
@@ -93,10 +93,7 @@ def _schedule_rows(result: replaying.ReplayedSteps, zone: ZoneInfo) -> Iterator[
 
 def _print_replay(result: replaying.ReplayedSteps, least_kw: float) -> None:
     load = result.steps.summary()
-    say(
-        f"Load: {load['hours']:,.0f} h, with a mean of {load['mean_kw']:,.1f} kW "
-        f"and a peak of {load['peak_kw']:,.1f} kW."
-    )
+    say(load_line(result.steps))
     rows = [
         [name, f"{(kw > 0).mean():.0%}", starts, f"{starts / load['hours'] * 24:.1f}"]
         for (name, starts), kw in zip(result.starts.items(), result.cooling_kw.T, strict=True)

@@ -24,6 +24,7 @@ from coldshift_config import advice
 from coldshift_config.errors import InputError
 from coldshift_config.loader import load_plant
 from coldshift_config.schema.plant import Plant
+from coldshift_config.units import duration_s
 from coldshift_simulators.plant import SimulatedPlant
 
 
@@ -60,7 +61,7 @@ def run(
         raise InputError("--speed and --load belong to a dry run. Leave them out.")
     kind: RunKind = "live" if live else "shadow" if shadow else "dry"
     speed = options.positive("--speed", 1.0 if speed is None else speed)
-    for_s = None if run_for is None else options.duration_s("--for", run_for)
+    for_s = None if run_for is None else duration_s("--for", run_for)
     set_up_logs(verbose=verbose)
     plant = _checked_plant(plant_file, kind)
     sim = simulated_plant(plant, load_file, column, hints) if kind == "dry" else None

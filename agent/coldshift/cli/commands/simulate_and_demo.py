@@ -24,18 +24,20 @@ from coldshift.service.logs import log, set_up_logs
 from coldshift.service.loop import run_agent
 from coldshift.service.report import Event, Report
 from coldshift.service.runner import Service, Watcher
+from coldshift_config.durations import DAY_S
 from coldshift_config.errors import InputError
 from coldshift_config.examples import example_text
 from coldshift_config.loader import load_plant, parse_plant
 from coldshift_config.schema.plant import Plant
 from coldshift_config.schema.web import USUAL_ADDRESS
+from coldshift_config.units import duration_s
 from coldshift_drivers.plant_io import PlantIO
 from coldshift_simulators.plant import SimulatedPlant
 from coldshift_simulators.saving import saving_against
 from coldshift_simulators.serving import serve
 
 TICK_S = 0.05
-DEMO_PLANT_S = 24 * 3600
+DEMO_PLANT_S = DAY_S
 DEMO_SPEED = 5000.0
 WATCHED_SPEED = 60.0
 DEMO_LONGEST_S = 45.0  # of real time: on a slow computer the simulated day is cut short
@@ -55,7 +57,7 @@ def simulate(
     if not plant.devices or not plant.point_map():
         raise InputError(f"{plant_file}: there is nothing to serve. Add a [device] and points.")
     sim = simulated_plant(plant, load_file, column, hints)
-    for_s = None if run_for is None else options.duration_s("--for", run_for)
+    for_s = None if run_for is None else duration_s("--for", run_for)
     set_up_logs()
     speed = options.positive("--speed", 1.0 if speed is None else speed)
     asyncio.run(_simulate(plant, sim, speed, for_s))
@@ -94,7 +96,7 @@ def demo(
         raise InputError(f'"{address}" is taken for the address of the page. Put --web before it.')
     usual_speed = WATCHED_SPEED if web else DEMO_SPEED
     speed = options.positive("--speed", usual_speed if speed is None else speed)
-    for_s = None if run_for is None else options.duration_s("--for", run_for)
+    for_s = None if run_for is None else duration_s("--for", run_for)
     plant = _demo_plant()
     sim, baseline = SimulatedPlant(plant), SimulatedPlant(plant)
     note("A made-up Monday at a simulated plant, with a load meter that reads 15% high.")

@@ -10,13 +10,14 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import typer
 
-from coldshift.cli.options import AsJson, duration_s
+from coldshift.cli.options import AsJson
 from coldshift.cli.text.output import print_json, print_table, say
 from coldshift.cli.text.spreadsheet import check_output, write_csv, writing
 from coldshift.service.journal import JournalReader, RunKind
 from coldshift.service.journal.folder import sole_folder
+from coldshift_config.durations import DAY_S, HOUR_S
 from coldshift_config.errors import InputError
-from coldshift_config.units import Kind, parse_quantity, parse_unit
+from coldshift_config.units import Kind, duration_s, parse_quantity, parse_unit
 
 Folder = Annotated[Path | None, typer.Argument(metavar="DIR", help="The state folder.")]
 StateDir = Annotated[Path | None, typer.Option(metavar="DIR", help="The same, as an option.")]
@@ -143,7 +144,7 @@ def _show_plant(latest: Mapping[str, Any]) -> None:
         fixed = saving["against"]["fixed"]
         say(
             f"{'Saving':<12} {fixed['saved_kwh']:z,.0f} kWh ({_number(fixed['share'], '{:z.1%}')}) "
-            f"against the fixed order, estimated over {_span(3600 * saving['hours'])}"
+            f"against the fixed order, estimated over {_span(HOUR_S * saving['hours'])}"
             + (" in shadow" if latest.get("run") == "shadow" else "")
         )
 
@@ -189,7 +190,7 @@ def _number(value: float | None, form: str) -> str:
 
 
 def _span(seconds: float) -> str:
-    for size_s, name in ((86_400, "days"), (3600, "h"), (60, "min")):
+    for size_s, name in ((DAY_S, "days"), (HOUR_S, "h"), (60, "min")):
         if seconds >= 2 * size_s:
             return f"{seconds / size_s:.0f} {name}"
     return f"{max(seconds, 0):.0f} s"

@@ -13,10 +13,11 @@ from coldshift.cli.tune_log import LogFlags, study_log
 from coldshift.readers.hints import Hints
 from coldshift.study.tune import worth
 from coldshift.study.tune.paste import settings_toml
-from coldshift.study.tune.sample import USUAL_WEEKS, representative
+from coldshift.study.tune.typical_weeks import USUAL_WEEKS, representative
 from coldshift.study.tune.variants import with_control
 from coldshift_config.loader import load_plant
 from coldshift_config.parsing.toml_text import parse_toml, read_text
+from coldshift_config.units import duration_s
 
 
 def _of_the_log(metavar: str, text: str) -> Any:
@@ -46,7 +47,7 @@ def tune(
 ) -> None:
     """Show what the order, the store and the timers are worth, and recommend settings."""
     stated = plant = load_plant(plant_file)
-    step_s = options.duration_s("--step", step)
+    step_s = duration_s("--step", step)
     flags = LogFlags(temperature, cooling, temperature_unit, warm, cold)
     found = None
     if any(flags):

@@ -29,7 +29,7 @@ def rate_for(plant: Plant, steps: Steps) -> Rate | None:
 def print_bills(bills: Bills) -> None:
     every = {**bills.methods, LEAST: bills.least}
     rows = [
-        [_label(month), name, *_amounts(each.months[at]), _peak(each.months[at])]
+        [_label(month), name, *_amounts(each.months[at]), peak_cell(each.months[at])]
         for at, month in enumerate(bills.least.months)
         for name, each in every.items()
     ]
@@ -77,5 +77,5 @@ def _amounts(bill: Bill | MonthBill) -> list[str]:
     return [f"{bill.kwh:,.0f}", *(f"{x:z,.2f}" for x in (bill.energy, bill.demand, bill.total))]
 
 
-def _peak(month: MonthBill) -> str:
+def peak_cell(month: MonthBill) -> str:
     return f"{max(peak.kw for peak in month.peaks):,.0f}" if month.peaks else "-"

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from textwrap import fill
 
-from coldshift.cli.text.bills import LEAST
+from coldshift.cli.text.bills import LEAST, peak_cell
 from coldshift.cli.text.output import note, print_table, say
+from coldshift.readers.series import Steps
 from coldshift.study.bills import Bills
 from coldshift.study.comparison import BASELINE, ComparedMethods, Method
 from coldshift.tariff.bill import Bill, MonthBill
@@ -14,12 +15,14 @@ HEADERS = ["method", "mean\nkW", "energy\nMWh", "saving", "starts\na day", "in\n
 CHARGES = ["energy", "demand", "total"]
 
 
+def load_line(steps: Steps) -> str:
+    return (
+        "Load: {hours:,.0f} h, with a mean of {mean_kw:,.1f} kW and a peak of {peak_kw:,.1f} kW."
+    ).format_map(steps.summary())
+
+
 def print_comparison(comparison: ComparedMethods) -> None:
-    load = comparison.steps.summary()
-    say(
-        f"Load: {load['hours']:,.0f} h, with a mean of {load['mean_kw']:,.1f} kW "
-        f"and a peak of {load['peak_kw']:,.1f} kW.\n"
-    )
+    say(f"{load_line(comparison.steps)}\n")
     print_table("", HEADERS, [_row(method, comparison) for method in comparison.methods.values()])
     for line in ("", _verdict(comparison), "", *_explanations(comparison)):
         say(fill(line, WIDTH))
@@ -84,7 +87,7 @@ def _print_bills(bills: Bills) -> None:
     every, months = {**bills.methods, LEAST: bills.least}, bills.least.months
     if len(months) > 1:
         rows = [
-            [month.label, name, *_amounts(bill.months[at]), _peak(bill.months[at])]
+            [month.label, name, *_amounts(bill.months[at]), peak_cell(bill.months[at])]
             for at, month in enumerate(months)
             for name, bill in every.items()
         ]
@@ -133,7 +136,3 @@ def _share(share: float | None) -> str:
 
 def _amounts(bill: Bill | MonthBill) -> list[str]:
     return [f"{amount:z,.0f}" for amount in (bill.energy, bill.demand, bill.total)]
-
-
-def _peak(month: MonthBill) -> str:
-    return f"{max(peak.kw for peak in month.peaks):,.0f}" if month.peaks else "-"

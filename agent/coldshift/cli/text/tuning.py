@@ -6,8 +6,8 @@ from coldshift.cli.text.output import print_table, say
 from coldshift.cli.tune_log import StoreFromLog
 from coldshift.study.tune.variants import SUPPOSED_LOSS, order_of
 from coldshift.study.tune.worth import Trial, Tuning
+from coldshift_config.durations import WEEK_H, YEAR_H
 
-YEAR_H, WEEK_H = 8766, 168
 WORTH_A_NOTE = 0.005  # of the load, unmet
 COLUMNS = ("mean kW", "saving", "starts a day", "unmet")
 

@@ -8,13 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
+from coldshift.readers.cell_shapes import CHUNK_ROWS, Cells, as_cells
 from coldshift.readers.files.delimited import NO_TABLE, Row, delimited_rows, too_many_rows
 from coldshift.readers.files.encodings import encoding_of
 from coldshift.readers.files.layout import Layout, find_layout
 from coldshift.readers.files.limits import HEAD_ROWS, MOST_BYTES, MOST_COLUMNS, MOST_ROWS
 from coldshift.readers.files.workbook import sheets_of
 from coldshift.readers.hints import Hints
-from coldshift.readers.shapes import CHUNK_ROWS, Cells, as_cells
 from coldshift.readers.values.numbers import is_number
 from coldshift.readers.wording import counted, folded, listed, quoted
 from coldshift_config.errors import InputError

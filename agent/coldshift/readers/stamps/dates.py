@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
+from coldshift.arrays import Floats
 from coldshift.readers.hints import DateOrder
-from coldshift.readers.series import Floats
 from coldshift.readers.stamps.parsing import DATE_FORMS, Stamps
 from coldshift.readers.wording import WARNING
 from coldshift_config.errors import InputError

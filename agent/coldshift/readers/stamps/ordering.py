@@ -2,9 +2,8 @@
 
 import numpy as np
 
+from coldshift.arrays import Floats, Ints
 from coldshift.readers.files.table import FileTable
-from coldshift.readers.series import Floats
-from coldshift.readers.shapes import Ints
 from coldshift.readers.signals import LoggedSignal
 from coldshift.readers.stamps.times import Times
 from coldshift.readers.stamps.zones import unfolded

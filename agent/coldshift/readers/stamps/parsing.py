@@ -8,10 +8,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from coldshift.readers.series import Floats
-from coldshift.readers.shapes import Cells, Ints, Letters, by_shape, shape_of, whole_numbers
+from coldshift.arrays import Floats, Ints
+from coldshift.readers.cell_shapes import Cells, Letters, by_shape, shape_of, whole_numbers
 from coldshift.readers.wording import folded
-from coldshift_config.durations import DAY_S
+from coldshift_config.durations import DAY_S, HOUR_S
 
 Span = tuple[int, int]
 # How a date's three numbers stand: year, month and day, or in an order that is still open.
@@ -113,9 +113,9 @@ def _check_offsets(stamps: Stamps) -> None:
     """In 14:00-14:15 the second time is the interval's end, and no offset."""
     rows = ~np.isnan(stamps.offset_s) & np.isfinite(stamps.clock_s)
     lengths_s = (-stamps.offset_s[rows] - stamps.clock_s[rows]) % DAY_S
-    if len(np.unique(stamps.offset_s[rows])) > 1 and (lengths_s <= 3600).all():
+    if len(np.unique(stamps.offset_s[rows])) > 1 and (lengths_s <= HOUR_S).all():
         stamps.offset_s[:] = np.nan
-    stamps.clock_s[np.abs(stamps.offset_s) > 14 * 3600] = np.inf
+    stamps.clock_s[np.abs(stamps.offset_s) > 14 * HOUR_S] = np.inf
 
 
 def _part(letters: Letters, span: Span) -> Ints:
@@ -127,7 +127,7 @@ def _clock_s(clock: re.Match[str], letters: Letters) -> Floats:
     hour, minute, second, fraction = (whole_numbers(letters, clock.span(part)) for part in "hmsf")
     if half := clock["half"] or clock["before"]:
         hour = np.where(hour <= 12, hour % 12 + 12 * half.startswith(_AFTERNOON), hour)
-    clock_s = 3600 * hour + 60 * minute + second + fraction / 10 ** len(clock["f"] or "")
+    clock_s = HOUR_S * hour + 60 * minute + second + fraction / 10 ** len(clock["f"] or "")
     return np.where((clock_s <= DAY_S) & (minute < 60) & (second <= 60), clock_s, np.inf)
 
 

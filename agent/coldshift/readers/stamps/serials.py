@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from coldshift.readers.series import Floats
+from coldshift.arrays import Floats
 from coldshift.readers.stamps.dates import calendar_days
-from coldshift_config.durations import DAY_S
+from coldshift_config.durations import DAY_S, HOUR_S
 
 SerialKind = Literal["Unix", "Excel", "digits"]
 
@@ -47,7 +47,7 @@ def _from_digits(numbers: Floats) -> Floats:
     month, day, hour, minute, second = (whole // 100**place % 100 for place in range(4, -1, -1))
     days = calendar_days(np.column_stack([whole // 100**5, month, day]))
     real = (hour <= 24) & (minute < 60) & (second < 60)
-    return np.where(real, days * DAY_S + 3600 * hour + 60 * minute + second, np.nan)
+    return np.where(real, days * DAY_S + HOUR_S * hour + 60 * minute + second, np.nan)
 
 
 def _number(cell: str) -> float:

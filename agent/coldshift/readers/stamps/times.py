@@ -7,19 +7,19 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from coldshift.arrays import Floats
+from coldshift.readers.cell_shapes import Cells
+from coldshift.readers.column_roles import ColumnRole, Roles, having
 from coldshift.readers.files.limits import MOST_YEARS
 from coldshift.readers.files.table import Column, FileTable
 from coldshift.readers.hints import Hints
-from coldshift.readers.roles import ColumnRole, Roles, having
-from coldshift.readers.series import Floats
-from coldshift.readers.shapes import Cells
 from coldshift.readers.stamps.dates import days_of
 from coldshift.readers.stamps.parsing import Stamps, form_of, read_stamps
 from coldshift.readers.stamps.serials import serial_kind, serial_s
 from coldshift.readers.stamps.zones import both_readings, mentions_zone, zone_in_header, zone_meant
 from coldshift.readers.values.numbers import Custom, read_numbers
 from coldshift.readers.wording import WARNING, counted, listed, quoted
-from coldshift_config.durations import DAY_S
+from coldshift_config.durations import DAY_S, HOUR_S
 from coldshift_config.errors import InputError
 
 _YEAR_S = 365.25 * DAY_S
@@ -145,11 +145,11 @@ def _clock(table: FileTable, column: Column, role: ColumnRole, suffixes: list[Co
     if most <= 1 and (numbers % 1 > 0).any():  # Excel's share of a day
         clock_s = np.round(numbers * DAY_S)
     elif most <= 24:
-        clock_s = np.round(numbers * 3600)
+        clock_s = np.round(numbers * HOUR_S)
     elif most <= 2400 and not (numbers % 100 >= 60).any():
-        clock_s = numbers // 100 * 3600 + numbers % 100 * 60
+        clock_s = numbers // 100 * HOUR_S + numbers % 100 * 60
     elif most <= 240_000 and not (numbers % 10_000 >= 6000).any():
-        clock_s = numbers // 10_000 * 3600 + numbers // 100 % 100 * 60 + numbers % 100
+        clock_s = numbers // 10_000 * HOUR_S + numbers // 100 % 100 * 60 + numbers % 100
     else:
         raise InputError(
             f"{table.where(column, int(np.nanargmax(numbers)))} is no time of day. Write the "

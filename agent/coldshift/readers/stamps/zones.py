@@ -7,8 +7,7 @@ from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 
-from coldshift.readers.series import Floats
-from coldshift.readers.shapes import Ints
+from coldshift.arrays import Floats, Ints
 from coldshift.readers.wording import WARNING, quoted, words_of
 from coldshift_config.durations import DAY_S
 

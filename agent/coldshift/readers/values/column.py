@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from coldshift.arrays import Floats, Ints
+from coldshift.readers.cell_shapes import coded
+from coldshift.readers.column_roles import ColumnRole, Roles, having
 from coldshift.readers.files.table import FileTable
 from coldshift.readers.hints import Hints
 from coldshift.readers.request import Wanted
-from coldshift.readers.roles import ColumnRole, Roles, having
-from coldshift.readers.series import Floats
-from coldshift.readers.shapes import Ints, coded
 from coldshift.readers.signals import LoggedSignal
 from coldshift.readers.stamps.parsing import form_of
 from coldshift.readers.values.numbers import Custom, Numbers, mark_shown, read_numbers

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from coldshift.arrays import Floats
+from coldshift.readers.cell_shapes import Cells, Letters, by_shape, shape_of
 from coldshift.readers.hints import DecimalMark
-from coldshift.readers.series import Floats
-from coldshift.readers.shapes import Cells, Letters, by_shape, shape_of
 from coldshift.readers.values.units import unit_named
 from coldshift.readers.wording import WARNING
 from coldshift_config.errors import InputError

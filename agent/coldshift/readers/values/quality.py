@@ -4,8 +4,9 @@ import re
 
 import numpy as np
 
+from coldshift.arrays import Mask
+from coldshift.readers.cell_shapes import coded
 from coldshift.readers.files.table import Column
-from coldshift.readers.shapes import Mask, coded
 from coldshift.readers.wording import folded, listed, quoted, words_of
 from coldshift_config.errors import InputError
 

@@ -16,10 +16,11 @@ from coldshift.service.journal.database import Database, EventRow
 from coldshift.service.journal.folder import RunKind, journal_path, make_folder, take_lock
 from coldshift.service.journal.layout import is_damage
 from coldshift.service.journal.samples import Cycle
+from coldshift_config.durations import HOUR_S
 from coldshift_config.errors import InputError
 
 GATHER_S = 1.0
-DAMAGE_NOTICE_S = 3600.0
+DAMAGE_NOTICE_S = HOUR_S
 SMALLEST_BYTES = 1_000_000
 # How much waits in memory for a disk in trouble. Beyond that, the oldest is lost.
 _WAITING_CYCLES = 3000

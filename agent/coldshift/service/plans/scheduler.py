@@ -14,16 +14,17 @@ from coldshift.planning.memory import PlannerMemory
 from coldshift.planning.pilot import Pilot, Seen
 from coldshift.planning.terms import Facts, Plan, PlanningError
 from coldshift.service.plans.worker import Worker
-from coldshift.service.saved_state.peaks import ledger_from_saved, ledger_to_saved
+from coldshift.service.saved_state.planner_memory import memory_from_saved, memory_to_saved
 from coldshift.service.saved_state.timers import Saved
 from coldshift.service.shadow import available
 from coldshift.tariff.loading import read_rate
 from coldshift.tariff.rate import Rate
+from coldshift_config.durations import HOUR_S
 from coldshift_config.errors import InputError
 from coldshift_config.schema.plant import Plant
 
 LOOK_EVERY_S = 2.0  # for a change of the tariff's file
-FORGOT_S = 3600.0
+FORGOT_S = HOUR_S
 FORGOT = Alarm("journal", "the saved peaks and load history made no sense, and begin anew")
 
 
@@ -36,12 +37,12 @@ class Planning:
         self.plans = plant.policy == "plan"
         self._metered = "site_power" in plant.points
         self._forgot, self._first_s = False, math.inf
-        ledger = PlannerMemory()
+        memory = PlannerMemory()
         try:
-            ledger = ledger_from_saved(saved, metered=self._metered) if saved else ledger
+            memory = memory_from_saved(saved, metered=self._metered) if saved else memory
         except (KeyError, TypeError, ValueError):
             self._forgot = True
-        self.pilot = Pilot(self._model, rate, ledger, metered=self._metered)
+        self.pilot = Pilot(self._model, rate, memory, metered=self._metered)
         self._task: asyncio.Task[None] | None = None
         self._task_began_s = self._now_s = -math.inf
         self._looked_s = -math.inf
@@ -55,8 +56,8 @@ class Planning:
         """Returns at once. `blind` says that the load is not known in this cycle."""
         model, pilot, now_s = self._model, self.pilot, snapshot.time_s
         self._now_s, self._first_s = now_s, min(self._first_s, now_s)
-        if not pilot.ledger.load.samples:
-            pilot.ledger = pilot.ledger._replace(load=state.history)
+        if not pilot.memory.load.samples:
+            pilot.memory = pilot.memory._replace(load=state.history)
         told = zip(model.machines, snapshot.machines, state.fleet.commands, strict=True)
         cooling_kw = [
             cooling_of(model, machine, seen, command.cooling_kw) if seen.running else 0.0
@@ -90,7 +91,7 @@ class Planning:
         return alarms
 
     def saved(self) -> Saved:
-        return ledger_to_saved(self.pilot.ledger, metered=self._metered)
+        return memory_to_saved(self.pilot.memory, metered=self._metered)
 
     async def catch_up(self, after_s: float) -> None:
         """Waits for work that began that long ago. Only a simulated plant can stand still so."""

@@ -42,7 +42,7 @@ class PlanStatus:
                     "name": charge.name,
                     "per_kw": charge.per_kw,
                     "applies": charge.name in applying,
-                    "kw": pilot.ledger.peaks_kw.get((month, charge.name)),
+                    "kw": pilot.memory.peaks_kw.get((month, charge.name)),
                     "cap_kw": caps_kw.get((month, charge.name)),
                 }
                 for charge in pilot.rate.charges

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from coldshift.readers.series import Floats
+from coldshift.arrays import Floats
 from coldshift.study.fit.lines import Lines, Rows, least_squares, robust, weights_about
 
 MOST_BENDS = 5

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from coldshift.readers.series import Floats
+from coldshift.arrays import Floats, Mask
 from coldshift.study.fit.lines import Lines, Rows, scatter_kw
-from coldshift.study.fit.rows import Mask
 
 ON_THE_CURVE = 3.0  # deviations
 SPARSE = 0.02  # of the mean density of rows: a thinner stretch at an end is stray rows

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from coldshift.readers.series import Floats
+from coldshift.arrays import Floats
 from coldshift.study.fit import ends
 from coldshift.study.fit.bends import bent_fit
 from coldshift.study.fit.doubts import doubts_about

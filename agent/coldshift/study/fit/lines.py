@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coldshift.readers.series import Floats
+from coldshift.arrays import Floats
 
 NORMAL_PER_MEDIAN = 1.4826  # a normal scatter's deviation, for each unit of its median error
 FARTHEST = 4.685  # deviations, past which a row has no weight: Tukey's biweight

@@ -1,11 +1,8 @@
 """Which rows of a log show a machine that runs, and runs steadily."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from coldshift.readers.series import Floats
-
-Mask = NDArray[np.bool_]
+from coldshift.arrays import Floats, Mask
 
 NO_COOLING = 0.02  # of the usual high cooling
 NO_POWER = 0.04  # of the usual high power: an oil heater, or a meter's offset

@@ -4,8 +4,9 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from coldshift.arrays import Floats
 from coldshift.control.model.plant import Machine, Model
-from coldshift.readers.series import Floats, Steps
+from coldshift.readers.series import Steps
 from coldshift.study import paper
 from coldshift.study.comparison import ComparedMethods, Method
 from coldshift.study.report.drawing import (
@@ -22,7 +23,7 @@ from coldshift.study.report.drawing import (
     machine_area,
     machine_line,
 )
-from coldshift.study.report.sizes import StoreSizes
+from coldshift.study.report.store_sizes import StoreSizes
 from coldshift.study.report.tables import number, running_slides_pct
 from coldshift.study.report.timeline import Bins
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from coldshift.study.bills import Bills
 from coldshift.study.comparison import BASELINE, ComparedMethods, Method
+from coldshift.study.report.best_policy import best_of
 from coldshift.study.report.drawing import GOOD, GREY, Json, axis, figure, values
-from coldshift.study.report.headline import best_of
 
 MOST_TICKS = 14
 SHADES = ((GREY, "#c3cad1"), (GOOD, "#8fcdb7"), ("#0072b2", "#9ccbe6"))  # energy, and demand

@@ -14,8 +14,8 @@ from plotly.offline import get_plotlyjs  # type: ignore[import-untyped]
 from coldshift.control.model.plant import Model
 from coldshift.study.comparison import ComparedMethods
 from coldshift.study.report import charts, money, tables
-from coldshift.study.report.headline import best_of
-from coldshift.study.report.sizes import saving_by_size
+from coldshift.study.report.best_policy import best_of
+from coldshift.study.report.store_sizes import saving_by_size
 from coldshift.study.report.timeline import timeline
 from coldshift_config.durations import HOUR_S, YEAR_H
 from coldshift_config.schema.plant import Plant, Store

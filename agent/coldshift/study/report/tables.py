@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coldshift.arrays import Floats
 from coldshift.control.model.plant import Model
-from coldshift.readers.series import Floats
 from coldshift.study.comparison import ComparedMethods, Method
 
 FULL_PCT = 99.0  # as in the paper

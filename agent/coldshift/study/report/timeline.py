@@ -7,8 +7,9 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from coldshift.arrays import Floats
 from coldshift.control.model.plant import Model
-from coldshift.readers.series import Floats, Steps
+from coldshift.readers.series import Steps
 from coldshift.study.comparison import Method
 from coldshift.study.report.drawing import COLOURS, INK, Json, axis, figure, line, machine_area
 

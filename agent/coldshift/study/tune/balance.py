@@ -9,9 +9,9 @@ and its steps of 0.1 K fade.
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from coldshift.readers.series import Floats, LoadSeries
+from coldshift.arrays import Floats, Mask
+from coldshift.readers.series import LoadSeries
 from coldshift_config.durations import DAY_S, HOUR_S
 
 FINEST_STEP_S = 120.0
@@ -128,7 +128,7 @@ class Balance:
         return np.convolve(values, weights / weights.sum())[: len(values)]
 
 
-def wild(temperature_c: Floats) -> NDArray[np.bool_]:
+def wild(temperature_c: Floats) -> Mask:
     """The readings of a failed sensor, such as 3276.7."""
     known_c = temperature_c[np.isfinite(temperature_c)]
     low_c, high_c = np.quantile(known_c, (0.05, 0.95)) if len(known_c) else (0.0, 0.0)
@@ -151,7 +151,7 @@ def _means(times_s: Floats, values: Floats, edges_s: Floats) -> Floats:
     return np.asarray(np.diff(np.interp(edges_s, times_s, areas)) / np.diff(edges_s))
 
 
-def _covered(times_s: Floats, edges_s: Floats) -> NDArray[np.bool_]:
+def _covered(times_s: Floats, edges_s: Floats) -> Mask:
     """For each step, whether it is clear of long gaps."""
     intervals_s = np.diff(times_s)
     long = intervals_s > max(BRIDGED_INTERVALS * float(np.median(intervals_s)), BRIDGED_S)

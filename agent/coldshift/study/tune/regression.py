@@ -4,11 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from coldshift.readers.series import Floats
-
-Mask = NDArray[np.bool_]
+from coldshift.arrays import Floats, Mask
 
 RESAMPLINGS = 200
 MOST_BLOCKS = 40

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coldshift.readers.series import Floats
+from coldshift.arrays import Floats
 from coldshift.study.tune.balance import Balance, BalanceTerms, StoreLog
 from coldshift.study.tune.regression import moments
 from coldshift.study.tune.variants import supposed_store

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from coldshift.control.model.plant import Model
 from coldshift.study.orders import Orders
 from coldshift.study.replay import Progress
-from coldshift.study.tune.sample import SampledDays
 from coldshift.study.tune.trials import Outcome, try_all
+from coldshift.study.tune.typical_weeks import SampledDays
 from coldshift.study.tune.variants import (
     order_of,
     with_control,

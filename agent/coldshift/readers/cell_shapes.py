@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from coldshift.arrays import Ints
+
 Cells = NDArray[Any]  # of numpy's StringDType, which takes a third of the memory of a list
-Ints = NDArray[np.int64]
-Mask = NDArray[np.bool_]
 Letters = NDArray[np.uint32]  # a row of code points for each cell
 
 CHUNK_ROWS = 20_000

@@ -8,22 +8,22 @@ from coldshift.planning.memory import PlannerMemory
 from coldshift.service.saved_state.timers import Saved
 
 
-def ledger_to_saved(ledger: PlannerMemory, *, metered: bool) -> Saved:
+def memory_to_saved(memory: PlannerMemory, *, metered: bool) -> Saved:
     return {
         "metered": metered,
-        "load": _history_to_saved(ledger.load),
-        "others": _history_to_saved(ledger.others if metered else LoadHistory()),
+        "load": _history_to_saved(memory.load),
+        "others": _history_to_saved(memory.others if metered else LoadHistory()),
         "peaks": [
             {"year": month // 12, "month": month % 12 + 1, "charge": name, "kw": kw}
-            for (month, name), kw in ledger.peaks_kw.items()
+            for (month, name), kw in memory.peaks_kw.items()
         ],
-        "until_utc_s": ledger.until_s,
-        "quarter_kwh": ledger.quarter_kwh,
+        "until_utc_s": memory.until_s,
+        "quarter_kwh": memory.quarter_kwh,
     }
 
 
-def ledger_from_saved(saved: Mapping[str, Any], *, metered: bool) -> PlannerMemory:
-    """Raises KeyError, TypeError or ValueError if it is not a saved ledger."""
+def memory_from_saved(saved: Mapping[str, Any], *, metered: bool) -> PlannerMemory:
+    """Raises KeyError, TypeError or ValueError if it is not a saved memory."""
     load = _history(saved["load"])
     if saved["metered"] != metered:  # the site's peaks and the compressors' cannot be compared
         return PlannerMemory(load)

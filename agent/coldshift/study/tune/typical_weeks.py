@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coldshift.readers.series import Floats, Steps
-from coldshift_config.durations import WEEK_S
+from coldshift.arrays import Floats
+from coldshift.readers.series import Steps
+from coldshift_config.durations import HOUR_S, WEEK_S
 
 USUAL_WEEKS = 5
 LEVELS = 64  # at which two spreads of load are compared
@@ -23,7 +24,7 @@ class SampledDays:
             return f"Each replay covers the whole history, {self.whole.hours:,.0f} h."
         return (
             f"Each replay covers {len(self.weeks_s)} of the history's "
-            f"{self.whole.hours * 3600 / WEEK_S:.0f} weeks, chosen to match its spread of load. "
+            f"{self.whole.hours * HOUR_S / WEEK_S:.0f} weeks, chosen to match its spread of load. "
             f"Their mean is {self.steps.load_kw.mean():,.0f} kW, "
             f"against {self.whole.load_kw.mean():,.0f} kW for the whole."
         )

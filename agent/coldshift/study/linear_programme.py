@@ -3,8 +3,7 @@
 import highspy
 import numpy as np
 
-from coldshift.readers.series import Floats
-from coldshift.tariff.local_time import Ints
+from coldshift.arrays import Floats, Ints
 
 _DEVEX = 1
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from coldshift.service.journal import JournalReader, RunKind, Series
 from coldshift.service.status.fields import Status
 from coldshift.web.words import Words
+from coldshift_config.durations import DAY_S, HOUR_S, WEEK_S
 
 Grid = list[float | None]
 
@@ -30,9 +31,9 @@ class Chart(NamedTuple):
 # Each is a multiple of the journal's tier that serves it, so that no mean is split.
 _STEPS_S = (10, 20, 60, 120, 300)
 SPANS = {
-    "hour": Span(3600, 10, 600, "%H:%M"),
-    "day": Span(86_400, 300, 4 * 3600, "%H:%M"),
-    "week": Span(7 * 86_400, 1800, 86_400, "%a %d"),
+    "hour": Span(HOUR_S, 10, 600, "%H:%M"),
+    "day": Span(DAY_S, 300, 4 * HOUR_S, "%H:%M"),
+    "week": Span(WEEK_S, 1800, DAY_S, "%a %d"),
 }
 CHARTS = (
     Chart("Cooling", "cooling", {"cooling_kw": "made", "load_kw": "load"}),
@@ -123,6 +124,6 @@ def _ticks(span: Span, words: Words, since_s: float, until_s: float) -> Iterator
     """At round times of the plant's clock, whatever its offset, and through a change of it."""
     for utc_s in range(math.ceil(since_s / 300) * 300, int(until_s), 300):
         local = datetime.fromtimestamp(utc_s, words.zone)
-        if (3600 * local.hour + 60 * local.minute) % span.tick_s == 0:
+        if (HOUR_S * local.hour + 60 * local.minute) % span.tick_s == 0:
             at = (utc_s - since_s) / (until_s - since_s)
             yield {"at": round(at, 4), "label": local.strftime(span.tick_form)}

@@ -8,8 +8,8 @@ import numpy as np
 from coldshift.control.model.plant import Model
 from coldshift.study.bound import bound_kw
 from coldshift.study.comparison import ComparedMethods
-from coldshift.study.tune.sample import SampledDays, representative
 from coldshift.study.tune.trials import try_all
+from coldshift.study.tune.typical_weeks import SampledDays, representative
 from coldshift.study.tune.variants import STORE_FACTORS, with_policy, with_stores
 from coldshift_config.schema.plant import Plant
 
