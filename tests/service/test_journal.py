@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from coldshift.service.journal import JournalReader, default_folder, layout
+from coldshift.service.journal import JournalReader, layout
+from coldshift.service.journal.folder import default_folder
 from coldshift_config.errors import InputError
 from support.rigs.journal import MB, NOON, every, feed, open_journal, wait_until
 
@@ -114,8 +115,8 @@ def test_events_by_range_and_the_latest_few(tmp_path):
         journal.record(NOON + 1, {}, [("note", "", "last")], {})
     reader = JournalReader(tmp_path)
     assert [each.text for each in reader.events(NOON, NOON + 1)] == list(map(str, range(2500)))
-    assert [each.text for each in reader.events(limit=2)] == ["2499", "last"]
-    assert [each.text for each in reader.events(since=NOON + 1, limit=2)] == ["last"]
+    assert [each.text for each in reader.last_events(["note"], 2)] == ["2499", "last"]
+    assert [each.text for each in reader.events(since=NOON + 1)] == ["last"]
 
 
 def test_samples_thin_with_age_and_count_every_cycle_once(tmp_path):
@@ -181,7 +182,7 @@ def test_a_flood_of_events_and_a_lowered_limit_keep_the_size(tmp_path):
         with open_journal(tmp_path, max_bytes=max_bytes) as journal:
             journal.record(NOON, {"a": 1}, [("note", "", f"{n:>800}") for n in range(6000)], {})
         assert max_bytes / 3 < journal.path.stat().st_size < max_bytes
-        assert next(JournalReader(tmp_path).events(limit=1)).text.strip() == "5999"
+        assert JournalReader(tmp_path).last_events(["note"], 1)[0].text.strip() == "5999"
 
 
 def test_a_paused_reader_holds_nothing_up_and_a_reader_leaves_no_file(tmp_path):

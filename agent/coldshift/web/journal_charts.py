@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from coldshift.service.journal import JournalReader, RunKind, Series
 from coldshift.service.status.fields import Status
 from coldshift.web.words import Words
-from coldshift_config.durations import DAY_S, HOUR_S, WEEK_S
+from coldshift_config.durations import DAY_S, HOUR_S, QUARTER_S, WEEK_S
 
 Grid = list[float | None]
 
@@ -63,7 +63,9 @@ class JournalView(NamedTuple):
         span, words = SPANS[name], Words(status)
         # A step shorter than two periods may hold no cycle, and would pass for a gap.
         least_s = max(span.step_s, 2 * status["period_s"])
-        step_s = next((s for s in _STEPS_S if s >= least_s), 900 * math.ceil(least_s / 900))
+        step_s = next(
+            (s for s in _STEPS_S if s >= least_s), QUARTER_S * math.ceil(least_s / QUARTER_S)
+        )
         count = math.ceil(span.length_s / step_s)
         until_s = (status["utc_s"] // step_s + 1) * step_s
         since_s = until_s - count * step_s

@@ -4,7 +4,7 @@ import time
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from coldshift.service import journal
+from coldshift.service.journal import JournalEvent
 from coldshift.service.report import Event, Mode
 from coldshift.service.status.fields import Status
 
@@ -16,7 +16,7 @@ STALE_MARGIN_S = 5.0  # for a cycle that waits on a dead device
 
 class News(NamedTuple):
     status: Status | None = None
-    events: tuple[journal.JournalEvent, ...] = ()  # oldest first
+    events: tuple[JournalEvent, ...] = ()  # oldest first
     alarms_since_s: Mapping[tuple[str, str], float] = {}  # by kind and subject
     cycles: int = 0
     posted_s: float = 0.0
@@ -34,15 +34,13 @@ class Board:
     `speed` is the plant's seconds in a real one.
     """
 
-    def __init__(self, speed: float = 1.0, earlier: Sequence[journal.JournalEvent] = ()) -> None:
+    def __init__(self, speed: float = 1.0, earlier: Sequence[JournalEvent] = ()) -> None:
         self._speed = speed
         self._news = News(events=tuple(earlier))
 
     def post(self, status: Status, events: Sequence[Event]) -> None:
         past, utc_s = self._news, status["utc_s"]
-        fresh = [
-            journal.JournalEvent(utc_s, *event) for event in events if event.kind in SHOWN_KINDS
-        ]
+        fresh = [JournalEvent(utc_s, *event) for event in events if event.kind in SHOWN_KINDS]
         alarms = [(alarm["kind"], alarm["subject"]) for alarm in status["alarms"]]
         self._news = News(
             status,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from coldshift.service.status.fields import Status
 from coldshift.web.words import Words
-from coldshift_config.durations import HOUR_S
+from coldshift_config.durations import HOUR_S, QUARTER_S
 
 TICK_EVERY_H = 6
 
@@ -46,7 +46,9 @@ def plan_chart(status: Status, words: Words) -> PlanChart | None:
             share = (slot["per_kwh"] - least) / (most - least)
             dear.append((left, round(right - left, 1), round(share, 2)))
     # Some zones' hours begin at a half or a quarter.
-    quarters_s = range(int(now_s // 900 + 1) * 900, int(now_s + span_s - HOUR_S), 900)
+    quarters_s = range(
+        int(now_s // QUARTER_S + 1) * QUARTER_S, int(now_s + span_s - HOUR_S), QUARTER_S
+    )
     clocks = ((x(time_s), words.moment(time_s, "%H:%M")) for time_s in quarters_s)
     ticks = [
         (at, clock)

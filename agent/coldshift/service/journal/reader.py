@@ -90,21 +90,11 @@ class JournalReader:
             return read_latest(db, "state")
 
     def events(
-        self, since: float | None = None, until: float | None = None, limit: int | None = None
+        self, since: float | None = None, until: float | None = None
     ) -> Iterator[JournalEvent]:
-        """Oldest first: all by their time, or the `limit` last written in that order."""
-        if limit is None:
-            rows = self._pages("events", "kind, subject, text", since, until)
-            return (JournalEvent(utc_s, *rest) for utc_s, _, *rest in rows)
-        query = (
-            "SELECT utc_s, kind, subject, text FROM events {} "
-            "WHERE utc_s >= ? AND utc_s < ? ORDER BY id DESC LIMIT ?"
-        )
-        # With no lower bound, the index by time would lead through every event.
-        way = "NOT INDEXED" if since is None else ""
-        with self._reading() as db:
-            newest = db.execute(query.format(way), (*_bounds(since, until), limit)).fetchall()
-        return (JournalEvent(*row) for row in reversed(newest))
+        """By their time, oldest first."""
+        rows = self._pages("events", "kind, subject, text", since, until)
+        return (JournalEvent(utc_s, *rest) for utc_s, _, *rest in rows)
 
     def last_events(self, kinds: Sequence[str], limit: int) -> list[JournalEvent]:
         """Those of these kinds that were written last, oldest first."""
