@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from coldshift.control.authority import table
-from coldshift.control.observe import machine_states
+from coldshift.control.observe.machines import states
 
 DOCS = Path(__file__).parent.parent / "docs"
 BLOCK = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
@@ -34,7 +34,7 @@ def writes():
 def machine():
     return _diagram(
         (before, after, f"{event.value} ({timer.value})" if timer.value else event.value)
-        for (before, event), (after, timer) in machine_states.TRANSITIONS.items()
+        for (before, event), (after, timer) in states.TRANSITIONS.items()
     )
 
 

@@ -37,7 +37,7 @@ async def test_random_faults_break_no_rule(seed):
 
 
 async def test_the_checker_notices_a_start_within_a_rest(monkeypatch):
-    monkeypatch.setattr("coldshift.control.observe.timers.next_start_s", lambda *_: 0.0)
+    monkeypatch.setattr("coldshift.control.observe.machines.timers.next_start_s", lambda *_: 0.0)
     run = episode(make_plant(**FIXED), 4000)
     await run_until(run, 2)
     await run.inject("trip", 60, "C1")

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from coldshift.control.observe.machine_states import RESTING
+from coldshift.control.observe.machines.states import RESTING
 from support.rigs.sockets import simulated_rig
 
 FIXED = {"policy": "fixed"}

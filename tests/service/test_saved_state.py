@@ -3,7 +3,7 @@ import json
 import pytest
 
 from coldshift.control.model.plant import Model
-from coldshift.service.saved_state.saver import Keeper
+from coldshift.service.saved_state.saver import Saver
 from coldshift.service.saved_state.timers import from_saved, to_saved
 from support.made_up.plants import TABLE_I, make_plant
 from support.rigs.timeline import Timeline
@@ -77,6 +77,6 @@ def test_timers_follow_their_machine_when_the_file_lists_them_in_another_order()
 
 
 def test_a_state_that_makes_no_sense_raises_an_alarm_and_timers_begin_anew():
-    keeper = Keeper(Model(make_plant()), StillClock("first", 0, 0), None, {"machines": 3})
+    keeper = Saver(Model(make_plant()), StillClock("first", 0, 0), None, {"machines": 3})
     assert keeper.state is None
     assert [alarm.kind for alarm in keeper.alarms] == ["journal"]

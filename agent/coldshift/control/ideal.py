@@ -10,11 +10,11 @@ from coldshift.control.authority.tenure import IN_COMMAND
 from coldshift.control.model.plant import Model
 from coldshift.control.model.signals import STOP, Decision, Feedback, Snapshot, Target
 from coldshift.control.observe.load_correction import Estimate
-from coldshift.control.observe.machine_states import OFF
+from coldshift.control.observe.machines.states import OFF
+from coldshift.control.observe.machines.supervision import Trips
+from coldshift.control.observe.machines.timers import MachineRecord
+from coldshift.control.observe.sensors.stuck import Stillness
 from coldshift.control.observe.store_filter import StoreFilter
-from coldshift.control.observe.stuck_sensors import Stillness
-from coldshift.control.observe.supervision import Trips
-from coldshift.control.observe.timers import MachineRecord
 from coldshift.control.step import State, fresh_state, step
 from coldshift_config.schema.plant import Plant, PolicyName
 

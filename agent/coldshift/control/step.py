@@ -9,14 +9,19 @@ from coldshift.control.guard.suction import CALM, SuctionWatch
 from coldshift.control.model.plant import Model
 from coldshift.control.model.reasons import Reason
 from coldshift.control.model.signals import STOP, Command, Decision, Snapshot
-from coldshift.control.observe.fleet import Fleet, survey
 from coldshift.control.observe.load_correction import Estimate, estimate
 from coldshift.control.observe.load_history import LoadHistory, remember
-from coldshift.control.observe.rotation import running_order
+from coldshift.control.observe.machines.fleet import Fleet, survey
+from coldshift.control.observe.machines.rotation import running_order
+from coldshift.control.observe.machines.supervision import WELL, Trips, alarms_of, count_trips
+from coldshift.control.observe.machines.timers import (
+    MachineRecord,
+    first_sight,
+    matching,
+    spacing_ends_s,
+)
+from coldshift.control.observe.sensors.stuck import Stillness, watch_suction, watch_temperature
 from coldshift.control.observe.situation import Situation
-from coldshift.control.observe.stuck_sensors import Stillness, watch_suction, watch_temperature
-from coldshift.control.observe.supervision import WELL, Trips, alarms_of, count_trips
-from coldshift.control.observe.timers import MachineRecord, first_sight, matching, spacing_ends_s
 from coldshift.control.policies.choice import PolicyMemory, propose, shifts
 from coldshift_config.durations import HOUR_S
 

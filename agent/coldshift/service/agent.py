@@ -28,7 +28,7 @@ from coldshift.service.journal import Journal
 from coldshift.service.outputs import IN_CONTROL, Outputs
 from coldshift.service.plans.scheduler import Planning
 from coldshift.service.report import Mode, Report
-from coldshift.service.saved_state.saver import Keeper
+from coldshift.service.saved_state.saver import Saver
 from coldshift.service.saved_state.timers import Saved
 from coldshift.service.shadow import IdealTwin
 from coldshift_config.schema.plant import Plant
@@ -54,10 +54,10 @@ class Agent:
         self.report: Report | None = None
         self._io, self._clock, self._planning = io, clock, planning
         self._senses, self._outputs = Senses(plant), Outputs(plant, io, clock)
-        self._keeper = Keeper(self.model, clock, journal, saved, also_saved)
+        self._saver = Saver(self.model, clock, journal, saved, also_saved)
         self._twin = IdealTwin(ideal_model(plant, None, self.model.period_s)) if shadow else None
-        authority = SHADOW if shadow else HANDING_BACK if self._keeper.was_in_control else WATCHING
-        self._keeper.tenure = Tenure(authority)
+        authority = SHADOW if shadow else HANDING_BACK if self._saver.was_in_control else WATCHING
+        self._saver.tenure = Tenure(authority)
         timeouts_s = sum(device.timeout_s for device in plant.devices.values())
         self._expiry_s = self.model.period_s + 2 * timeouts_s
 
@@ -69,7 +69,7 @@ class Agent:
             snapshot = snapshot._replace(target=self._planning.target(snapshot.utc_s))
         lost, links = self._senses.lost(readings), self._io.link_problems()
         alarms = self._senses.alarms(readings, lost, links)
-        frozen = self._keeper.state.stillness.frozen if self._keeper.state else []
+        frozen = self._saver.state.stillness.frozen if self._saver.state else []
         alarms += [Alarm("frozen", "stands still while the plant moves", role) for role in frozen]
         # The site's meter bears only on the bill, and is no reason to give the plant up.
         needed = [point for point in lost if point.machine is None and point != SITE_POWER]
@@ -77,7 +77,7 @@ class Agent:
         if snapshot.time_s - began_s > self._expiry_s:
             fault = "the readings took too long to arrive"
         self._outputs.expire_at(snapshot.time_s + self._expiry_s)
-        past, outputs = self._keeper.tenure, self._outputs
+        past, outputs = self._saver.tenure, self._outputs
         enabled, forgotten = not is_off(readings, ENABLE), is_off(readings, IN_CONTROL)
         if forgotten and past.has_plant:
             alarms.append(FORGOTTEN)
@@ -91,12 +91,12 @@ class Agent:
         snapshot = snapshot._replace(
             handshake=Handshake(enabled, forgotten, silenced, refusing, fault, bar)
         )
-        before = self._keeper.current(snapshot)
-        state, decision = self._keeper.step(snapshot)
+        before = self._saver.current(snapshot)
+        state, decision = self._saver.step(snapshot)
         if state.tenure.authority is RIDING_OUT and self.report:
             decision = self.report.decision
         await self._write(before, snapshot, readings, decision)
-        tenure = self._keeper.tenure
+        tenure = self._saver.tenure
         mode, why = Mode.CONTROL if tenure.has_plant else Mode.WAITING, tenure.why
         if why in (SWITCHED_OFF, COMMON_CAUSE):
             mode = Mode.STANDBY
@@ -105,14 +105,14 @@ class Agent:
             would = self._twin.step(state, snapshot, state.estimate.load_kw)
             decision = would._replace(alarms=decision.alarms)
         if self._planning:
-            state = self._keeper.current(snapshot)
+            state = self._saver.current(snapshot)
             acted_on = ((self._twin and self._twin.state) or state).estimate
             stored_kwh = acted_on.store.stored_kwh - acted_on.warm_gap_kwh
             self._planning.observe(snapshot, state, stored_kwh, blind=bool(fault))
             alarms += self._planning.alarms(acting=mode in (Mode.CONTROL, Mode.SHADOW))
-        self._keeper.save()
+        self._saver.save()
         self._outputs.forget_failures_on_lost_links()
-        alarms += [*self._outputs.alarms, *self._keeper.alarms]
+        alarms += [*self._outputs.alarms, *self._saver.alarms]
         return self._publish(mode, why, snapshot, decision, (*alarms, *decision.alarms))
 
     async def idle_until(self, time_s: float) -> None:
@@ -131,17 +131,17 @@ class Agent:
     async def stop(self, why: str) -> Report | None:
         """Hands the plant back, if the agent has it."""
         await self._hand_back(why)
-        if self._keeper.tenure.authority is HANDING_BACK:
+        if self._saver.tenure.authority is HANDING_BACK:
             await self._io.read()  # this reconnects
             await self._hand_back(why)
-        self._keeper.save(force=True)
+        self._saver.save(force=True)
         if last := self.report:
             alarms = tuple(dict.fromkeys((*last.alarms, *self._outputs.alarms)))
             self._publish(Mode.STOPPED, why, last.snapshot, last.decision, alarms)
         return self.report
 
     def saved(self) -> Saved | None:
-        return self._keeper.saved()
+        return self._saver.saved()
 
     async def _read(self) -> Readings:
         """A device that is slow to answer must not lengthen a pulse on another."""
@@ -160,7 +160,7 @@ class Agent:
         self, before: State, snapshot: Snapshot, readings: Readings, decision: Decision
     ) -> None:
         """Carries out the writes of each state that the outcome of the last ones leads to."""
-        keeper, outputs, was = self._keeper, self._outputs, None
+        keeper, outputs, was = self._saver, self._outputs, None
         while (authority := keeper.tenure.authority) is not was and WRITES[authority]:
             done: set[Write] = set()
             for chain in WRITES[authority]:
@@ -190,9 +190,9 @@ class Agent:
         readings: Readings,
         decision: Decision,
     ) -> bool:
-        outputs, state = self._outputs, self._keeper.current(snapshot)
+        outputs, state = self._outputs, self._saver.current(snapshot)
         if write is Write.SAVE_TIMERS:
-            self._keeper.save()
+            self._saver.save()
             return True
         if write is not Write.MACHINES:
             return await outputs.handshake(write, readings, precool=decision.precool)
@@ -207,10 +207,10 @@ class Agent:
         return not [i for i in missed if snapshot.machines[i].available or not commanding]
 
     async def _hand_back(self, why: str) -> None:
-        self._keeper.tenure = tenure = self._keeper.tenure.after(UNFIT, why)
+        self._saver.tenure = tenure = self._saver.tenure.after(UNFIT, why)
         if tenure.authority is HANDING_BACK:
             done = [await self._outputs.handshake(chain[0], {}) for chain in WRITES[HANDING_BACK]]
-            self._keeper.tenure = tenure.after(WRITTEN if all(done) else REFUSED, why)
+            self._saver.tenure = tenure.after(WRITTEN if all(done) else REFUSED, why)
 
     def _publish(
         self,
@@ -220,7 +220,7 @@ class Agent:
         decision: Decision,
         alarms: tuple[Alarm, ...],
     ) -> Report:
-        state = self._keeper.current(snapshot)
+        state = self._saver.current(snapshot)
         self.report = Report(mode, why, snapshot, state, decision, alarms, self._io.link_problems())
         return self.report
 

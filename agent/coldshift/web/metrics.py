@@ -11,8 +11,8 @@ from prometheus_client import generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from coldshift.control.observe.machine_states import Phase
-from coldshift.control.observe.supervision import Fault
+from coldshift.control.observe.machines.states import Phase
+from coldshift.control.observe.machines.supervision import Fault
 from coldshift.service.report import Mode
 from coldshift.service.status.fields import Status
 from coldshift.web.news_board import Look

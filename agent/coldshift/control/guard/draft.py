@@ -3,7 +3,7 @@
 from coldshift.control.model.filling import TOLERANCE_KW, least_kw, trim
 from coldshift.control.model.plant import Model
 from coldshift.control.model.reasons import Alarm, Reason
-from coldshift.control.observe.machine_states import OFF
+from coldshift.control.observe.machines.states import OFF
 from coldshift.control.observe.situation import Situation
 
 

@@ -4,15 +4,15 @@ from coldshift.control.guard.draft import Draft
 from coldshift.control.guard.suction import CUT_SHORT
 from coldshift.control.model.reasons import Alarm, Reason
 from coldshift.control.model.signals import STOP, Command
-from coldshift.control.observe.machine_states import (
+from coldshift.control.observe.machines.states import (
     RUNNING,
     STARTING,
     STOPPING,
     UNLOADING,
     MachineEvent,
 )
-from coldshift.control.observe.supervision import FAULT_TEXT
-from coldshift.control.observe.timers import MachineRecord, after, matching, told
+from coldshift.control.observe.machines.supervision import FAULT_TEXT
+from coldshift.control.observe.machines.timers import MachineRecord, after, matching, told
 
 UNLOADED_PCT = 5.0
 DEAD_BAND_PCT = 1.0  # a smaller move is not worth a write, while the aim wavers

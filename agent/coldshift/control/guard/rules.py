@@ -7,8 +7,8 @@ from coldshift.control.model.filling import TOLERANCE_KW, least_kw
 from coldshift.control.model.plant import Machine, Model
 from coldshift.control.model.reasons import Alarm, Reason
 from coldshift.control.model.signals import Decision, Feedback, Proposal
+from coldshift.control.observe.machines.timers import MachineRecord
 from coldshift.control.observe.situation import Situation
-from coldshift.control.observe.timers import MachineRecord
 
 STANDS_IN = Reason("stands in for a machine that may not run")
 COVERS = Reason("covers the load: the store is at its warm limit")

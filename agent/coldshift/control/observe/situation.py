@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from coldshift.control.model.signals import Command, Snapshot
-from coldshift.control.observe.supervision import MachineHealth
-from coldshift.control.observe.timers import MachineRecord
+from coldshift.control.observe.machines.supervision import MachineHealth
+from coldshift.control.observe.machines.timers import MachineRecord
 
 
 class Situation(NamedTuple):

@@ -11,9 +11,9 @@ from coldshift.control.model.filling import trim
 from coldshift.control.model.plant import Model
 from coldshift.control.model.reasons import Reason
 from coldshift.control.model.signals import Proposal
-from coldshift.control.observe.machine_states import RUNNING, STARTING
+from coldshift.control.observe.machines.states import RUNNING, STARTING
+from coldshift.control.observe.machines.timers import next_start_s
 from coldshift.control.observe.situation import Situation
-from coldshift.control.observe.timers import next_start_s
 from coldshift.control.policies.outlook import Outlook
 from coldshift.control.policies.stages import (
     CAUTION,

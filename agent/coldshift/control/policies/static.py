@@ -7,7 +7,7 @@ from coldshift.control.model.filling import TOLERANCE_KW, fill, least_kw
 from coldshift.control.model.plant import Model
 from coldshift.control.model.reasons import Reason
 from coldshift.control.model.signals import Proposal
-from coldshift.control.observe.machine_states import RUNNING, STARTING
+from coldshift.control.observe.machines.states import RUNNING, STARTING
 from coldshift.control.observe.situation import Situation
 
 Lineup = list[int]  # machines, in running order

@@ -8,7 +8,7 @@ from pathlib import Path
 from coldshift.control.model.plant import Model
 from coldshift.control.model.reasons import Alarm
 from coldshift.control.model.signals import Snapshot, Target
-from coldshift.control.observe.fleet import cooling_of
+from coldshift.control.observe.machines.fleet import cooling_of
 from coldshift.control.step import State
 from coldshift.planning.memory import PlannerMemory
 from coldshift.planning.pilot import Pilot, Seen

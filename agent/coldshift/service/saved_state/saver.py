@@ -16,7 +16,7 @@ from coldshift.service.saved_state.timers import Saved, from_saved, to_saved
 SAVE_EVERY_S = 60.0
 
 
-class Keeper:
+class Saver:
     """`also_saved` gives further keys, which are saved with the control state."""
 
     def __init__(

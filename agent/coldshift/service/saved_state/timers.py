@@ -12,10 +12,10 @@ from coldshift.control.model.plant import Machine, Model
 from coldshift.control.model.signals import STOP, Command
 from coldshift.control.observe.load_correction import Estimate
 from coldshift.control.observe.load_history import LoadHistory
-from coldshift.control.observe.machine_states import Phase
+from coldshift.control.observe.machines.states import Phase
+from coldshift.control.observe.machines.supervision import WELL, Fault, MachineHealth, Trips
+from coldshift.control.observe.machines.timers import MachineRecord, first_sight, next_start_s
 from coldshift.control.observe.store_filter import StoreFilter
-from coldshift.control.observe.supervision import WELL, Fault, MachineHealth, Trips
-from coldshift.control.observe.timers import MachineRecord, first_sight, next_start_s
 from coldshift.control.step import State, fresh_state
 from coldshift.service.clock import Clock
 from coldshift_config.durations import DAY_S

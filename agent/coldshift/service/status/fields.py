@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from coldshift.control.model.plant import Machine, Model
-from coldshift.control.observe.fleet import cooling_of
-from coldshift.control.observe.rotation import running_order
+from coldshift.control.observe.machines.fleet import cooling_of
+from coldshift.control.observe.machines.rotation import running_order
 from coldshift.service.journal import Journal, RunKind
 from coldshift.service.report import Event, Mode, Report
 from coldshift_config.durations import HOUR_S

@@ -6,8 +6,8 @@ from typing import Literal, NamedTuple
 from coldshift.control.model.plant import Machine, Model
 from coldshift.control.model.reasons import Alarm
 from coldshift.control.model.signals import Command, Feedback, Snapshot
-from coldshift.control.observe.machine_states import RUNNING, STARTING, STOPPING, UNLOADING
-from coldshift.control.observe.timers import MachineRecord
+from coldshift.control.observe.machines.states import RUNNING, STARTING, STOPPING, UNLOADING
+from coldshift.control.observe.machines.timers import MachineRecord
 
 Fault = Literal["tripped", "local", "no_start", "no_stop", "stuck", "dropped"]
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from coldshift.control.model.plant import Machine, Model
 from coldshift.control.model.reasons import Reason
 from coldshift.control.model.signals import STOP, Command, Feedback
-from coldshift.control.observe.machine_states import (
+from coldshift.control.observe.machines.states import (
     OFF,
     RESTING,
     RUNNING,

@@ -5,8 +5,8 @@ from typing import NamedTuple
 from coldshift.control.model.curve import interpolate
 from coldshift.control.model.plant import Machine, Model
 from coldshift.control.model.signals import Command, Feedback, Snapshot
-from coldshift.control.observe.supervision import OUT_OF_USE, MachineHealth, examine
-from coldshift.control.observe.timers import MachineRecord, after_absence, follow, matching
+from coldshift.control.observe.machines.supervision import OUT_OF_USE, MachineHealth, examine
+from coldshift.control.observe.machines.timers import MachineRecord, after_absence, follow, matching
 
 
 class Fleet(NamedTuple):

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from coldshift.control.model.plant import Model
-from coldshift.control.observe.timers import MachineRecord
+from coldshift.control.observe.machines.timers import MachineRecord
 
 
 def running_order(

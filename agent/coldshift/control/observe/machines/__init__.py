@@ -1,0 +1,1 @@
+"""What each machine is doing, and whether it obeys."""
