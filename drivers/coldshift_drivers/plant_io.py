@@ -21,12 +21,13 @@ class PlantIO:
     def __init__(
         self, plant: Plant, *, read_only: bool = False, now: Callable[[], float] = time.monotonic
     ) -> None:
-        self._read_only = read_only
+        self.fresh = False
+        self._read_only, self._now = read_only, now
         self._device_names = tuple(plant.devices)
         every_point = list(plant.point_map().values())
         self._stations: dict[str, Station] = {}
         self._stations_of: dict[Driver, list[Station]] = {}
-        for name, driver in _drivers(plant, every_point, read_only, now).items():
+        for name, driver in self._drivers(plant, every_point).items():
             points = [point for point in every_point if point.device == name]
             self._stations[name] = Station(name, plant, points, driver, now)
             self._stations_of.setdefault(driver, []).append(self._stations[name])
@@ -34,13 +35,14 @@ class PlantIO:
             point.id: self._stations[point.device] for point in every_point if point.role.output
         }
 
-    async def read(self) -> Mapping[PointId, Reading]:
-        if len(self._stations_of) == 1:
-            await self._poll(*self._stations_of)
-        else:
-            async with asyncio.TaskGroup() as group:
-                for driver in self._stations_of:
-                    group.create_task(self._poll(driver))
+    async def read(self, *, together: bool = False) -> Mapping[PointId, Reading]:
+        self.fresh = False
+        heard = [station for station in self._stations.values() if not station.muted]
+        now_s = self._now()
+        meeting_s = max((station.due_s for station in heard), default=now_s) if together else now_s
+        due = [station for station in heard if station.claim_poll(now_s, meeting_s)]
+        await self._poll_all(due)
+        self.fresh = len(due) == len(heard)
         readings: dict[PointId, Reading] = {}
         for station in self._stations.values():
             readings |= station.readings
@@ -68,9 +70,15 @@ class PlantIO:
         for driver in self._stations_of:
             await driver.close()
 
-    async def _poll(self, driver: Driver) -> None:
-        stations = self._stations_of[driver]
-        due = [station for station in stations if station.claim_poll()]
+    async def _poll_all(self, due: list[Station]) -> None:
+        if len(self._stations_of) == 1:
+            await self._poll(next(iter(self._stations_of)), due)
+        else:
+            async with asyncio.TaskGroup() as group:
+                for driver in self._stations_of:
+                    group.create_task(self._poll(driver, [s for s in due if s.driver is driver]))
+
+    async def _poll(self, driver: Driver, due: list[Station]) -> None:
         if isinstance(driver, ModbusBus):
             found = await driver.read({station.name for station in due})
         elif due:
@@ -78,24 +86,26 @@ class PlantIO:
         for station in due:
             station.take(found)
 
+    def _drivers(self, plant: Plant, every_point: list[MappedPoint]) -> dict[str, Driver]:
+        """The driver of each device that has points."""
+        read_only, now = self._read_only, self._now
+        endpoint_of = {name: device.endpoint for name, device in plant.devices.items()}
+        buses: dict[Endpoint, ModbusBus] = {}
+        drivers: dict[str, Driver] = {}
+        for name in dict.fromkeys(point.device for point in every_point):
+            endpoint = endpoint_of[name]
+            if endpoint.is_modbus:
+                if endpoint not in buses:
+                    points = [
+                        point for point in every_point if endpoint_of[point.device] == endpoint
+                    ]
+                    buses[endpoint] = ModbusBus(
+                        endpoint, plant, points, read_only=read_only, now=now
+                    )
+                drivers[name] = buses[endpoint]
+            else:
+                from coldshift_drivers.opcua.driver import OpcUaDriver  # asyncua is slow to load
 
-def _drivers(
-    plant: Plant, every_point: list[MappedPoint], read_only: bool, now: Callable[[], float]
-) -> dict[str, Driver]:
-    """The driver of each device that has points."""
-    endpoint_of = {name: device.endpoint for name, device in plant.devices.items()}
-    buses: dict[Endpoint, ModbusBus] = {}
-    drivers: dict[str, Driver] = {}
-    for name in dict.fromkeys(point.device for point in every_point):
-        endpoint = endpoint_of[name]
-        if endpoint.is_modbus:
-            if endpoint not in buses:
-                points = [point for point in every_point if endpoint_of[point.device] == endpoint]
-                buses[endpoint] = ModbusBus(endpoint, plant, points, read_only=read_only, now=now)
-            drivers[name] = buses[endpoint]
-        else:
-            from coldshift_drivers.opcua.driver import OpcUaDriver  # asyncua is slow to load
-
-            points = [point for point in every_point if point.device == name]
-            drivers[name] = OpcUaDriver(name, plant, points, read_only=read_only, now=now)
-    return drivers
+                points = [point for point in every_point if point.device == name]
+                drivers[name] = OpcUaDriver(name, plant, points, read_only=read_only, now=now)
+        return drivers

@@ -22,13 +22,7 @@ class WriteError(Exception):
     """A value is not known to have reached its device. It is never sent again unasked."""
 
 
-class PointIO(Protocol):
-    async def read(self) -> Mapping[PointId, Reading]:
-        """Every mapped point, outputs too. A link or device fault is bad quality, not an error."""
-
-    async def write(self, point: PointId, value: float | bool) -> None:
-        """Sends the value unless the device already holds it. Raises WriteError."""
-
+class _Links(Protocol):
     def link_problems(self) -> Mapping[str, str]:
         """Every device by name, with why it cannot be reached, or "" when it is well."""
 
@@ -39,12 +33,30 @@ class PointIO(Protocol):
         """Drops every connection."""
 
 
-class Driver(PointIO, Protocol):
-    """One protocol's part. It gives values as the device holds them, and does not read an output
-    whose `read_back` is false.
+class PointIO(_Links, Protocol):
+    @property
+    def fresh(self) -> bool:
+        """Whether the last `read` polled every unmuted device. A failed poll is bad, not old."""
+
+    async def read(self, *, together: bool = False) -> Mapping[PointId, Reading]:
+        """Every mapped point, outputs too. A link or device fault is bad quality, not an error.
+
+        With `together`, polls are held back so that all fall due at once. A `fresh` read then
+        comes within the longest `poll_interval`, and no device is polled faster than its own.
+        """
+
+    async def write(self, point: PointId, value: float | bool) -> None:
+        """Sends the value unless the device already holds it. Raises WriteError."""
+
+
+class Driver(_Links, Protocol):
+    """One protocol's part.
 
     PlantIO adds the rest: invert, range, dead_band, refresh, poll_interval and plc_heartbeat.
     """
+
+    async def read(self) -> Mapping[PointId, Reading]:
+        """Values as the device holds them. An output whose `read_back` is false is left out."""
 
     async def write(self, point: PointId, value: float | bool, *, force: bool = False) -> None:
         """With `force`, the value is sent even if the device holds it already."""

@@ -29,12 +29,13 @@ class Station:
         self.readings: dict[PointId, Reading] = {}
         self._now = now
         self._period_s = plant.control.period_s
-        self._poll_interval_s = plant.devices[name].poll_interval_s
+        poll_interval_s = plant.devices[name].poll_interval_s
+        self._gap_s = _EARLIEST_SHARE * poll_interval_s
         self._points = {point.id: point for point in points}
         self._ranges = {p.id: Plausible(plant, p) for p in points if not p.role.flag}
         self._inverted = [p.id for p in points if p.role.flag and p.spec.invert]
         self._blind = [p.id for p in points if p.role.output and not p.spec.read_back]
-        self._staleness = Staleness(points, max(self._period_s, self._poll_interval_s))
+        self._staleness = Staleness(points, max(self._period_s, poll_interval_s))
         self._stale: dict[PointId, str] = {}
         self.muted = False
         self._polled_at_s = -math.inf
@@ -54,16 +55,16 @@ class Station:
             self.readings = dict.fromkeys(self._points, RELEASED)
         self.driver.mute(self.name, muted)
 
-    def claim_poll(self) -> bool:
-        """Whether to read the device now. If not, `readings` stand."""
-        if self.muted:
+    @property
+    def due_s(self) -> float:
+        """When it may next be polled."""
+        return self._polled_at_s + self._gap_s if self._gap_s and self._complete else -math.inf
+
+    def claim_poll(self, now_s: float, meeting_s: float) -> bool:
+        """Whether to read it now, and still be due at `meeting_s`. If not, `readings` stand."""
+        if self.muted or now_s < self.due_s or now_s < meeting_s < now_s + self._gap_s:
             return False
-        if self._poll_interval_s:
-            now_s = self._now()
-            early = now_s - self._polled_at_s < _EARLIEST_SHARE * self._poll_interval_s
-            if early and self._complete:
-                return False
-            self._polled_at_s, self._complete = now_s, False
+        self._polled_at_s, self._complete = now_s, False
         return True
 
     def take(self, found: Mapping[PointId, Reading]) -> None:

@@ -5,7 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 
 from coldshift_config.schema.plant import Plant
 from coldshift_config.wiring.points import MappedPoint, PointId
-from coldshift_drivers.readings import Reading, WriteError
+from coldshift_drivers.plant_io import PlantIO
+from coldshift_drivers.readings import Driver, Reading, WriteError
 from coldshift_drivers.station import Station
 from coldshift_simulators.plant import SimulatedPlant
 from coldshift_simulators.wire import Wire
@@ -15,8 +16,8 @@ _CUT = "the link is cut"
 Log = list[tuple[float, PointId, float | bool]]
 
 
-class DirectIO:
-    """The real driver's stations judge the values, so ranges, dead bands and staleness all hold."""
+class DirectIO(PlantIO):
+    """Only the protocols are replaced, so ranges, dead bands and staleness all hold."""
 
     def __init__(self, sim: SimulatedPlant, plant: Plant) -> None:
         self.cut = False
@@ -24,45 +25,19 @@ class DirectIO:
         self.writes = 0
         self.log: Log | None = None  # given a list, it gets every write that is sent
         self._sim = sim
-        self._device_names = tuple(plant.devices)
-        self._outputs: dict[PointId, Station] = {}
-        self._stations: dict[str, Station] = {}
-        every_point = plant.point_map().values()
-        for name in dict.fromkeys(point.device for point in every_point):
-            points = [point for point in every_point if point.device == name]
-            device = _Device(name, points, sim, self._problem, self._note)
-            station = self._stations[name] = Station(name, plant, points, device, self._now)
-            self._outputs |= {point.id: station for point in points if point.role.output}
+        super().__init__(plant, now=lambda: sim.time_s)
 
-    async def read(self) -> Mapping[PointId, Reading]:
-        readings: dict[PointId, Reading] = {}
-        for station in self._stations.values():
-            if station.claim_poll():
-                station.take(await station.driver.read())
-            readings |= station.readings
-        return readings
+    def _drivers(self, plant: Plant, every_point: list[MappedPoint]) -> dict[str, Driver]:
+        return {
+            name: _Device(name, points, self._sim, self._problem, self._note)
+            for name in plant.devices
+            if (points := [point for point in every_point if point.device == name])
+        }
 
-    async def write(self, point: PointId, value: float | bool) -> None:
-        if point not in self._outputs:
-            raise WriteError(f"{point} is not an output in the plant file.")
-        await self._outputs[point].write(point, value)
-
-    def link_problems(self) -> Mapping[str, str]:
-        problems = dict.fromkeys(self._device_names, "")
-        for name, station in self._stations.items():
-            if not station.muted:
-                problems[name] = self._problem(name) or station.stale_problem
-        return problems
-
-    def mute(self, device: str, muted: bool) -> None:
-        if device in self._stations:
-            self._stations[device].mute(muted)
-
-    async def close(self) -> None:
-        """There is no connection to drop."""
-
-    def _now(self) -> float:
-        return self._sim.time_s
+    async def _poll_all(self, due: list[Station]) -> None:
+        """In turn: nothing here waits, and tasks would only slow a long run."""
+        for station in due:
+            station.take(await station.driver.read())
 
     def _problem(self, device: str) -> str:
         return _CUT if self.cut or device in self.cut_devices else ""
@@ -114,6 +89,7 @@ class _Device:
         # Most points hold still from one cycle to the next, and need no conversion.
         self._seen: dict[PointId, float | bool] = {}
         self._readings: dict[PointId, Reading] = {}
+        self._muted = False
 
     async def read(self) -> Mapping[PointId, Reading]:
         if problem := self._problem(self._name):
@@ -141,10 +117,10 @@ class _Device:
             self._note(point, arrived)
 
     def link_problems(self) -> Mapping[str, str]:
-        return {self._name: self._problem(self._name)}
+        return {self._name: "" if self._muted else self._problem(self._name)}
 
     def mute(self, device: str, muted: bool) -> None:
-        """Its station already keeps every request from it."""
+        self._muted = muted
 
     async def close(self) -> None:
         """There is no connection to drop."""

@@ -46,8 +46,12 @@ class _Gate:
         if self.failures and point in self.failures and self.failures[point][0] == value:
             del self.failures[point]
 
-    async def read(self) -> Readings:
-        return await self._io.read()
+    @property
+    def fresh(self) -> bool:
+        return self._io.fresh
+
+    async def read(self, *, together: bool = False) -> Readings:
+        return await self._io.read(together=together)
 
     def link_problems(self) -> Mapping[str, str]:
         return self._io.link_problems()
