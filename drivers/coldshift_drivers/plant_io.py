@@ -62,8 +62,17 @@ class PlantIO:
             problems |= {each.name: found[each.name] or each.stale_problem for each in stations}
         return problems
 
+    def not_kept(self) -> Mapping[PointId, str]:
+        return {
+            point: problem
+            for station in self._stations.values()
+            for point, setpoint in station.setpoints.items()
+            if (problem := setpoint.problem)
+        }
+
     def mute(self, device: str, muted: bool) -> None:
         if device in self._stations:  # one without points gets no request anyway
+            self.fresh &= muted or not self._stations[device].muted
             self._stations[device].mute(muted)
 
     async def close(self) -> None:

@@ -2,7 +2,7 @@
 
 import math
 
-from coldshift_config.durations import DAY_S
+from coldshift_config.durations import HOUR_S
 from coldshift_config.schema.plant import Plant
 from coldshift_config.wiring.points import MappedPoint
 from coldshift_drivers.readings import Reading
@@ -12,9 +12,9 @@ _USUAL_RANGES = {
     "temperature": (-100.0, 100.0),
     "suction_pressure": (-10.0, 10_000.0),  # from a vacuum to standing CO2
     "slide": (-25.0, 125.0),
-    "anti_recycle": (-60.0, float(DAY_S)),
 }
-_LOWEST_SHARE, _HIGHEST_SHARE = -0.5, 10.0  # of what the curves allow, for a load or a power
+_LOWEST_SHARE, _HIGHEST_SHARE = -0.5, 2.0  # of what the curves allow, for a load or a power
+_LONGEST_WAIT_S = 3.0 * HOUR_S  # of a panel, unless `min_off` is longer still
 _SITE_SHARE = 100.0  # of the compressors' power
 
 
@@ -49,11 +49,14 @@ def _range(plant: Plant, point: MappedPoint) -> tuple[float, float]:
     if point.id.role == "site_power":  # with its own generation, a site may export
         most_kw = sum(max(kw for _, kw in machine.curve) for machine in plant.compressors)
         return -_SITE_SHARE * most_kw, _SITE_SHARE * most_kw
+    machines = {machine.name: machine for machine in plant.compressors}
+    machine = machines.get(point.id.machine or "")
+    if machine and point.id.role == "anti_recycle":
+        return -60.0, max(_LONGEST_WAIT_S, machine.min_off_s)
     if point.id.role == "load":
         most_kw = sum(machine.curve[-1][0] for machine in plant.compressors)
-    elif point.id.role == "power":
-        curve = next(each.curve for each in plant.compressors if each.name == point.id.machine)
-        most_kw = max(power_kw for _, power_kw in curve)
+    elif machine and point.id.role == "power":
+        most_kw = max(power_kw for _, power_kw in machine.curve)
     else:
         return _USUAL_RANGES.get(point.id.role, (-math.inf, math.inf))
     return _LOWEST_SHARE * most_kw, _HIGHEST_SHARE * most_kw

@@ -48,6 +48,9 @@ class PointIO(_Links, Protocol):
     async def write(self, point: PointId, value: float | bool) -> None:
         """Sends the value unless the device already holds it. Raises WriteError."""
 
+    def not_kept(self) -> Mapping[PointId, str]:
+        """The setpoints that their devices clamp or round by more than a trifle, and how."""
+
 
 class Driver(_Links, Protocol):
     """One protocol's part.

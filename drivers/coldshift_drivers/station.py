@@ -7,6 +7,7 @@ from coldshift_config.schema.plant import Plant
 from coldshift_config.wiring.points import MappedPoint, PointId
 from coldshift_drivers.plausible import Plausible
 from coldshift_drivers.readings import NOT_READ_BACK, RELEASED, Driver, Reading, WriteError
+from coldshift_drivers.setpoints import Setpoint, is_setpoint
 from coldshift_drivers.staleness import Staleness
 
 _UNCONFIRMED = Reading(None, None, "its last write is not confirmed")
@@ -35,6 +36,7 @@ class Station:
         self._ranges = {p.id: Plausible(plant, p) for p in points if not p.role.flag}
         self._inverted = [p.id for p in points if p.role.flag and p.spec.invert]
         self._blind = [p.id for p in points if p.role.output and not p.spec.read_back]
+        self.setpoints = {p.id: Setpoint(p) for p in points if is_setpoint(p)}
         self._staleness = Staleness(points, max(self._period_s, poll_interval_s))
         self._stale: dict[PointId, str] = {}
         self.muted = False
@@ -53,6 +55,8 @@ class Station:
             self.muted, self._complete = muted, False
             self._stale, self._written = {}, {}
             self.readings = dict.fromkeys(self._points, RELEASED)
+            for setpoint in self.setpoints.values():
+                setpoint.found(RELEASED)
         self.driver.mute(self.name, muted)
 
     @property
@@ -82,6 +86,8 @@ class Station:
             if readings[point].value is not None:
                 readings[point] = Reading(None, readings[point].raw, problem)
         readings |= dict.fromkeys(self._blind, NOT_READ_BACK)
+        for point, setpoint in self.setpoints.items():
+            setpoint.found(readings[point])
         self.readings, self._complete = readings, True
 
     async def write(self, point_id: PointId, value: float | bool) -> None:
@@ -98,12 +104,17 @@ class Station:
         refresh = self._refresh_is_due(point)
         # A stale read-back says nothing of what the device holds.
         force = refresh or point_id in self._stale or (code_only and point_id.role in _COMMANDS)
+        setpoint = self.setpoints.get(point_id)
+        if setpoint and not setpoint.want(value) and not force:
+            return
         if not force and self._is_within_dead_band(point, value):
             if self.readings.get(point_id, NOT_READ_BACK).value is not None:
                 return
             # Not read back: the driver sends the old value again if the device may have lost it.
             value = sent = self._standing(point)
         await self._send(point, value, sent, force=force)
+        if setpoint:
+            setpoint.wrote()
         if refresh:
             self._refreshed_at_s[point_id] = self._now()
 

@@ -1,9 +1,11 @@
 import asyncio
 import random
+from dataclasses import replace
 from itertools import pairwise
 
 import pytest
 
+from coldshift_drivers.panels.capacity import TimedCapacity
 from coldshift_drivers.readings import WriteError
 from support.made_up.styles import PULSES, WORD, Rig, at_c1, styled_plant
 
@@ -195,3 +197,21 @@ async def test_out_of_control_the_plcs_own_use_of_a_point_is_left_alone():
     rig.sim.write(at_c1("load_pulse"), True)
     await rig.panels.tick(await rig.io.read())
     assert rig.io.log == []
+
+
+async def test_a_pulse_first_puts_its_unread_opposite_to_rest():
+    rig = Rig(styled_plant(PULSES))
+    rig.sim.write(at_c1("unload_pulse"), True)
+    readings = dict(await rig.io.read())
+    del readings[at_c1("unload_pulse")]
+    for _ in range(2):
+        await rig.panels.command("C1", True, 100, readings)
+    assert rig.order()[-2:] == [("unload_pulse", False), ("load_pulse", True)]
+
+
+def test_a_word_without_its_codes_is_refused():
+    rig = Rig(styled_plant(WORD))
+    word = rig.plant.point_map()[at_c1("capacity_word")]
+    word = replace(word, spec=word.spec.model_copy(update={"hold_code": None}))
+    with pytest.raises(ValueError, match="lacks a code"):
+        TimedCapacity(rig.c1.machine, {"capacity_word": word}, rig.io, float, 0.0)

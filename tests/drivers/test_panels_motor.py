@@ -163,6 +163,7 @@ async def test_a_panel_that_is_available_only_in_remote_can_be_started(style):
     settings = {"available_only_in_remote": True}
     rig = Rig(styled_plant(style | REMOTE, simulator=settings), running=False)
     assert not rig.sim.read(at_c1("available"))
+    await rig.take_over()
     await rig.keep(True, 0, 40)
     assert rig.c1.running
 

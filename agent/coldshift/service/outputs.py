@@ -53,6 +53,9 @@ class _Gate:
     async def read(self, *, together: bool = False) -> Readings:
         return await self._io.read(together=together)
 
+    def not_kept(self) -> Mapping[PointId, str]:
+        return self._io.not_kept()
+
     def link_problems(self) -> Mapping[str, str]:
         return self._io.link_problems()
 

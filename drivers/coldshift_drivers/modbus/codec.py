@@ -5,11 +5,10 @@ import struct
 from collections.abc import Sequence
 
 from coldshift_config.wiring.points import MappedPoint
+from coldshift_drivers.no_value import no_value_marks
 from coldshift_drivers.readings import Reading, WriteError
 
 _FORMATS = {"int16": ">h", "uint16": ">H", "int32": ">i", "uint32": ">I", "float32": ">f"}
-# What devices send in place of a measurement when a sensor is broken or not fitted.
-_SENTINELS = {"int16": -0x8000, "uint16": 0xFFFF, "int32": -0x8000_0000, "uint32": 0xFFFF_FFFF}
 
 
 class RegisterCodec:
@@ -23,11 +22,7 @@ class RegisterCodec:
         self._direction = -1 if spec.word_order == "little" else 1
         self._words = struct.Struct(f"{'<' if spec.byte_order == 'little' else '>'}{spec.width}H")
         self._code_only = spec.on is not None and spec.off is None
-        # A counter passes through every value, and a plain flag may be true as 0xFFFF.
-        measured = not (point.role.output or point.id.role == "plc_heartbeat") and (
-            not point.role.flag or self._code_only
-        )
-        self._sentinel = _SENTINELS.get(spec.type) if measured else None
+        self._marks = no_value_marks(point, _FORMATS[spec.type][1])
 
     def decode(self, words: Sequence[int]) -> Reading:
         spec = self._point.spec
@@ -36,7 +31,7 @@ class RegisterCodec:
         if spec.bit is not None:
             return Reading(bool(int.from_bytes(packed) >> spec.bit & 1), raw)
         (number,) = self._number.unpack(packed)
-        if number == self._sentinel and number != spec.on:
+        if number in self._marks:
             return Reading(None, raw, f"holds 0x{packed.hex().upper()}, which marks no value")
         if not math.isfinite(number):
             return Reading(None, raw, f"holds {number}, which is not a value")

@@ -6,6 +6,7 @@ import struct
 from asyncua import ua
 
 from coldshift_config.wiring.points import HEARTBEATS, MappedPoint
+from coldshift_drivers.no_value import no_value_marks
 from coldshift_drivers.readings import Reading, WriteError
 
 Type = ua.VariantType
@@ -23,13 +24,6 @@ FORMATS = {
     Type.Double: "<d",
 }
 _REALS = (Type.Float, Type.Double)
-# A gateway passes on a broken sensor's code with a good status.
-_SENTINELS = {
-    Type.Int16: -0x8000,
-    Type.UInt16: 0xFFFF,
-    Type.Int32: -0x8000_0000,
-    Type.UInt32: 0xFFFF_FFFF,
-}
 
 
 def is_good(shown: ua.DataValue) -> bool:
@@ -45,10 +39,8 @@ class VariantCodec:
         self._unit = point.unit
         self._beats = point.id.role in HEARTBEATS
         self._code_only = point.spec.on is not None and point.spec.off is None
-        # A counter passes through every value, and a plain flag may be true as 0xFFFF.
-        self._measured = not (point.role.output or self._beats) and (
-            not point.role.flag or self._code_only
-        )
+        # A gateway passes on a broken sensor's mark with a good status.
+        self._marks = {kind: no_value_marks(point, form[1]) for kind, form in FORMATS.items()}
 
     def decode(self, shown: ua.DataValue) -> Reading:
         variant = shown.Value or ua.Variant()
@@ -102,7 +94,7 @@ class VariantCodec:
             return problem
         if isinstance(raw, float) and not math.isfinite(raw):
             return f"holds {raw}, which is not a value"
-        if self._measured and raw == _SENTINELS.get(kind) and raw != self.point.spec.on:
+        if raw in self._marks[kind]:
             return f"holds {raw}, which marks no value"
         return ""
 

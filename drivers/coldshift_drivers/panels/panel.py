@@ -39,58 +39,88 @@ class Panel:
             poll_interval_s = plant.devices[by_role["slide"].device].poll_interval_s
             self._capacity = TimedCapacity(machine, by_role, io, now, poll_interval_s)
         self.pulsers = [part.pulser for part in (self._motor, self._capacity) if part]
+        self.start_held = ""  # why the last start that was wanted has not gone out
         self._taken_over = False
+        self._last: tuple[bool, bool | None] | None = None  # `run` and `running`, in this tenure
+        self._run_is_on = False
 
-    def is_readable(self, readings: Readings) -> bool:
-        return self._flag(readings, "running") is not None
+    def answers(self, readings: Readings) -> bool:
+        return any(value_of(readings, point.id) is not None for point in self._points.values())
 
     async def command(self, run: bool, slide_pct: float, readings: Readings) -> None:
-        running = self._flag(readings, "running")
+        running, ready = self._flag(readings, "running"), self._is_ready(readings)
+        first = self._last is None
+        # A machine that seems to run without our start must be seen twice.
+        runs = bool(running) and (self._last is None or bool(self._last[1]))
+        self._note(run, running)
+        started = self._is_started(readings)
         failures: list[WriteError] = []
         for pulser in self.pulsers:
             pulser.find_strays(readings, commanding=True)
             await attempt(pulser.end_if_due(), failures)
-        await attempt(self._set_capacity(slide_pct, steering=run and bool(running)), failures)
+        steering = run and bool(running)
+        at_rest = running is False and bool(ready) and not (run and started)
+        await attempt(self._set_capacity(slide_pct, moving=steering or at_rest), failures)
 
         # A start must not meet an old setpoint, nor remote an old command. A stop always goes.
-        ready = self._is_ready(readings)
+        loaded = self._capacity.why_not_down(readings) if self._capacity and not started else ""
+        may_start = bool(ready) and not loaded
+        if run:
+            self.start_held = "" if running else loaded
         if "run" in self._points:
-            level = run if running or not run else ready
-            if level is None:
+            # A start that is refused writes nothing: only the core turns `run` off.
+            if not run or ((runs or may_start) and not failures):
+                self._run_is_on = run
+                await attempt(self._io.write(self._points["run"].id, run), failures)
+            elif running is not False:
                 return _raise_first(failures)
-            if not (level and failures):
-                await attempt(self._io.write(self._points["run"].id, level), failures)
         for remote in self.remotes:
             if not failures:
                 await attempt(self._io.write(remote.id, True), failures)
 
         # Pulses follow remote, because a panel in local would miss them.
-        if self._motor and not run:
-            await attempt(self._motor.stop(running=running is not False), failures)
-        elif self._motor and running is not None:
-            may_start = bool(ready) and not failures
-            await attempt(self._motor.run(running=running, may_start=may_start), failures)
-        if self._capacity and run and running and self._taken_over:
+        if self._capacity and at_rest and self._taken_over:
+            await attempt(self._capacity.unload_at_rest(readings), failures)
+        if self._motor and not first:
+            await attempt(
+                _pulse(self._motor, run, running, may_start=may_start and not failures), failures
+            )
+        if self._capacity and steering and self._taken_over:
             await attempt(self._capacity.steer(slide_pct, readings), failures)
         self._taken_over = self._taken_over or not failures
         return _raise_first(failures)
 
     async def let_go(self, failures: list[WriteError]) -> None:
         """Ends every pulse, and leaves the machine as it is."""
-        self._taken_over = False
+        self._taken_over, self._last, self._run_is_on = False, None, False
         if self._capacity:
+            self._capacity.try_afresh()
             await attempt(self._capacity.hold(), failures)
         if self._motor:
-            self._motor.forget()
             await attempt(self._motor.pulser.end(), failures)
 
-    async def _set_capacity(self, slide_pct: float, *, steering: bool) -> None:
+    def _note(self, run: bool, running: bool | None) -> None:
+        last, self._last = self._last, (run, running)
+        if last is None:
+            if self._motor:
+                self._motor.match(run=run, running=bool(running))
+        elif self._capacity and self.start_held and run and not last[0]:
+            self._capacity.try_afresh()
+
+    async def _set_capacity(self, slide_pct: float, *, moving: bool) -> None:
         if self._capacity:
-            if not steering:
+            if not moving:
                 await self._capacity.hold()
             await self._capacity.keep_word()
         elif setpoint := self._points.get("slide_setpoint"):
             await self._io.write(setpoint.id, slide_pct)
+
+    def _is_started(self, readings: Readings) -> bool:
+        """Whether the panel has its start already."""
+        if self._motor:
+            return self._motor.start_is_spent
+        shown = self._flag(readings, "run")
+        return self._run_is_on if shown is None else shown
 
     def _is_ready(self, readings: Readings) -> bool | None:
         """Whether the panel may be given a start. None if a bad reading hides that."""
@@ -104,6 +134,13 @@ class Panel:
         point = self._points.get(role)
         value = None if point is None else value_of(readings, point.id)
         return None if value is None else bool(value)
+
+
+async def _pulse(motor: PulsedMotor, run: bool, running: bool | None, *, may_start: bool) -> None:
+    if not run:
+        await motor.stop(running=running is not False)
+    elif running is not None:
+        await motor.run(running=running, may_start=may_start)
 
 
 def _raise_first(failures: list[WriteError]) -> None:

@@ -52,6 +52,10 @@ class Pulser:
     def owed(self) -> list[MappedPoint]:
         return [signal.point for signal in self._owed.values()]
 
+    @property
+    def unseen(self) -> list[MappedPoint]:
+        return [signal.point for signal in self._unseen]
+
     async def begin(self, signal: PulseSignal, seconds: float) -> None:
         async with self._writing:
             for other in self._signals:
@@ -89,13 +93,14 @@ class Pulser:
         if failure:
             raise failure
 
-    def find_strays(self, readings: Readings, *, commanding: bool) -> None:
+    def find_strays(self, readings: Readings, *, commanding: bool, answers: bool = True) -> None:
         """Out of control, each point gets one look only: after that it is the PLC's own affair."""
         for signal in self._signals if commanding else tuple(self._unseen):
             if self.active and self.active.point.id == signal.point.id:
                 continue
             value = value_of(readings, signal.point.id)
-            if value == signal.on or (signal in self._unseen and not signal.point.spec.read_back):
+            blind = answers and signal in self._unseen and not signal.point.spec.read_back
+            if value == signal.on or blind:
                 self._owe(signal)
             elif value is not None:
                 self._unseen.discard(signal)
