@@ -81,6 +81,7 @@ class Readings:
     unheard: object = ()  # no feedback arrives, and commands still do
     stuck: object = ()  # the slide does not move
     commanding: bool = True
+    lively: bool = True  # suction flutters, and so does not pass for a stuck sensor
 
 
 class Timeline:
@@ -171,7 +172,9 @@ class Timeline:
             self.panels[name].halt()
         self.snapshot = self._read()
         before = self.state or first_state(self.model, self.snapshot)
-        before = before._replace(tenure=IN_COMMAND if self.readings.commanding else Tenure(SHADOW))
+        # Who has the plant is the test's to say. The rigs with a PLC leave it to the agent.
+        in_command = IN_COMMAND._replace(beat_s=self.now_s)
+        before = before._replace(tenure=in_command if self.readings.commanding else Tenure(SHADOW))
         self.state, self.decision = step(self.model, before, self.snapshot)
         self.writes += sum(
             old[:2] != new[:2]
@@ -210,14 +213,14 @@ class Timeline:
             )
             for name, panel in self.panels.items()
         )
+        flutter_psi = 0.6 * (self.cycles % 2) if now.lively else 0.0
         return Snapshot(
             time_s=self.now_s,
             utc_s=MIDNIGHT_UTC_S + self.now_s,
             machines=feedback,
             load_kw=load_kw,
             temperatures_c=() if temperature_c is None else (temperature_c,),
-            suction_kpa=None if suction_psig is None else kpa(suction_psig),
-            commanding=now.commanding,
+            suction_kpa=None if suction_psig is None else kpa(suction_psig - flutter_psi),
         )
 
 

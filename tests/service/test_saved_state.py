@@ -47,9 +47,9 @@ def test_format_1_opens_whole():
     state = from_saved(Model(make_plant()), FORMAT_1, StillClock("first", 5000, 1e9))
     assert state.fleet.records[1].starts_s == (3500,)
     assert (state.fleet.run_s[1], state.fleet.health[1].fault) == (7200, "tripped")
-    assert state.trips.latest == (4700, 1)
+    assert state.picture.findings.trips.latest == (4700, 1)
     assert state.estimate.store[:3] == (900, 0.85, 0.5)
-    assert state.history.hourly_kw == (3000, 3100)
+    assert state.picture.history.hourly_kw == (3000, 3100)
 
 
 @pytest.mark.parametrize("step_s", [-86400, 0, 3600, 86400])
@@ -70,7 +70,7 @@ def test_a_timer_that_was_lengthened_meanwhile_holds_at_its_new_length():
 def test_timers_follow_their_machine_when_the_file_lists_them_in_another_order():
     line = Timeline(make_plant(), "fixed", rested=False).at(0, load_kw=2000).at("20 min")
     clock = StillClock("first", line.now_s, 1e9)
-    saved = json.loads(json.dumps(to_saved(line.model, line.state, clock, in_control=True)))
+    saved = json.loads(json.dumps(to_saved(line.model, line.state, clock)))
     backwards = Model(make_plant(dict(reversed(TABLE_I.items()))))
     records = from_saved(backwards, saved, clock).fleet.records
     assert records[::-1] == line.state.fleet.records

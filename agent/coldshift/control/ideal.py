@@ -11,9 +11,8 @@ from coldshift.control.model.plant import Model
 from coldshift.control.model.signals import STOP, Decision, Feedback, Snapshot, Target
 from coldshift.control.observe.load_correction import Estimate
 from coldshift.control.observe.machines.states import OFF
-from coldshift.control.observe.machines.supervision import Trips
 from coldshift.control.observe.machines.timers import MachineRecord
-from coldshift.control.observe.sensors.stuck import Stillness
+from coldshift.control.observe.picture import Findings
 from coldshift.control.observe.store_filter import StoreFilter
 from coldshift.control.step import State, fresh_state, step
 from coldshift_config.schema.plant import Plant, PolicyName
@@ -34,7 +33,7 @@ def ideal_model(plant: Plant, policy: PolicyName | None, step_s: float) -> Model
     }
     model = Model(plant.model_copy(update=changes), policy)
     model.meter_error = model.margin_kwh = 0.0
-    model.silence_s = math.inf
+    model.silence_s = model.watchdog_s = math.inf
     return model
 
 
@@ -63,7 +62,6 @@ def step_ideal(
 
 def twin_of(real: State) -> State:
     """A state for ideal machines that begins where the real plant stands."""
-    store = StoreFilter(stored_kwh=real.estimate.store.stored_kwh)
-    return real._replace(
-        estimate=Estimate(store=store), trips=Trips(), stillness=Stillness(), tenure=IN_COMMAND
-    )
+    found = Estimate(store=StoreFilter(stored_kwh=real.estimate.store.stored_kwh))
+    picture = real.picture._replace(estimate=found, findings=Findings())
+    return real._replace(picture=picture, tenure=IN_COMMAND)

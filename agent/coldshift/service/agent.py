@@ -1,31 +1,22 @@
-"""One cycle after another: read, step, write. It takes the plant over, and hands it back."""
+"""One cycle: read, call the step, and carry out the writes that it asks for."""
 
 import asyncio
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
-from coldshift.control.authority.table import (
-    COMMANDING,
-    HANDING_BACK,
-    REFUSED,
-    RIDING_OUT,
-    SHADOW,
-    UNFIT,
-    WATCHING,
-    WRITES,
-    WRITTEN,
-    Write,
-)
-from coldshift.control.authority.tenure import COMMON_CAUSE, SWITCHED_OFF, Tenure, settle
+from coldshift.control.authority.events import SWITCHED_OFF, settle
+from coldshift.control.authority.fitness import COMMON_CAUSE
+from coldshift.control.authority.table import HANDING_BACK, SHADOW, WRITES, Write
+from coldshift.control.authority.tenure import Tenure
 from coldshift.control.ideal import ideal_model
 from coldshift.control.model.plant import Model
 from coldshift.control.model.reasons import Alarm
-from coldshift.control.model.signals import Decision, Handshake, Snapshot
-from coldshift.control.step import State
+from coldshift.control.model.signals import Decision, Snapshot
+from coldshift.control.step import State, first_state, step
 from coldshift.service.clock import Clock
-from coldshift.service.inputs import ENABLE, SITE_POWER, Readings, Senses, is_off
+from coldshift.service.inputs import Readings, Senses
 from coldshift.service.journal import Journal
-from coldshift.service.outputs import IN_CONTROL, Outputs
+from coldshift.service.outputs import Orders, Outputs
 from coldshift.service.plans.scheduler import Planning
 from coldshift.service.report import Mode, Report
 from coldshift.service.saved_state.saver import Saver
@@ -34,10 +25,12 @@ from coldshift.service.shadow import IdealTwin
 from coldshift_config.schema.plant import Plant
 from coldshift_drivers.readings import PointIO
 
-FORGOTTEN = Alarm("handshake", "was found off, though the agent had raised it", str(IN_CONTROL))
+SILENCED = "the panels are left in silence, to return to local control"
 
 
 class Agent:
+    """`also_saved` and `also_alarms` add the service's own keys and alarms to the agent's."""
+
     def __init__(
         self,
         plant: Plant,
@@ -48,72 +41,49 @@ class Agent:
         journal: Journal | None = None,
         saved: Saved | None = None,
         also_saved: Callable[[], Saved] = dict,
+        also_alarms: Callable[[], Iterable[Alarm]] = tuple,
         planning: Planning | None = None,
     ) -> None:
         self.model = Model(plant)
         self.report: Report | None = None
         self._io, self._clock, self._planning = io, clock, planning
+        self._also_alarms = also_alarms
         self._senses, self._outputs = Senses(plant), Outputs(plant, io, clock)
-        self._saver = Saver(self.model, clock, journal, saved, also_saved)
+        self._saver = Saver(self.model, clock, journal, also_saved)
+        self._state = self._saver.restored(saved)
         self._twin = IdealTwin(ideal_model(plant, None, self.model.period_s)) if shadow else None
-        authority = SHADOW if shadow else HANDING_BACK if self._saver.was_in_control else WATCHING
-        self._saver.tenure = Tenure(authority)
         timeouts_s = sum(device.timeout_s for device in plant.devices.values())
         self._expiry_s = self.model.period_s + 2 * timeouts_s
 
     async def cycle(self) -> Report:
         began_s = self._clock.now()
         readings = await self._read()
-        snapshot = self._senses.snapshot(readings, self._clock.now(), self._clock.utc())
-        if self._planning:
-            snapshot = snapshot._replace(target=self._planning.target(snapshot.utc_s))
-        lost, links = self._senses.lost(readings), self._io.link_problems()
-        alarms = self._senses.alarms(readings, lost, links)
-        frozen = self._saver.state.stillness.frozen if self._saver.state else []
-        alarms += [Alarm("frozen", "stands still while the plant moves", role) for role in frozen]
-        # The site's meter bears only on the bill, and is no reason to give the plant up.
-        needed = [point for point in lost if point.machine is None and point != SITE_POWER]
-        fault = _fault([*map(str, needed), *frozen])
-        if snapshot.time_s - began_s > self._expiry_s:
-            fault = "the readings took too long to arrive"
-        self._outputs.expire_at(snapshot.time_s + self._expiry_s)
-        past, outputs = self._saver.tenure, self._outputs
-        enabled, forgotten = not is_off(readings, ENABLE), is_off(readings, IN_CONTROL)
-        if forgotten and past.has_plant:
-            alarms.append(FORGOTTEN)
-        if not self._twin:
-            # A pulse that is found on at the start may have been left by a killed agent.
-            ours = past.authority is not WATCHING or self.report is None
-            await outputs.end_pulses(readings if ours else None)
-            outputs.panels.resume() if enabled else outputs.forget_failures()
-        bar = "" if past.has_plant else self._senses.bars_take_over(readings, snapshot)
-        silenced, refusing = bool(outputs.panels.silenced), bool(outputs.alarms)
-        snapshot = snapshot._replace(
-            handshake=Handshake(enabled, forgotten, silenced, refusing, fault, bar)
-        )
-        before = self._saver.current(snapshot)
-        state, decision = self._saver.step(snapshot)
-        if state.tenure.authority is RIDING_OUT and self.report:
-            decision = self.report.decision
-        await self._write(before, snapshot, readings, decision)
-        tenure = self._saver.tenure
-        mode, why = Mode.CONTROL if tenure.has_plant else Mode.WAITING, tenure.why
-        if why in (SWITCHED_OFF, COMMON_CAUSE):
-            mode = Mode.STANDBY
-        elif self._twin and not fault:
-            mode, why = Mode.SHADOW, "the agent watches, and writes nothing"
+        snapshot = await self._snapshot(readings, began_s)
+        alarms = self._senses.alarms(readings, self._io.link_problems())
+        before = self._state or first_state(self.model, snapshot)
+        if self._twin:
+            before = before._replace(tenure=Tenure(SHADOW))
+
+        state, decision = step(self.model, before, snapshot)
+        state = await self._carry_out(state, Orders.of(before, state, decision, readings))
+
+        mode, why = _mode(state.tenure)
+        if self._twin and mode is Mode.SHADOW:
+            # The alarms are the real plant's, and not those of the twin's ideal machines.
             would = self._twin.step(state, snapshot, state.estimate.load_kw)
             decision = would._replace(alarms=decision.alarms)
         if self._planning:
-            state = self._saver.current(snapshot)
-            acted_on = ((self._twin and self._twin.state) or state).estimate
-            stored_kwh = acted_on.store.stored_kwh - acted_on.warm_gap_kwh
-            self._planning.observe(snapshot, state, stored_kwh, blind=bool(fault))
-            alarms += self._planning.alarms(acting=mode in (Mode.CONTROL, Mode.SHADOW))
-        self._saver.save()
-        self._outputs.forget_failures_on_lost_links()
-        alarms += [*self._outputs.alarms, *self._saver.alarms]
-        return self._publish(mode, why, snapshot, decision, (*alarms, *decision.alarms))
+            alarms += self._plan(self._planning, snapshot, state, mode)
+        self._saver.save(state)
+        alarms += [
+            *decision.alarms,
+            *state.tenure.alarms,
+            *self._saver.alarms,
+            *self._also_alarms(),
+        ]
+        if not self._twin:
+            await self._outputs.call_for_a_person(alarms)
+        return self._publish(mode, why, snapshot, state, decision, alarms)
 
     async def idle_until(self, time_s: float) -> None:
         """Sleeps, but wakes to end each pulse on time."""
@@ -130,100 +100,101 @@ class Agent:
 
     async def stop(self, why: str) -> Report | None:
         """Hands the plant back, if the agent has it."""
-        await self._hand_back(why)
-        if self._saver.tenure.authority is HANDING_BACK:
+        if not (state := self._state):
+            return None
+        state = await self._carry_out(state._replace(tenure=state.tenure.standing_aside(why)))
+        if state.tenure.authority is HANDING_BACK:
             await self._io.read()  # this reconnects
-            await self._hand_back(why)
-        self._saver.save(force=True)
+            state = await self._carry_out(state)
+        self._saver.save(state, force=True)
         if last := self.report:
-            alarms = tuple(dict.fromkeys((*last.alarms, *self._outputs.alarms)))
-            self._publish(Mode.STOPPED, why, last.snapshot, last.decision, alarms)
+            await self._outputs.end_the_call()
+            self._publish(Mode.STOPPED, why, last.snapshot, state, last.decision, last.alarms)
         return self.report
 
     def saved(self) -> Saved | None:
-        return self._saver.saved()
+        return self._state and self._saver.saved(self._state)
 
     async def _read(self) -> Readings:
         """A device that is slow to answer must not lengthen a pulse on another."""
+        # A take-over waits for a cycle in which every device is polled.
+        together = self._state is not None and self._state.tenure.about_to_match
         due_s = self._outputs.panels.next_due_s
         if due_s is None:
-            return await self._io.read()
+            return await self._io.read(together=together)
         async with asyncio.TaskGroup() as group:
-            reading = group.create_task(self._io.read())
+            reading = group.create_task(self._io.read(together=together))
             while due_s is not None and not reading.done():
                 await asyncio.wait([reading], timeout=max(due_s - self._clock.now(), 0.05))
                 await self._outputs.end_pulses()
                 due_s = self._outputs.panels.next_due_s
         return reading.result()
 
-    async def _write(
-        self, before: State, snapshot: Snapshot, readings: Readings, decision: Decision
-    ) -> None:
-        """Carries out the writes of each state that the outcome of the last ones leads to."""
-        keeper, outputs, was = self._saver, self._outputs, None
-        while (authority := keeper.tenure.authority) is not was and WRITES[authority]:
-            done: set[Write] = set()
-            for chain in WRITES[authority]:
-                for write in chain:
-                    if not await self._one(write, before, snapshot, readings, decision):
-                        break
-                    done.add(write)
-            failure = ""
-            if len(done) < sum(map(len, WRITES[authority])):
-                failure = (
-                    "the commands were too old to send" if outputs.expired else "a write failed"
-                )
-                outputs.forget_failures_on_lost_links()
-            refused = outputs.raised and bool(outputs.alarms)
-            keeper.tenure = settle(
-                keeper.tenure, done, failure, refused, before.time_s, snapshot.time_s
-            )
-            was = authority
-            if keeper.tenure.authority is COMMANDING:
-                return
+    async def _snapshot(self, readings: Readings, began_s: float) -> Snapshot:
+        outputs, now_s = self._outputs, self._clock.now()
+        snapshot = self._senses.snapshot(readings, now_s, self._clock.utc())
+        outputs.expire_at(now_s + self._expiry_s)
+        handshake = snapshot.handshake
+        if not self._twin:
+            await outputs.begin_cycle(readings, enabled=handshake.enabled)
+        if now_s - began_s > self._expiry_s:
+            handshake = handshake._replace(fault="the readings took too long to arrive")
+        if outputs.panels.silenced:
+            handshake = handshake._replace(pause=SILENCED)
+        return snapshot._replace(
+            handshake=handshake._replace(own_beat=outputs.own_beat, fresh=self._io.fresh),
+            target=self._planning.target(snapshot.utc_s) if self._planning else None,
+        )
 
-    async def _one(
-        self,
-        write: Write,
-        before: State,
-        snapshot: Snapshot,
-        readings: Readings,
-        decision: Decision,
-    ) -> bool:
-        outputs, state = self._outputs, self._saver.current(snapshot)
-        if write is Write.SAVE_TIMERS:
-            self._saver.save()
-            return True
-        if write is not Write.MACHINES:
-            return await outputs.handshake(write, readings, precool=decision.precool)
-        commanding = state.tenure.authority is COMMANDING
-        if commanding:
-            outputs.forget_failures()
-        heard = [i for i, seen in enumerate(snapshot.machines) if seen.running is not None]
-        if state.trips.common:  # only the tripped machines' commands go out, which turn `run` off
-            heard = [i for i in heard if i in state.trips.common]
-        missed = await outputs.command(heard, decision.commands, before.fleet.commands, readings)
-        # A panel in local may well refuse, and the agent does not count on it.
-        return not [i for i in missed if snapshot.machines[i].available or not commanding]
+    async def _carry_out(self, state: State, orders: Orders | None = None) -> State:
+        """The writes of the state of authority, and those of a hand-back that they end in."""
+        self._state, authority = state, state.tenure.authority
+        if not WRITES[authority]:
+            return state
+        done = []
+        for chain in WRITES[authority]:
+            for write in chain:
+                if write is Write.SAVE_TIMERS:
+                    self._saver.save(state)
+                elif not await self._outputs.send(write, orders or Orders()):
+                    break
+                done.append(write)
+        tenure = settle(self.model, state.tenure, done, self._outputs.failure, state.time_s)
+        self._state = state = state._replace(tenure=tenure)
+        if tenure.authority is HANDING_BACK and authority is not HANDING_BACK:
+            return await self._carry_out(state)
+        return state
 
-    async def _hand_back(self, why: str) -> None:
-        self._saver.tenure = tenure = self._saver.tenure.after(UNFIT, why)
-        if tenure.authority is HANDING_BACK:
-            done = [await self._outputs.handshake(chain[0], {}) for chain in WRITES[HANDING_BACK]]
-            self._saver.tenure = tenure.after(WRITTEN if all(done) else REFUSED, why)
+    def _plan(
+        self, planning: Planning, snapshot: Snapshot, state: State, mode: Mode
+    ) -> list[Alarm]:
+        acted_on = ((self._twin and self._twin.state) or state).estimate
+        blind = bool(snapshot.handshake.fault or state.picture.findings.doubted)
+        planning.observe(
+            snapshot, state, acted_on.store.stored_kwh - acted_on.warm_gap_kwh, blind=blind
+        )
+        return planning.alarms(acting=mode in (Mode.CONTROL, Mode.SHADOW))
 
     def _publish(
         self,
         mode: Mode,
         why: str,
         snapshot: Snapshot,
+        state: State,
         decision: Decision,
-        alarms: tuple[Alarm, ...],
+        alarms: Iterable[Alarm],
     ) -> Report:
-        state = self._saver.current(snapshot)
-        self.report = Report(mode, why, snapshot, state, decision, alarms, self._io.link_problems())
+        once: dict[tuple[str, str], Alarm] = {}
+        for alarm in (*alarms, *self._outputs.alarms):
+            once.setdefault((alarm.kind, alarm.subject), alarm)
+        links = self._io.link_problems()
+        self.report = Report(mode, why, snapshot, state, decision, tuple(once.values()), links)
         return self.report
 
 
-def _fault(plant_wide: list[str]) -> str:
-    return f"no good reading of {', '.join(plant_wide)}" if plant_wide else ""
+def _mode(tenure: Tenure) -> tuple[Mode, str]:
+    if tenure.has_plant:
+        return Mode.CONTROL, tenure.why
+    if tenure.authority is SHADOW and not tenure.why:
+        return Mode.SHADOW, "the agent watches, and writes nothing"
+    return Mode.STANDBY if tenure.why in (SWITCHED_OFF, COMMON_CAUSE) else Mode.WAITING, tenure.why

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from coldshift.control.model.reasons import Alarm
-from coldshift.control.model.signals import Feedback, Snapshot
+from coldshift.control.model.signals import Feedback, Handshake, Snapshot
 from coldshift_config.schema.plant import Plant
 from coldshift_config.wiring.points import PointId
 from coldshift_drivers.readings import RELEASED, Reading
@@ -11,44 +11,77 @@ from coldshift_drivers.readings import RELEASED, Reading
 Readings = Mapping[PointId, Reading]
 
 LOAD, SUCTION, ENABLE, HOLD = map(PointId, ("load", "suction_pressure", "enable", "hold"))
+HEARTBEAT, IN_CONTROL, PRECOOL = map(PointId, ("heartbeat", "in_control", "precool"))
 SITE_POWER = PointId("site_power")
-_FEEDBACK_ROLES = ("running", "available", "slide", "power", "tripped", "limited", "anti_recycle")
+_FEEDBACK_ROLES = (
+    "running",
+    "available",
+    "slide",
+    "power",
+    "tripped",
+    "limited",
+    "anti_recycle",
+    "run",
+)
 _MISSING = Reading(None)
 
 
 class Senses:
     def __init__(self, plant: Plant) -> None:
         spared = {machine.name for machine in plant.compressors if machine.out_of_service}
-        self._inputs = {
-            point.id: point.device
-            for point in plant.point_map().values()
-            if not point.role.output and point.id.machine not in spared
-        }
-        self._devices = {
-            point.device for point in plant.point_map().values() if point.id.machine not in spared
-        }
+        points = [point for point in plant.point_map().values() if point.id.machine not in spared]
+        self._inputs = {point.id: point.device for point in points if not point.role.output}
+        self._devices = {point.device for point in points}
+        # The site's meter bears only on the bill, and is no reason to give the plant up.
+        self._needed = [
+            each for each in self._inputs if each.machine is None and each != SITE_POWER
+        ]
         self._temperatures = [point for point in self._inputs if point.role == "temperature"]
         self._machines = [
             tuple(PointId(role, machine.name) for role in _FEEDBACK_ROLES)
             for machine in plant.compressors
         ]
+        # Each PLC heartbeat that has not yet been seen to move, with its first reading.
+        self._unproven: dict[PointId, float | None] = dict.fromkeys(
+            point for point in self._inputs if point.role == "plc_heartbeat"
+        )
 
     def snapshot(self, readings: Readings, time_s: float, utc_s: float) -> Snapshot:
-        temperatures_c = [_number(readings, point) for point in self._temperatures]
         return Snapshot(
             time_s,
             utc_s,
             tuple([self._feedback(readings, points) for points in self._machines]),
             _number(readings, LOAD),
-            tuple(value for value in temperatures_c if value is not None),
+            tuple([_number(readings, point) for point in self._temperatures]),
             _number(readings, SUCTION),
             hold=bool(_number(readings, HOLD)),
-            acknowledged=is_off(readings, ENABLE),
             site_kw=_number(readings, SITE_POWER),
+            handshake=self._handshake(readings),
         )
 
+    def _handshake(self, readings: Readings) -> Handshake:
+        lost = [str(point) for point in self._needed if readings[point].value is None]
+        return Handshake(
+            enabled=_as_flag(_number(readings, ENABLE)) is not False,
+            in_control=_as_flag(_number(readings, IN_CONTROL)),
+            precool=bool(_number(readings, PRECOOL)),
+            beat=_number(readings, HEARTBEAT),
+            fault=f"no good reading of {', '.join(lost)}" if lost else "",
+            pause=self._unproven_heartbeat(readings),
+        )
+
+    def _unproven_heartbeat(self, readings: Readings) -> str:
+        why = ""
+        for point, first in list(self._unproven.items()):
+            value = readings[point].value
+            if value is not None and first not in (None, value):
+                del self._unproven[point]
+            elif value is not None:
+                self._unproven[point], why = value, f"{point} has not yet been seen to change"
+        return why
+
     def _feedback(self, readings: Readings, points: tuple[PointId, ...]) -> Feedback:
-        running, available, slide_pct, power_kw, tripped, limited, wait_s = [
+        running, available, slide_pct, power_kw, tripped, limited, wait_s, run = [
             readings.get(point, _MISSING).value for point in points
         ]
         if tripped:
@@ -61,29 +94,10 @@ class Senses:
             _as_flag(tripped),
             _as_flag(limited),
             wait_s,
+            _as_flag(run),
         )
 
-    def lost(self, readings: Readings) -> list[PointId]:
-        return [point for point in self._inputs if readings[point].value is None]
-
-    def bars_take_over(self, readings: Readings, snapshot: Snapshot) -> str:
-        """Why a take-over might move a machine whose command cannot be matched, or ""."""
-        for (running, _, slide, *_), seen in zip(self._machines, snapshot.machines, strict=True):
-            blind = seen.slide_pct is None and seen.power_kw is None and slide in self._inputs
-            if seen.running and seen.available and blind:
-                return f"{running.machine} runs, and neither its slide nor its power can be read"
-            told = _number(readings, PointId("run", running.machine))
-            if seen.running is None and told is not None and running in self._inputs:
-                name = running.machine
-                if told:
-                    return f"{name} has its run command on, and whether it runs cannot be read"
-                if (seen.slide_pct or 0) > 5 or (seen.power_kw or 0) > 5:
-                    return f"{name} seems to run, and whether it does cannot be read"
-        return ""
-
-    def alarms(
-        self, readings: Readings, lost: list[PointId], links: Mapping[str, str]
-    ) -> list[Alarm]:
+    def alarms(self, readings: Readings, links: Mapping[str, str]) -> list[Alarm]:
         """One alarm for each dead device, and one for each bad point on a live one."""
         dead = [
             Alarm("link", f"is lost: {why}", device)
@@ -92,14 +106,9 @@ class Senses:
         ]
         return dead + [
             Alarm("point", f"cannot be used: {readings[point].problem}", str(point))
-            for point in lost
-            if not links[self._inputs[point]] and readings[point] != RELEASED
+            for point, device in self._inputs.items()
+            if readings[point].value is None and not links[device] and readings[point] != RELEASED
         ]
-
-
-def is_off(readings: Readings, point: PointId) -> bool:
-    """False also for a point that is not mapped, or cannot be read."""
-    return _as_flag(_number(readings, point)) is False
 
 
 def _number(readings: Readings, point: PointId) -> float | None:

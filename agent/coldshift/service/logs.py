@@ -27,11 +27,11 @@ def set_up_logs(*, verbose: bool = False) -> None:
 
 
 def log_events(report: Report, events: Sequence[Event]) -> None:
-    for kind, subject, text in events:
+    for kind, subject, text, alarm in events:
         if kind == "mode":
             log.info(f"{subject}: {text}", kind=kind, mode=subject)
         elif kind == "alarm":
-            log.warning(text, kind=kind)
+            log.warning(text, kind=kind, alarm=alarm)
         elif kind == "cleared":
             log.info(text, kind=kind)
         else:

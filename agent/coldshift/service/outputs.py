@@ -1,20 +1,25 @@
 """Writes commands and the handshake, each in its safe order."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from types import MappingProxyType
+from typing import NamedTuple
 
-from coldshift.control.authority.table import Write
+from coldshift.control.authority.table import COMMANDING, Write
+from coldshift.control.model.plant import GRACE_CYCLES
 from coldshift.control.model.reasons import Alarm
-from coldshift.control.model.signals import Command
+from coldshift.control.model.signals import Command, Decision
+from coldshift.control.step import State
 from coldshift.service.clock import Clock
-from coldshift.service.inputs import Readings
+from coldshift.service.inputs import HEARTBEAT, IN_CONTROL, PRECOOL, Readings
 from coldshift_config.schema.plant import Plant
 from coldshift_config.wiring.points import PointId
 from coldshift_drivers.panels.fleet import Panels
 from coldshift_drivers.readings import PointIO, WriteError
 
-HEARTBEAT, IN_CONTROL, PRECOOL = map(PointId, ("heartbeat", "in_control", "precool"))
+ALARM = PointId("alarm")
 BEATS = 100  # it counts to this and wraps, which fits every type
+_ENDINGS = Write.CLEAR_IN_CONTROL, Write.CLEAR_REQUESTS, Write.RELEASE_PANELS
 
 
 class _Gate:
@@ -66,79 +71,124 @@ class _Gate:
         await self._io.close()
 
 
+class Orders(NamedTuple):
+    """What one cycle's writes carry. A hand-back needs none."""
+
+    # Loading goes out before unloading, so that a link that dies leaves cooling on.
+    commands: tuple[tuple[int, Command], ...] = ()
+    counted_on: frozenset[int] = frozenset()  # the machines whose refusal is a fault
+    commanding: bool = False
+    precool: bool = False
+    readings: Readings = MappingProxyType({})
+
+    @classmethod
+    def of(cls, before: State, state: State, decision: Decision, readings: Readings) -> "Orders":
+        """A machine whose feedback is missing, or waits for a second look, is told nothing."""
+        fleet, commanding = state.fleet, state.tenure.authority is COMMANDING
+        heard = [
+            i
+            for i, each in enumerate(fleet.heard)
+            if each.believed.running is not None and not each.odd
+        ]
+        heard.sort(
+            key=lambda i: decision.commands[i].cooling_kw < before.fleet.commands[i].cooling_kw
+        )
+        # A panel in local may well refuse. But no take-over goes ahead over an unmatched command.
+        counted_on = frozenset(i for i in heard if fleet.feedback[i].available or not commanding)
+        return cls(
+            tuple((i, decision.commands[i]) for i in heard),
+            counted_on,
+            commanding,
+            decision.precool,
+            readings,
+        )
+
+
 class Outputs:
     """A failed write raises nothing: it shows in what is returned, and leaves an alarm."""
 
     def __init__(self, plant: Plant, io: PointIO, clock: Clock) -> None:
-        self.raised = False  # whether the PLC has been told to follow the agent
+        self.own_beat: float | bool | None = None
         self._gate = _Gate(io, clock)
         self.panels = Panels(plant, self._gate, clock.now)
         self._points = plant.point_map()
         self._names = [machine.name for machine in plant.compressors]
-        self._beat = 0
+        # Two agents that counted alike would each take the other's beat for their own.
+        self._beat = int(clock.utc() * 1000) % BEATS
+        self._alarmed_cycles = 0
 
     @property
-    def expired(self) -> bool:
-        return self._gate.expired
+    def failure(self) -> str:
+        """Why a write did not go through, if one did not."""
+        return "the commands were too old to send" if self._gate.expired else "a write failed"
 
     @property
     def alarms(self) -> list[Alarm]:
-        return [alarm for _, alarm in self._gate.failures.values()]
-
-    def expire_at(self, time_s: float) -> None:
-        self._gate.expires_s = time_s
-
-    def forget_failures(self) -> None:
-        self._gate.failures.clear()
-
-    def forget_failures_on_lost_links(self) -> None:
         """A lost link has an alarm of its own."""
         if failures := self._gate.failures:
             links = self._gate.link_problems()
             for point in [point for point in failures if links[self._points[point].device]]:
                 del failures[point]
+        return [alarm for _, alarm in failures.values()]
 
-    async def command(
-        self,
-        which: list[int],
-        commands: Sequence[Command],
-        before: Sequence[Command],
-        seen: Readings,
-    ) -> list[int]:
-        """Returns those of the machines that did not get their command.
+    def expire_at(self, time_s: float) -> None:
+        self._gate.expires_s = time_s
 
-        Loading goes out before unloading, so that a link that dies leaves cooling on.
-        """
-        self._gate.ending = False
-        missed = []
-        for index in sorted(which, key=lambda i: commands[i].cooling_kw < before[i].cooling_kw):
-            run, slide_pct, _ = commands[index]
-            try:
-                await self.panels.command(self._names[index], run, slide_pct, seen)
-            except WriteError:
-                missed.append(index)
-        return missed
+    async def begin_cycle(self, readings: Readings, *, enabled: bool) -> None:
+        """A pulse that is found on may have been left by a killed agent."""
+        await self.end_pulses(readings)
+        if enabled:
+            self.panels.resume()
+        else:
+            self._gate.failures.clear()
 
-    async def handshake(self, write: Write, readings: Readings, *, precool: bool = False) -> bool:
-        self._gate.ending = write not in (Write.HEARTBEAT, Write.RAISE_IN_CONTROL, Write.REQUESTS)
+    async def send(self, write: Write, orders: Orders) -> bool:
+        self._gate.ending = write in _ENDINGS
         match write:
+            case Write.MACHINES:
+                return await self._command(orders)
             case Write.HEARTBEAT:
-                return await self._write(HEARTBEAT, self._next_beat(readings[HEARTBEAT].value))
-            case Write.RAISE_IN_CONTROL:
-                done = await self._write(IN_CONTROL, True)
-                self.raised |= done
-                return done
+                self.own_beat = self._next_beat(orders.readings[HEARTBEAT].value)
+                return await self._write(HEARTBEAT, self.own_beat)
+            case Write.RAISE_IN_CONTROL | Write.CLEAR_IN_CONTROL:
+                return await self._write(IN_CONTROL, write is Write.RAISE_IN_CONTROL)
             case Write.REQUESTS | Write.CLEAR_REQUESTS:
-                return await self._write(PRECOOL, precool and write is Write.REQUESTS)
-            case Write.CLEAR_IN_CONTROL:
-                self.raised = False
-                return await self._write(IN_CONTROL, False)
+                return await self._write(PRECOOL, orders.precool and write is Write.REQUESTS)
         return await self.panels.release()
 
     async def end_pulses(self, readings: Readings | None = None) -> None:
         self._gate.ending = True
         with suppress(WriteError):  # it has left an alarm, and the end stays owed
             await self.panels.tick(readings)
+
+    async def call_for_a_person(self, alarms: Iterable[Alarm]) -> None:
+        """Keeps the `alarm` point. A fault that is ridden out calls nobody."""
+        if ALARM in self._points:
+            needed = any(
+                each.needs_person and each.subject != str(ALARM) for each in (*alarms, *self.alarms)
+            )
+            self._alarmed_cycles = self._alarmed_cycles + 1 if needed else 0
+            self._gate.ending = True
+            # One that stood before a reload or a restart is not dropped while the count runs up.
+            if not 0 < self._alarmed_cycles <= GRACE_CYCLES:
+                await self._write(ALARM, needed)
+
+    async def end_the_call(self) -> None:
+        """An agent that has stopped could never clear it. The PLC raises its own for that."""
+        if self._alarmed_cycles:
+            self._gate.ending = True
+            await self._write(ALARM, False)
+
+    async def _command(self, orders: Orders) -> bool:
+        if orders.commanding:  # the last cycle's failures are made good now, or found again
+            self._gate.failures.clear()
+        missed = set()
+        for index, (run, slide_pct, _) in orders.commands:
+            try:
+                await self.panels.command(self._names[index], run, slide_pct, orders.readings)
+            except WriteError:
+                missed.add(index)
+        return missed.isdisjoint(orders.counted_on)
 
     def _next_beat(self, shown: float | None) -> float | bool:
         flag = self._points[HEARTBEAT].role.flag

@@ -32,6 +32,7 @@ class Event(NamedTuple):
     kind: str  # mode, start, stop, setpoint, reason, alarm or cleared
     subject: str
     text: str
+    alarm: str = ""  # the kind of one that is raised or cleared
 
 
 def events_between(model: Model, before: Report | None, report: Report) -> Iterator[Event]:
@@ -41,9 +42,9 @@ def events_between(model: Model, before: Report | None, report: Report) -> Itera
     old = {(alarm.kind, alarm.subject): alarm for alarm in before.alarms} if before else {}
     for alarm in report.alarms:
         if old.pop((alarm.kind, alarm.subject), None) is None:
-            yield Event("alarm", alarm.subject, str(alarm))
+            yield Event("alarm", alarm.subject, str(alarm), alarm.kind)
     for alarm in old.values():
-        yield Event("cleared", alarm.subject, f"cleared: {alarm}")
+        yield Event("cleared", alarm.subject, f"cleared: {alarm}", alarm.kind)
 
     for machine in model.machines:
         name, index = machine.name, machine.index

@@ -25,7 +25,8 @@ class IdealTwin:
         if not state or snapshot.time_s - state.time_s > LONGEST_GAP_PERIODS * self.model.period_s:
             state = twin_of(real)
         # An ideal machine has no faults of its own, and its reasons name the real ones.
-        state = state._replace(fleet=state.fleet._replace(health=real.fleet.health))
+        fleet = state.fleet._replace(health=real.fleet.health)
+        state = state._replace(picture=state.picture._replace(fleet=fleet))
         usable = available(real)
         outside = {
             index: command

@@ -11,8 +11,8 @@ from prometheus_client import generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
+from coldshift.control.model.reasons import MachineFault
 from coldshift.control.observe.machines.states import Phase
-from coldshift.control.observe.machines.supervision import Fault
 from coldshift.service.report import Mode
 from coldshift.service.status.fields import Status
 from coldshift.web.news_board import Look
@@ -115,7 +115,7 @@ def _plant(status: Status) -> Iterator[Metric]:
 
 def _machines(machines: list[Status]) -> Iterator[Metric]:
     yield from _table(MACHINE, [({"machine": each["name"]}, each) for each in machines])
-    for key, known in (("state", STATES), ("fault", get_args(Fault))):
+    for key, known in (("state", STATES), ("fault", get_args(MachineFault))):
         samples = [
             ({"machine": machine["name"], key: value}, machine[key] == value)
             for machine in machines

@@ -40,7 +40,7 @@ class Board:
 
     def post(self, status: Status, events: Sequence[Event]) -> None:
         past, utc_s = self._news, status["utc_s"]
-        fresh = [JournalEvent(utc_s, *event) for event in events if event.kind in SHOWN_KINDS]
+        fresh = [JournalEvent(utc_s, *event[:3]) for event in events if event.kind in SHOWN_KINDS]
         alarms = [(alarm["kind"], alarm["subject"]) for alarm in status["alarms"]]
         self._news = News(
             status,

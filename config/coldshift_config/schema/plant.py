@@ -35,6 +35,7 @@ from coldshift_config.wiring.points import (
 PolicyName = Literal["fixed", "optimal", "shift", "plan"]
 STORING_POLICIES: tuple[PolicyName, ...] = ("shift", "plan")
 ABSOLUTE_ZERO_C = -273.15
+ALARM_AFTER_S = 600.0
 _FROM_LIST = Strict(False)  # TOML has no tuples
 
 
@@ -61,6 +62,7 @@ class Store(Table):
     warm_c: Celsius = Field(alias="warm", gt=ABSOLUTE_ZERO_C)
     cold_c: Celsius = Field(alias="cold", gt=ABSOLUTE_ZERO_C)
     sensor_timeout_s: LongSeconds = Field(default=1800.0, alias="sensor_timeout", gt=0)
+    alarm_after_s: LongSeconds = Field(default=ALARM_AFTER_S, alias="alarm_after")
 
 
 class JournalLimits(Table):
@@ -75,6 +77,10 @@ class Suction(Table):
     low_kpa: Kilopascals = Field(alias="low", gt=0)
     high_kpa: Kilopascals = Field(alias="high", gt=0)
     stated_target_kpa: Kilopascals | None = Field(default=None, alias="target", gt=0)
+
+    @property
+    def span_kpa(self) -> float:
+        return self.high_kpa - self.low_kpa
 
     @property
     def target_kpa(self) -> float:

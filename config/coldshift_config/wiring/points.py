@@ -161,6 +161,7 @@ PLANT_ROLES = {
     "heartbeat": Role(output=True),
     "in_control": Role(flag=True, output=True),
     "precool": Role(flag=True, output=True),
+    "alarm": Role(flag=True, output=True),
 }
 MACHINE_ROLES = {
     "run": Role(flag=True, output=True),
@@ -238,3 +239,9 @@ class MappedPoint:
         if self.role.kind is None or self.spec.unit is None:
             return Unit(self.spec.unit or "")
         return parse_unit(self.spec.unit, self.role.kind)
+
+    @property
+    def resolution(self) -> float:
+        """What one count is worth in the unit used inside, or 0 where that is not known."""
+        counts = self.spec.is_modbus and not self.spec.type.startswith("float")
+        return abs(self.spec.scale * self.unit.scale) if counts else 0.0

@@ -7,7 +7,6 @@ from coldshift.control.model.signals import STOP, Command
 from coldshift.control.observe.machines.states import (
     RUNNING,
     STARTING,
-    STOPPING,
     UNLOADING,
     MachineEvent,
 )
@@ -45,20 +44,22 @@ def _leave_alone(draft: Draft, index: int) -> tuple[Command, MachineRecord]:
     """A machine that is not usable is never started or loaded. A stuck one may be stopped."""
     view, machine = draft.view, draft.model.machines[index]
     seen, record, fault = (
-        view.snapshot.machines[index],
+        view.feedback[index],
         view.records[index],
         view.health[index].fault,
     )
-    command = matching(machine, seen, view.last[index])
+    command = matching(machine, record, seen, view.last[index])
     if not machine.in_service:
         draft.reasons[index] = OUT_OF_SERVICE
     elif seen.running is None or seen.available is None:
         draft.reasons[index] = NOT_HEARD
     else:
         draft.reasons[index] = Reason(FAULT_TEXT[fault]) if fault else NOT_AVAILABLE
-        if record.phase is STOPPING:
-            return STOP, record
-        if fault == "stuck" and record.on and _can_spare(draft, record, command.cooling_kw):
+        if (
+            fault == "stuck"
+            and record.phase is RUNNING
+            and _can_spare(draft, record, command.cooling_kw)
+        ):
             draft.forced_stop = index
             if record.free_s > view.now_s:
                 draft.alarms.append(Alarm("min_run", CUT_SHORT, machine.name))
@@ -79,7 +80,9 @@ def _can_spare(draft: Draft, record: MachineRecord, cooling_kw: float) -> bool:
         for index in view.order
         if view.records[index].phase is RUNNING and draft.cooling_kw[index]
     )
-    unneeded = view.at_cold or not view.load_kw or spare_kw - view.load_kw >= cooling_kw
+    # What is asked of the others already leaves this machine's cooling out.
+    needed_kw = min(view.load_kw + cooling_kw, view.whole_load_kw)
+    unneeded = view.at_cold or (spare_kw >= needed_kw and not view.at_warm)
     return unneeded and record.free_s <= view.now_s
 
 
@@ -122,7 +125,7 @@ def _wind_down(draft: Draft, index: int) -> tuple[Command, MachineRecord]:
         record = record._replace(since_s=view.now_s, why_stopping=why)
     if record.why_stopping and index != draft.forced_stop:
         draft.reasons[index] = record.why_stopping
-    seen_pct = view.snapshot.machines[index].slide_pct
+    seen_pct = view.feedback[index].slide_pct
     unloaded = seen_pct is not None and seen_pct <= UNLOADED_PCT
     # A slide that never reports the bottom of its stroke must not keep the motor running.
     overdue = view.now_s - record.since_s >= machine.ramp_s + 2 * machine.slide_travel_s

@@ -7,7 +7,8 @@ from coldshift.control.model.filling import TOLERANCE_KW, least_kw
 from coldshift.control.model.plant import Machine, Model
 from coldshift.control.model.reasons import Alarm, Reason
 from coldshift.control.model.signals import Decision, Feedback, Proposal
-from coldshift.control.observe.machines.timers import MachineRecord
+from coldshift.control.observe.machines.states import STARTING
+from coldshift.control.observe.machines.timers import MachineRecord, may_stop
 from coldshift.control.observe.situation import Situation
 
 STANDS_IN = Reason("stands in for a machine that may not run")
@@ -36,9 +37,7 @@ def guard(
     elif not proposal.precool and sum(draft.cooling_kw) < view.load_kw - TOLERANCE_KW:
         _report_unmet(draft)
     if model.suction and view.snapshot.suction_kpa is not None:
-        watch = keep_suction(
-            draft, model.suction, view.snapshot.suction_kpa, proposal.precool, watch
-        )
+        watch = keep_suction(draft, model.suction, view.snapshot.suction_kpa, watch)
     commands, records = move(draft)
     decision = Decision(commands, tuple(draft.reasons), proposal.precool, tuple(draft.alarms))
     return decision, records, watch
@@ -65,10 +64,8 @@ def _admit(draft: Draft, wanted_kw: list[float]) -> None:
             refused_kw += kw
             if left_s <= 0:
                 draft.reasons[index] = Reason("waits: motor starts are spaced apart")
-        if left_s > 0:
-            draft.reasons[index] = _held_by_timer(
-                machine, record, view.snapshot.machines[index], left_s
-            )
+        if left_s > 0 or record.phase is STARTING:
+            draft.reasons[index] = _held_by_timer(machine, record, view.feedback[index], left_s)
             if record.on:
                 draft.cooling_kw[index] = least_kw(machine)
                 held_kw += least_kw(machine)
@@ -109,7 +106,7 @@ def _make_no_surplus(draft: Draft) -> None:
         kw, record = draft.cooling_kw[index], view.records[index]
         if surplus_kw <= 0 or not kw:
             continue
-        if record.on and record.free_s > view.now_s:
+        if record.on and not may_stop(record, view.now_s):
             held = True
         else:
             draft.switch_off(index, NO_SURPLUS)

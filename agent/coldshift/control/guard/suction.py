@@ -30,15 +30,14 @@ CALM = SuctionWatch()
 
 
 def keep_suction(
-    draft: Draft, limits: Suction, suction_kpa: float, precool: bool, watch: SuctionWatch
+    draft: Draft, limits: Suction, suction_kpa: float, watch: SuctionWatch
 ) -> SuctionWatch:
-    near_kpa = NEAR * (limits.high_kpa - limits.low_kpa)
+    near_kpa = NEAR * limits.span_kpa
     # A depth is 0 where "near" begins and 1 at the limit.
     if (depth := 1 + (limits.low_kpa - suction_kpa) / near_kpa) >= 0:
         return SuctionWatch(low_since_s=_unload(draft, depth, watch.low_since_s))
     if (depth := 1 + (suction_kpa - limits.high_kpa) / near_kpa) >= 0:
-        drawing_down = precool and not draft.view.at_warm
-        return SuctionWatch(high_since_s=_load(draft, depth, drawing_down, watch.high_since_s))
+        return SuctionWatch(high_since_s=_load(draft, depth, watch.high_since_s))
     return CALM
 
 
@@ -68,7 +67,7 @@ def _unload(draft: Draft, depth: float, since_s: float | None) -> float | None:
         return None
     if since_s is None:
         return view.now_s
-    running = [index for index in view.order if draft.cooling_kw[index]]
+    running = [i for i in view.order if draft.cooling_kw[i] and not view.records[i].under_way]
     if not running or view.now_s - since_s < draft.model.slide_travel_s:
         return since_s
     free = [index for index in running if view.records[index].free_s <= view.now_s]
@@ -81,13 +80,13 @@ def _unload(draft: Draft, depth: float, since_s: float | None) -> float | None:
     return None
 
 
-def _load(draft: Draft, depth: float, drawing_down: bool, since_s: float | None) -> float | None:
+def _load(draft: Draft, depth: float, since_s: float | None) -> float | None:
     view = draft.view
     present_kw = sum(view.last[index].cooling_kw for index in view.order)
     short_kw = draft.raise_to(present_kw + depth * _stride_kw(draft), LOADS, may_start=False)
     if view.at_cold and sum(draft.cooling_kw) > view.load_kw:
         draft.alarms.append(COLD_GIVES_WAY)
-    if depth < 1 or not short_kw or drawing_down:
+    if depth < 1 or not short_kw:
         return None
     if since_s is None:
         return view.now_s

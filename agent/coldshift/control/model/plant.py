@@ -6,13 +6,18 @@ from functools import cached_property
 
 from coldshift.control.model.curve import Curve, interpolate
 from coldshift.control.model.optimum import Optimum
-from coldshift_config.schema.plant import Compressor, Plant, PolicyName
+from coldshift.control.model.sensors import Sensor, rooms_of, sensor_at
+from coldshift_config.durations import HOUR_S
+from coldshift_config.schema.plant import ALARM_AFTER_S, Compressor, Plant, PolicyName
+from coldshift_config.wiring.points import PointId
 
 AIM_INSIDE_K = 0.1
 SHORTEST_PATIENCE_S = 3.0
 METER_ERROR = 0.2  # how far a load reading is usually out
 GRACE_CYCLES = 2  # a fault this short is ridden out
+WATCHDOG_PERIODS = 6  # as the manual asks of the PLC
 SHORTEST_WATCHDOG_S = 2.0
+LONGEST_LAG_S = 10.0  # of `running` behind the motor
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +35,7 @@ class Machine:
     start_timeout_s: float  # 0: it obeys at once, and needs no supervision
     patience_s: float  # with a slide that does not move
     in_service: bool
+    confirm_s: float  # feedback this much later comes from another poll
 
     @property
     def retry_s(self) -> float:
@@ -62,14 +68,21 @@ class Model:
         control = plant.control
         self.policy = policy or plant.policy
         self.period_s = control.period_s
-        # After a longer silence, the PLC may have given the machines to its own sequencer.
-        self.silence_s = max((GRACE_CYCLES + 0.5) * self.period_s, SHORTEST_WATCHDOG_S)
+        # After the first silence the PLC may have taken the plant. After the second, it has.
+        self.silence_s = max((GRACE_CYCLES + 1.5) * self.period_s, SHORTEST_WATCHDOG_S)
+        self.watchdog_s = max(WATCHDOG_PERIODS * self.period_s, LONGEST_LAG_S)
         self.load_filter_s = control.load_filter_s
         self.meter_error = METER_ERROR
         self.start_spacing_s = control.start_spacing_s
         self.cycle_h = 24 / control.starts_per_day
         self.store = plant.store
         self.suction = plant.suction
+        self._sensors = {each: sensor_at(plant, point) for each, point in plant.point_map().items()}
+        self.load_sensor = self._sensor("load")
+        self.suction_sensor = self._sensor("suction_pressure")
+        self.rooms = rooms_of(plant)
+        self.alarm_after_s = plant.store.alarm_after_s if plant.store else ALARM_AFTER_S
+        self.sensor_timeout_s = plant.store.sensor_timeout_s if plant.store else HOUR_S / 2
         self.machines = tuple(self._machine(*each) for each in enumerate(plant.compressors))
         index_of = {machine.name: machine.index for machine in self.machines}
         names = control.order or [machine.name for machine in merit_order(self.machines)]
@@ -81,6 +94,8 @@ class Model:
         self.most_kw = sum(self.machines[index].curve.most_kw for index in self.order)
         self.largest_kw = max(machine.curve.most_kw for machine in self.machines)
         self.slide_travel_s = max(machine.slide_travel_s for machine in self.machines)
+        self.supervised = any(machine.start_timeout_s for machine in self.machines)
+        self.patience_s = max(machine.patience_s for machine in self.machines)
         self.ramp_s = max(machine.ramp_s for machine in self.machines)
         self.dead_band_kw = 0.04 * self.largest_kw
         self.dead_band_fade_s = 4 * max(machine.min_run_s for machine in self.machines)
@@ -89,6 +104,9 @@ class Model:
         if store := plant.store:
             self.kwh_per_k = store.capacity_kwh / (store.warm_c - store.cold_c)
             self.margin_kwh = min(AIM_INSIDE_K * self.kwh_per_k, store.capacity_kwh / 5)
+
+    def _sensor(self, role: str, machine: str | None = None) -> Sensor:
+        return self._sensors.get(PointId(role, machine), Sensor(role))
 
     def _machine(self, index: int, compressor: Compressor) -> Machine:
         curve = Curve(compressor.curve)
@@ -110,6 +128,7 @@ class Model:
             start_timeout_s=patience_s if timeout_s is None else timeout_s,
             patience_s=patience_s,
             in_service=not compressor.out_of_service,
+            confirm_s=self._sensor("running", compressor.name).confirm_s,
         )
 
     @property

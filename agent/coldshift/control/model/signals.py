@@ -1,5 +1,6 @@
 """What goes into one control step, and what comes out. None is missing, never zero."""
 
+from enum import Enum
 from typing import NamedTuple
 
 from coldshift.control.model.reasons import Alarm, Reason
@@ -13,6 +14,7 @@ class Feedback(NamedTuple):
     tripped: bool | None = None
     limited: bool | None = None  # the panel unloads on current or discharge pressure
     wait_s: float | None = None  # what is left of the panel's own anti-recycle time
+    run: bool | None = None  # the command that the panel holds, as read back
 
 
 class Target(NamedTuple):
@@ -30,11 +32,24 @@ class Handshake(NamedTuple):
     """What bears on who has the plant."""
 
     enabled: bool = True
-    forgotten: bool = False  # `in_control` reads off
-    silenced: bool = False  # panels are being left alone, to return to local control
-    refusing: bool = False  # a write has failed, and has not been made good
+    in_control: bool | None = None  # as read back
+    precool: bool = False  # as read back
+    beat: float | None = None  # the heartbeat as read back
+    own_beat: float | None = None  # and as this agent last sent it
+    fresh: bool = True  # no reading is left over from an earlier poll
     fault: str = ""  # why the readings cannot be acted on
-    bar: str = ""  # why a take-over might move a machine
+    pause: str = ""  # why a take-over must wait, though nothing is wrong
+
+
+class Mastery(Enum):
+    """Whose commands the machines have followed since the last cycle."""
+
+    OURS = "ours"
+    UNSURE = "unsure"  # after a short silence, a reload or a restart
+    THEIRS = "theirs"
+
+
+OURS, UNSURE, THEIRS = Mastery
 
 
 class Snapshot(NamedTuple):
@@ -42,14 +57,16 @@ class Snapshot(NamedTuple):
     utc_s: float  # only tells the time of day
     machines: tuple[Feedback, ...]
     load_kw: float | None
-    temperatures_c: tuple[float, ...] = ()
+    temperatures_c: tuple[float | None, ...] = ()  # one for each of the model's rooms
     suction_kpa: float | None = None
-    commanding: bool = True  # False: the step only watches, and its commands match the feedback
     hold: bool = False  # a defrost: no precooling, and the estimates stand still
-    acknowledged: bool = False  # `enable` is off, which forgives faults
     target: Target | None = None  # without one, `plan` is `shift`
     site_kw: float | None = None  # for the planner
     handshake: Handshake = Handshake()
+
+    @property
+    def known_temperatures_c(self) -> list[float]:
+        return [each for each in self.temperatures_c if each is not None]
 
 
 class Command(NamedTuple):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from coldshift.control.model.plant import Model
 from coldshift.control.model.signals import Snapshot
 from coldshift.control.observe.store_filter import StoreFilter, correct, predict
-from coldshift_config.schema.plant import Store
+from coldshift_config.schema.plant import Store, Suction
 
 SUCTION_DEAD_ZONE = 0.1  # of the span from low to high, on each side of the target
 SUCTION_GAIN = 0.65  # of the plant's cooling, for an error of that whole span
@@ -30,9 +30,13 @@ def estimate(
     snapshot: Snapshot,
     delivered_kw: float,
     elapsed_s: float,
-    precooling: bool,
+    by_suction: bool,
 ) -> Estimate:
-    metered, temperatures_c = model.load_from == "meter", snapshot.temperatures_c
+    """While thermostats run the evaporators, suction corrects the load. Otherwise the rooms do."""
+    metered, temperatures_c = (
+        model.load_from == "meter",
+        snapshot.known_temperatures_c if snapshot.temperatures_c else [],
+    )
     nominal_kw, store = past.nominal_kw, past.store
     warm_gap_kwh, cold_gap_kwh = past.warm_gap_kwh, past.cold_gap_kwh
     if not metered:
@@ -58,37 +62,37 @@ def estimate(
             )
 
     load_kw, offset_kw = nominal_kw or 0.0, 0.0
-    if precooling or not snapshot.commanding:
+    if not by_suction:
         if metered or (limits and temperatures_c):
             load_kw = _by_store_kw(model, load_kw, store)
-    elif snapshot.suction_kpa is not None:
+    elif model.suction and snapshot.suction_kpa is not None:
         offset_kw = past.suction_offset_kw
         # Thermostats keep the coils of a cold store shut, whatever the meter says.
         shut = snapshot.hold and metered and store.stored_kwh > SHUT_BELOW_WARM_K * model.kwh_per_k
-        if shut and not reads_high(model, snapshot.suction_kpa):
+        if shut and suction_error(model.suction, snapshot.suction_kpa) <= 0:
             offset_kw = min(offset_kw, delivered_kw - load_kw)
+        error = suction_error(model.suction, snapshot.suction_kpa, at_warm=past.at_warm)
         load_kw, offset_kw = _corrected_by_suction(
-            model, load_kw, offset_kw, snapshot.suction_kpa, delivered_kw, elapsed_s
+            model, load_kw, offset_kw, error, delivered_kw, elapsed_s
         )
-    at_warm, at_cold = _at_limits(model, limits, snapshot, store) if limits else (False, False)
+    at_warm, at_cold = (
+        _at_limits(model, limits, temperatures_c, store) if limits else (False, False)
+    )
     return Estimate(
         load_kw, nominal_kw, offset_kw, store, warm_gap_kwh, cold_gap_kwh, at_warm, at_cold
     )
 
 
-def reads_high(model: Model, suction_kpa: float) -> bool:
-    """Whether suction pressure calls for more cooling."""
-    if not (suction := model.suction):
-        return False
-    return suction_kpa - suction.target_kpa > SUCTION_DEAD_ZONE * (
-        suction.high_kpa - suction.low_kpa
-    )
+def suction_error(limits: Suction, suction_kpa: float, *, at_warm: bool = False) -> float:
+    """How far suction is beyond its dead zone, in spans. A warm room allows none above target."""
+    error = (suction_kpa - limits.target_kpa) / limits.span_kpa
+    return error - min(max(error, -SUCTION_DEAD_ZONE), 0.0 if at_warm else SUCTION_DEAD_ZONE)
 
 
 def _at_limits(
-    model: Model, limits: Store, snapshot: Snapshot, store: StoreFilter
+    model: Model, limits: Store, temperatures_c: list[float], store: StoreFilter
 ) -> tuple[bool, bool]:
-    if temperatures_c := snapshot.temperatures_c:
+    if temperatures_c:
         return max(temperatures_c) >= limits.warm_c, min(temperatures_c) <= limits.cold_c
     if not model.meter_error:  # only then can the count stand in for a temperature
         return store.stored_kwh <= 0, store.stored_kwh >= limits.capacity_kwh
@@ -133,7 +137,7 @@ def _corrected_by_suction(
     model: Model,
     nominal_kw: float,
     offset_kw: float,
-    suction_kpa: float,
+    error: float,
     delivered_kw: float,
     elapsed_s: float,
 ) -> tuple[float, float]:
@@ -142,10 +146,6 @@ def _corrected_by_suction(
     While thermostats run the evaporators, rising suction means more load than is being met. With no
     meter, the smoothed cooling is itself the loop's integral.
     """
-    if not (suction := model.suction):
-        return nominal_kw, 0.0
-    error = (suction_kpa - suction.target_kpa) / (suction.high_kpa - suction.low_kpa)
-    error -= min(max(error, -SUCTION_DEAD_ZONE), SUCTION_DEAD_ZONE)
     push_kw = SUCTION_GAIN * model.most_kw * error
     # The offset waits while the machines lag behind it, so that a timer cannot wind it up.
     ahead_kw = (nominal_kw + offset_kw - delivered_kw) * (1 if error > 0 else -1)

@@ -2,14 +2,18 @@
 
 from typing import NamedTuple
 
-from coldshift.control.model.signals import Command, Snapshot
+from coldshift.control.model.plant import Model
+from coldshift.control.model.signals import Command, Feedback, Snapshot
+from coldshift.control.observe.machines.rotation import running_order
 from coldshift.control.observe.machines.supervision import MachineHealth
-from coldshift.control.observe.machines.timers import MachineRecord
+from coldshift.control.observe.machines.timers import MachineRecord, spacing_ends_s
+from coldshift.control.observe.picture import Picture
 
 
 class Situation(NamedTuple):
     snapshot: Snapshot
     now_s: float
+    feedback: tuple[Feedback, ...]
     records: tuple[MachineRecord, ...]
     health: tuple[MachineHealth, ...]
     last: tuple[Command, ...]  # the commands that stand
@@ -17,9 +21,36 @@ class Situation(NamedTuple):
     order: tuple[int, ...]  # the usable machines, first to run first
     spacing_ends_s: float
     load_kw: float  # what to ask of the usable machines
+    whole_load_kw: float
     stored_kwh: float  # by the warmest sensor
     spread_kwh: float  # how much further the coldest sensor is along
     air_lead_h: float  # the sensors read this many hours of the present surplus ahead of the store
     at_warm: bool
     at_cold: bool
-    surplus_kw: float = 0.0  # by the feedback, of every machine that runs
+    surplus_kw: float  # by the feedback, of every machine that runs
+    astray: bool  # a room has been out of its band for a while
+
+
+def situation(model: Model, picture: Picture, aims_kw: tuple[float, ...]) -> Situation:
+    snapshot, fleet, found = picture.snapshot, picture.fleet, picture.estimate
+    asked_kw = found.load_kw - fleet.uncommanded_kw
+    return Situation(
+        snapshot,
+        snapshot.time_s,
+        fleet.feedback,
+        fleet.records,
+        fleet.health,
+        fleet.commands,
+        aims_kw,
+        running_order(model, fleet.records, fleet.run_s),
+        spacing_ends_s(model, fleet.records, snapshot.time_s),
+        asked_kw if asked_kw > 0 else 0.0,
+        found.load_kw,
+        found.store.stored_kwh - found.warm_gap_kwh,
+        found.warm_gap_kwh + found.cold_gap_kwh,
+        found.store.air_lead_h,
+        found.at_warm,
+        found.at_cold,
+        fleet.cooling_kw - found.load_kw,
+        picture.findings.outcomes.astray,
+    )

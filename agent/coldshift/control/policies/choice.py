@@ -19,6 +19,7 @@ class PolicyMemory(NamedTuple):
     edge_since_s: float | None = None
     outlook: Outlook | None = None
     breach: plan.Breach | None = None
+    paused: bool = False  # shifting has given the evaporators back to their thermostats
 
 
 @lru_cache(maxsize=16)
@@ -29,10 +30,14 @@ def shifts(model: Model) -> bool:
     return model.policy == "plan" or storing_pays(model, model.store)
 
 
+def precools(model: Model, memory: PolicyMemory) -> bool:
+    return not memory.paused and shifts(model)
+
+
 def propose(
     model: Model, view: Situation, history: LoadHistory, memory: PolicyMemory
 ) -> tuple[Proposal, PolicyMemory]:
-    if model.store and shifts(model) and not view.snapshot.hold:
+    if model.store and shifts(model) and not (view.snapshot.hold or view.astray):
         outlook = memory.outlook
         if outlook is None or outlook.hour != history.hour or outlook.order != view.order:
             outlook = look_ahead(model, model.store, view.order, history, view.load_kw)
@@ -45,7 +50,7 @@ def propose(
         return shift.propose(model, model.store, view, outlook), memory
     method = static.OPTIMAL if model.policy == "optimal" else static.FIXED
     proposal, edge_since_s = static.propose(method, model, view, memory.edge_since_s)
-    # A hold ends the surplus first. Thermostats that shut on a surplus would trip the plant.
-    if memory.outlook and view.surplus_kw > model.dead_band_kw:
+    # A pause ends the surplus first. Thermostats that shut on a surplus would trip the plant.
+    if memory.outlook and view.surplus_kw > model.dead_band_kw and not view.at_warm:
         return proposal._replace(precool=True), PolicyMemory(edge_since_s, memory.outlook)
-    return proposal, PolicyMemory(edge_since_s)
+    return proposal, PolicyMemory(edge_since_s, paused=True)

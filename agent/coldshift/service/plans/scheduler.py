@@ -57,7 +57,7 @@ class Planning:
         model, pilot, now_s = self._model, self.pilot, snapshot.time_s
         self._now_s, self._first_s = now_s, min(self._first_s, now_s)
         if not pilot.memory.load.samples:
-            pilot.memory = pilot.memory._replace(load=state.history)
+            pilot.memory = pilot.memory._replace(load=state.picture.history)
         told = zip(model.machines, snapshot.machines, state.fleet.commands, strict=True)
         cooling_kw = [
             cooling_of(model, machine, seen, command.cooling_kw) if seen.running else 0.0

@@ -9,29 +9,35 @@ from collections.abc import Mapping
 from typing import Any, get_args
 
 from coldshift.control.model.plant import Machine, Model
+from coldshift.control.model.reasons import MachineFault
 from coldshift.control.model.signals import STOP, Command
 from coldshift.control.observe.load_correction import Estimate
 from coldshift.control.observe.load_history import LoadHistory
 from coldshift.control.observe.machines.states import Phase
-from coldshift.control.observe.machines.supervision import WELL, Fault, MachineHealth, Trips
+from coldshift.control.observe.machines.supervision import WELL, MachineHealth, Trips
 from coldshift.control.observe.machines.timers import MachineRecord, first_sight, next_start_s
 from coldshift.control.observe.store_filter import StoreFilter
 from coldshift.control.step import State, fresh_state
 from coldshift.service.clock import Clock
-from coldshift_config.durations import DAY_S
+from coldshift.service.saved_state.troubles import (
+    findings_from_saved,
+    tenure_from_saved,
+    troubles_to_saved,
+)
+from coldshift_config.durations import DAY_S, HOUR_S
 
 Saved = dict[str, Any]
 
 
-def to_saved(model: Model, state: State, clock: Clock, *, in_control: bool) -> Saved:
+def to_saved(model: Model, state: State, clock: Clock) -> Saved:
     now_s, fleet, store = clock.now(), state.fleet, state.estimate.store
     names = [machine.name for machine in model.machines]
-    latest = state.trips.latest
-    return {
+    findings, history = state.picture.findings, state.picture.history
+    latest = findings.trips.latest
+    return troubles_to_saved(model, state.tenure, findings, now_s) | {
         "boot": clock.boot_id,
         "monotonic_s": now_s,
         "utc_s": clock.utc(),
-        "in_control": in_control,
         "machines": {
             name: {
                 "phase": record.phase.shown,
@@ -44,17 +50,17 @@ def to_saved(model: Model, state: State, clock: Clock, *, in_control: bool) -> S
                 "fault_age_s": now_s - health.since_s if health.fault else None,
                 "unheard_age_s": _unheard_age_s(health, now_s),
             }
-            for name, record, health, command, run_s in zip(names, *fleet, strict=True)
+            for name, record, health, command, run_s in zip(names, *fleet[:4], strict=True)
         },
         "latest_trip": latest and {"age_s": now_s - latest[0], "machine": names[latest[1]]},
-        "common_trips": [names[index] for index in state.trips.common],
+        "common_trips": [names[index] for index in findings.trips.common],
         "store": {
             "stored_kwh": store.stored_kwh,
             "load_from": model.load_from,
             "load_factor": store.factor,
             "air_lead_h": store.air_lead_h,
         },
-        "history": {"hour": state.history.hour, "hourly_kw": list(state.history.hourly_kw)},
+        "history": {"hour": history.hour, "hourly_kw": list(history.hourly_kw)},
     }
 
 
@@ -62,10 +68,11 @@ def from_saved(model: Model, saved: Mapping[str, Any], clock: Clock) -> State:
     """Raises KeyError, TypeError or ValueError if it is not a saved state."""
     now_s = clock.now()
     if saved["boot"] == clock.boot_id:
-        then_s = unseen_since_s = min(float(saved["monotonic_s"]), now_s)
+        then_s = unseen_since_s = beat_s = min(float(saved["monotonic_s"]), now_s)
     else:
         # The wall clock may be wrong after a reboot, so it is believed no further than the uptime.
         absent_s = clock.utc() - saved["utc_s"]
+        beat_s = -math.inf
         then_s = now_s - min(max(absent_s, 0.0), now_s)
         unseen_since_s = now_s - absent_s if absent_s >= 0 else -math.inf
 
@@ -86,9 +93,11 @@ def from_saved(model: Model, saved: Mapping[str, Any], clock: Clock) -> State:
     store, history = saved["store"], saved["history"]
     factor = store["load_factor"] if store["load_from"] == model.load_from else 1.0
     hourly_kw = tuple(map(float, history["hourly_kw"]))
-    return state._replace(
+    picture = state.picture._replace(
         fleet=state.fleet._replace(health=tuple(health), run_s=tuple(run_s)),
-        trips=_trips(model, saved, then_s),
+        findings=findings_from_saved(model, saved, now_s)._replace(
+            trips=_trips(model, saved, then_s)
+        ),
         estimate=Estimate(
             store=StoreFilter(*map(float, (store["stored_kwh"], factor, store["air_lead_h"])))
         ),
@@ -97,6 +106,7 @@ def from_saved(model: Model, saved: Mapping[str, Any], clock: Clock) -> State:
             hourly_kw, int(history["hour"]), sum(hourly_kw[-1:]), len(hourly_kw[-1:])
         ),
     )
+    return state._replace(picture=picture, tenure=tenure_from_saved(saved, then_s, beat_s))
 
 
 def _unheard_age_s(health: MachineHealth, now_s: float) -> float:
@@ -119,11 +129,12 @@ def _record(machine: Machine, entry: Mapping[str, Any], then_s: float) -> Machin
     else:
         free_s = min(record.since_s, *starts_s[-1:], then_s) + machine.min_run_s
     phase = Phase.RESTING if record.still else record.phase
-    return record._replace(phase=phase, free_s=max(record.free_s, free_s))
+    # The first release saved a panel's own wait too, however wild its reading.
+    return record._replace(phase=phase, free_s=min(max(record.free_s, free_s), free_s + HOUR_S))
 
 
 def _health(entry: Mapping[str, Any] | None, then_s: float) -> MachineHealth:
-    if not entry or entry["fault"] not in get_args(Fault):
+    if not entry or entry["fault"] not in get_args(MachineFault):
         return WELL
     return MachineHealth(entry["fault"], then_s - entry["fault_age_s"])
 

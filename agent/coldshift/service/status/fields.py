@@ -20,7 +20,7 @@ def status_of(plant: Plant, model: Model, kind: RunKind, report: Report) -> Stat
     snapshot, estimate = report.snapshot, report.state.estimate
     machines = [_machine(model, machine, report) for machine in model.machines]
     heard = [machine for machine in machines if machine["running"] is not None]
-    temperatures_c, fleet = snapshot.temperatures_c, report.state.fleet
+    temperatures_c, fleet = snapshot.known_temperatures_c, report.state.fleet
     if report.mode is Mode.CONTROL:
         _name_stand_ins([machines[index] for index in model.order])
     knows_load = snapshot.load_kw is not None or (model.load_from != "meter" and bool(heard))
@@ -129,4 +129,4 @@ def record(journal: Journal, status: Status, events: Sequence[Event]) -> None:
     for machine in status["machines"]:
         sample |= {f"{machine['name']}.{key}": machine[key] for key in MACHINE_SERIES}
         sample[f"{machine['name']}.setpoint_pct"] = machine["setpoint_pct"]
-    journal.record(status["utc_s"], sample, events, status)
+    journal.record(status["utc_s"], sample, [event[:3] for event in events], status)

@@ -62,8 +62,6 @@ class SavingEstimate:
         if report.mode not in (Mode.CONTROL, Mode.SHADOW) or status["unheard"]:
             self._counted_s = -math.inf
             return
-        if state.time_s != snapshot.time_s:  # a cycle that only rode out a fault
-            return
         elapsed_s, self._counted_s = snapshot.time_s - self._counted_s, snapshot.time_s
         cooling_kw = [machine["cooling_kw"] or 0.0 for machine in status["machines"]]
         stored_kwh, load_kw = 0.0, sum(cooling_kw)

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from coldshift.control.model.curve import interpolate
 from coldshift.control.model.plant import Machine, Model
-from coldshift.control.model.signals import Command, Feedback, Snapshot
+from coldshift.control.model.signals import OURS, Command, Feedback, Mastery, Snapshot
+from coldshift.control.observe.machines.feedback import Heard, confirm
 from coldshift.control.observe.machines.supervision import OUT_OF_USE, MachineHealth, examine
 from coldshift.control.observe.machines.timers import MachineRecord, after_absence, follow, matching
 
@@ -14,34 +15,37 @@ class Fleet(NamedTuple):
     health: tuple[MachineHealth, ...]
     commands: tuple[Command, ...]  # those that stand
     run_s: tuple[float, ...]
+    heard: tuple[Heard, ...]
+    feedback: tuple[Feedback, ...] = ()  # as believed
+    cooling_kw: float = 0.0
+    # What machines outside the agent's command deliver, less what limited ones hold back.
+    uncommanded_kw: float = 0.0
+
+    def commanded(
+        self, records: tuple[MachineRecord, ...], commands: tuple[Command, ...]
+    ) -> "Fleet":
+        if records == self.records and commands == self.commands:
+            return self
+        return self._replace(records=records, commands=commands)
 
 
 def survey(
-    model: Model, past: Fleet, snapshot: Snapshot, elapsed_s: float
-) -> tuple[Fleet, float, float]:
-    """Also returns the cooling delivered, and the part of it that the agent's commands miss.
-
-    That part is what machines outside its command deliver, less what limited ones hold back.
-    """
-    now_s, commanding = snapshot.time_s, snapshot.commanding
-    records, health = list(past.records), list(past.health)
-    commands, run_s = list(past.commands), list(past.run_s)
+    model: Model, past: Fleet, snapshot: Snapshot, elapsed_s: float, mastery: Mastery
+) -> Fleet:
+    now_s, commanding = snapshot.time_s, mastery is OURS
+    records, commands, run_s = list(past.records), list(past.commands), list(past.run_s)
+    heard, health, feedback = past.heard, past.health, snapshot.machines
+    if model.supervised:
+        heard, health, records = _supervised(model, past, snapshot, commanding)
+        feedback = tuple([each.believed for each in heard])
     delivered_kw = uncommanded_kw = 0.0
-    for machine, seen in zip(model.machines, snapshot.machines, strict=True):
-        index, sound = machine.index, machine.in_service
-        before = record = records[index]
-        if sound and machine.start_timeout_s:
-            unheard_since_s = health[index].unheard_since_s
-            health[index] = examine(
-                model, machine, health[index], record, commands[index], snapshot
-            )
-            sound = health[index].fault not in OUT_OF_USE
-            if unheard_since_s is not None and seen.running is not None:
-                record = after_absence(machine, record, now_s - unheard_since_s, now_s)
-        records[index] = record = follow(machine, record, seen, now_s, commanding, sound)
+    for machine, seen, before in zip(model.machines, feedback, past.records, strict=True):
+        index = machine.index
+        sound = machine.in_service and health[index].fault not in OUT_OF_USE
+        records[index] = record = follow(machine, records[index], seen, now_s, mastery, sound)
         if not (commanding and before.usable and record.usable and record.phase is before.phase):
             found = seen if commanding else _with_slide(machine, seen)
-            commands[index] = matching(machine, found, commands[index])
+            commands[index] = matching(machine, record, found, commands[index])
         if seen.running is False:
             continue
         # A machine that cannot be read is taken to go on as it was.
@@ -54,8 +58,37 @@ def survey(
             uncommanded_kw += cooling_kw
         elif seen.limited and cooling_kw < told_kw:
             uncommanded_kw += cooling_kw - told_kw
-    fleet = Fleet(tuple(records), tuple(health), tuple(commands), tuple(run_s))
-    return fleet, delivered_kw, uncommanded_kw
+    return Fleet(
+        tuple(records),
+        health,
+        tuple(commands),
+        tuple(run_s),
+        heard,
+        feedback,
+        delivered_kw,
+        uncommanded_kw,
+    )
+
+
+def _supervised(
+    model: Model, past: Fleet, snapshot: Snapshot, commanding: bool
+) -> tuple[tuple[Heard, ...], tuple[MachineHealth, ...], list[MachineRecord]]:
+    now_s = snapshot.time_s
+    heard, health, records = list(past.heard), list(past.health), list(past.records)
+    for machine, raw in zip(model.machines, snapshot.machines, strict=True):
+        index = machine.index
+        record, told, before = records[index], past.commands[index], health[index]
+        heard[index] = confirm(machine, heard[index], record, told, raw, now_s)
+        seen = heard[index].believed
+        if machine.in_service:
+            health[index] = examine(
+                model, machine, before, record, told, seen, snapshot, commanding
+            )
+            if before.unheard_since_s is not None and seen.running is not None:
+                records[index] = after_absence(
+                    machine, record, now_s - before.unheard_since_s, now_s
+                )
+    return tuple(heard), tuple(health), records
 
 
 def _with_slide(machine: Machine, seen: Feedback) -> Feedback:

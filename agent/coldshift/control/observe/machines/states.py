@@ -42,13 +42,13 @@ class Timer(Enum):
 OFF, STARTING, RUNNING, UNLOADING, STOPPING, RESTING = Phase
 _Event = MachineEvent
 
-# What is not here changes nothing. So a machine that rests or stops cannot be told to run.
+# What is not here changes nothing. So a machine that rests or stops cannot be told to run,
+# nor one that starts to stop.
 TRANSITIONS: dict[tuple[Phase, MachineEvent], tuple[Phase, Timer]] = {
     (OFF, _Event.TOLD_TO_RUN): (STARTING, Timer.COUNT_START),
     (OFF, _Event.SEEN_RUNNING): (RUNNING, Timer.COUNT_START),
     (OFF, _Event.PANEL_WAITS): (RESTING, Timer.KEEP),
     (STARTING, _Event.SEEN_RUNNING): (RUNNING, Timer.MOVE_START),
-    (STARTING, _Event.TOLD_TO_UNLOAD): (UNLOADING, Timer.KEEP),
     (STARTING, _Event.COMMAND_LAPSED): (RESTING, Timer.BEGIN_REST),
     (RUNNING, _Event.TOLD_TO_UNLOAD): (UNLOADING, Timer.KEEP),
     (RUNNING, _Event.TOLD_TO_STOP): (STOPPING, Timer.BEGIN_REST),

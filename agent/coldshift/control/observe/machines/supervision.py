@@ -1,17 +1,15 @@
 """Whether each machine does as it is told."""
 
 import math
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from coldshift.control.model.plant import Machine, Model
-from coldshift.control.model.reasons import Alarm
+from coldshift.control.model.reasons import Alarm, MachineFault
 from coldshift.control.model.signals import Command, Feedback, Snapshot
 from coldshift.control.observe.machines.states import RUNNING, STARTING, STOPPING, UNLOADING
 from coldshift.control.observe.machines.timers import MachineRecord
 
-Fault = Literal["tripped", "local", "no_start", "no_stop", "stuck", "dropped"]
-
-FAULT_TEXT: dict[Fault, str] = {
+FAULT_TEXT: dict[MachineFault, str] = {
     "tripped": "has tripped: inspect it, and reset it at its panel",
     "local": "is not available: its panel is in local, or blocks it",
     "no_start": "failed to start",
@@ -19,14 +17,15 @@ FAULT_TEXT: dict[Fault, str] = {
     "stuck": "has a stuck slide",
     "dropped": "stopped without a command",
 }
-OUT_OF_USE: tuple[Fault, ...] = ("tripped", "no_start", "no_stop", "stuck")
+OUT_OF_USE: tuple[MachineFault, ...] = ("tripped", "no_start", "no_stop", "stuck")
+DISOBEDIENT: tuple[MachineFault, ...] = ("no_start", "no_stop", "stuck", "dropped")
 ASTRAY_PCT = 15.0  # a slide this far from its setpoint must be moving
 MOVED_PCT = 2.0
 COMMON_CAUSE_S = 600.0
 
 
 class MachineHealth(NamedTuple):
-    fault: Fault | None = None
+    fault: MachineFault | None = None
     since_s: float = -math.inf
     astray: tuple[float, float] | None = None  # since when the slide has stood astray, and where
     unheard_since_s: float | None = None
@@ -46,10 +45,12 @@ def examine(
     past: MachineHealth,
     record: MachineRecord,
     told: Command,
+    seen: Feedback,
     snapshot: Snapshot,
+    commanding: bool,
 ) -> MachineHealth:
     """`record` and `told` are as the last cycle left them."""
-    seen, now_s = snapshot.machines[machine.index], snapshot.time_s
+    now_s = snapshot.time_s
     if seen.running is None:
         heard_last = past.unheard_since_s is None
         return past._replace(astray=None, unheard_since_s=now_s) if heard_last else past
@@ -58,7 +59,7 @@ def examine(
     told_to_run = watched and record.on and record.phase is not UNLOADING
     dropped = watched and not seen.running and record.phase in (RUNNING, UNLOADING)
     astray = None
-    fault: Fault | None
+    fault: MachineFault | None
     if seen.tripped or seen.available is False:
         # `running` and `available` may fall a cycle apart.
         fresh = now_s - past.since_s <= 2 * model.period_s + 2
@@ -68,15 +69,15 @@ def examine(
         )
         guessed = seen.tripped is None and (together or past.fault == "tripped")
         fault = "tripped" if seen.tripped or guessed else "local"
-    elif not snapshot.commanding:
-        fault = _lasting(machine, past, seen, snapshot)
+    elif not commanding:
+        fault = _lasting(machine, past, seen, snapshot, commanding)
     elif dropped and told_to_run:
         fault = "dropped"
     else:
         if seen.running and record.phase is RUNNING and record.usable and not seen.limited:
             astray = _astray(past.astray, told, seen, now_s)
         fault = _overdue(machine, record, seen, astray, now_s)
-        fault = fault or _lasting(machine, past, seen, snapshot)
+        fault = fault or _lasting(machine, past, seen, snapshot, commanding)
     if fault is None and astray is None:
         return WELL
     return MachineHealth(fault, past.since_s if fault == past.fault else now_s, astray)
@@ -98,7 +99,7 @@ def _overdue(
     seen: Feedback,
     astray: tuple[float, float] | None,
     now_s: float,
-) -> Fault | None:
+) -> MachineFault | None:
     if astray and now_s - astray[0] > machine.patience_s:
         return "stuck"
     if now_s - record.since_s > machine.start_timeout_s:
@@ -110,17 +111,17 @@ def _overdue(
 
 
 def _lasting(
-    machine: Machine, past: MachineHealth, seen: Feedback, snapshot: Snapshot
-) -> Fault | None:
+    machine: Machine, past: MachineHealth, seen: Feedback, snapshot: Snapshot, commanding: bool
+) -> MachineFault | None:
     """A machine gets another try after a long while, or when the operator switches `enable` off."""
     age_s = snapshot.time_s - past.since_s
     if seen.available is None:
         return past.fault
-    if snapshot.acknowledged:
+    if not snapshot.handshake.enabled:
         return None
     match past.fault:
         case "no_stop":
-            lasts = bool(seen.running) and snapshot.commanding
+            lasts = bool(seen.running) and commanding
         case "no_start":
             lasts = not seen.running and age_s < machine.retry_s
         case "stuck":
@@ -138,7 +139,7 @@ def count_trips(
     health: tuple[MachineHealth, ...],
     snapshot: Snapshot,
 ) -> Trips:
-    if snapshot.acknowledged:
+    if not snapshot.handshake.enabled:
         return Trips()
     latest, common = past
     for index, (old, new) in enumerate(zip(before, health, strict=True)):
@@ -152,13 +153,13 @@ def count_trips(
 
 
 def alarms_of(
-    model: Model, health: tuple[MachineHealth, ...], trips: Trips, snapshot: Snapshot
+    model: Model, health: tuple[MachineHealth, ...], trips: Trips, commanding: bool
 ) -> tuple[Alarm, ...]:
     alarms = [
         Alarm(fault, FAULT_TEXT[fault], machine.name)
         for machine in model.machines
         # Many panels show as local whenever the agent does not command them.
-        if (fault := health[machine.index].fault) and (fault != "local" or snapshot.commanding)
+        if (fault := health[machine.index].fault) and (fault != "local" or commanding)
     ]
     if trips.common:
         names = " and ".join(model.machines[index].name for index in trips.common)

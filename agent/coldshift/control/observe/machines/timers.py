@@ -2,14 +2,15 @@
 
 from typing import NamedTuple
 
-from coldshift.control.model.plant import Machine, Model
+from coldshift.control.model.plant import LONGEST_LAG_S, Machine, Model
 from coldshift.control.model.reasons import Reason
-from coldshift.control.model.signals import STOP, Command, Feedback
+from coldshift.control.model.signals import OURS, STOP, UNSURE, Command, Feedback, Mastery
 from coldshift.control.observe.machines.states import (
     OFF,
     RESTING,
     RUNNING,
     STARTING,
+    STOPPING,
     TRANSITIONS,
     UNLOADING,
     MachineEvent,
@@ -34,6 +35,11 @@ class MachineRecord(NamedTuple):
         """Whether its `run` command is on."""
         phase = self.phase
         return phase is RUNNING or phase is STARTING or phase is UNLOADING
+
+    @property
+    def under_way(self) -> bool:
+        """Whether a start or a stop waits for its feedback."""
+        return self.phase is STARTING or self.phase is STOPPING
 
     @property
     def still(self) -> bool:
@@ -93,7 +99,7 @@ def follow(
     record: MachineRecord,
     seen: Feedback,
     now_s: float,
-    commanding: bool,
+    mastery: Mastery,
     sound: bool,
 ) -> MachineRecord:
     """The record, corrected by what the panel reports. `sound` is supervision's verdict."""
@@ -105,19 +111,51 @@ def follow(
     if record.phase is not RUNNING if seen.running else not record.still:
         event = MachineEvent.SEEN_RUNNING if seen.running else MachineEvent.SEEN_STOPPED
         record = after(machine, record, event, now_s)
-        if not (commanding and seen.available and (usable or seen.running)):
+        if _lapses(machine, record, seen, now_s, mastery, sound):
             record = after(machine, record, MachineEvent.COMMAND_LAPSED, now_s)
-    if seen.wait_s and record.still and now_s + seen.wait_s > record.free_s:
-        record = after(machine, record, MachineEvent.PANEL_WAITS, now_s)
-        return record._replace(free_s=now_s + seen.wait_s)
+    if seen.wait_s is not None and record.still:
+        record = _with_panels_wait(machine, record, seen.wait_s, now_s)
     if record.phase is RESTING and record.free_s <= now_s:
         return after(machine, record, MachineEvent.RESTED, now_s)
     return record
 
 
-def matching(machine: Machine, seen: Feedback, last: Command) -> Command:
-    """The command that changes nothing."""
-    if seen.running is None:
+def _lapses(
+    machine: Machine,
+    record: MachineRecord,
+    seen: Feedback,
+    now_s: float,
+    mastery: Mastery,
+    sound: bool,
+) -> bool:
+    """A start or a stop stands until it times out, or another master has had time to undo it."""
+    out_of_reach = seen.available is False
+    if not record.under_way:
+        return mastery is not OURS or out_of_reach
+    if record.phase is STARTING and (out_of_reach or not sound):
+        return True
+    age_s = now_s - record.since_s
+    if mastery is OURS:
+        return out_of_reach and age_s > machine.start_timeout_s
+    never_sent = seen.run is not None and seen.run is not record.on
+    lasts_s = machine.start_timeout_s
+    return never_sent or age_s > (lasts_s if mastery is UNSURE else min(lasts_s, LONGEST_LAG_S))
+
+
+def _with_panels_wait(
+    machine: Machine, record: MachineRecord, wait_s: float, now_s: float
+) -> MachineRecord:
+    """The panel's own timer holds only while it is shown, so a wrong reading leaves no trace."""
+    free_s = next_start_s(machine, record.starts_s, record.since_s)
+    if wait_s > 0:
+        record = after(machine, record, MachineEvent.PANEL_WAITS, now_s)
+        free_s = max(free_s, now_s + wait_s)
+    return record._replace(free_s=free_s)
+
+
+def matching(machine: Machine, record: MachineRecord, seen: Feedback, last: Command) -> Command:
+    """The command that changes nothing. One that is under way stands."""
+    if seen.running is None or record.under_way:
         return last
     if not seen.running:
         return STOP
@@ -147,3 +185,7 @@ def spacing_ends_s(model: Model, records: tuple[MachineRecord, ...], now_s: floa
         if record.starts_s and record.starts_s[-1] > latest_s:
             latest_s = record.starts_s[-1]
     return latest_s + model.start_spacing_s
+
+
+def may_stop(record: MachineRecord, now_s: float) -> bool:
+    return record.free_s <= now_s and record.phase is not STARTING

@@ -1,67 +1,160 @@
-"""Notices a sensor that stands still while what it measures must have moved."""
+"""Notices a sensor that stands still, or only flickers, while what it measures must have moved."""
 
 from typing import NamedTuple
 
 from coldshift.control.model.plant import Model
+from coldshift.control.model.reasons import Alarm
 from coldshift.control.model.signals import Snapshot
-from coldshift.control.observe.load_correction import reads_high
+from coldshift.control.observe.load_correction import suction_error
 from coldshift_config.durations import HOUR_S
+from coldshift_config.schema.plant import Suction
 
-STORE_MOVE_K = 0.75
+ROOM_NOISE_K = 0.25
+# How far a room must have moved, for a sensor that stands quite still and for one that flickers.
+STILL_ROOM_K, FLICKERING_ROOM_K = 0.75, 1.25
+FORGETS_S = 4 * HOUR_S  # so that an error in the load cannot add up without end
+SUCTION_NOISE = 0.015  # of the span from low to high
 COOLING_MOVE = 0.5  # of the largest machine
-ROOM_MOVE_K = 0.15
+UNLOADING_MOVE = 0.1  # the least that counts, where all that can be done is to unload
+ROOM_DRIFT_K = 0.15
 SUCTION_HASTE = 6  # pressure answers this much sooner than temperature
-CHASE_HASTE = 4  # and sooner again when it reads high, since the agent then loads until it falls
+CHASE_HASTE = 4  # and sooner again off its target, since the agent then acts until it moves
+STANDS_STILL = "stands still while the plant moves"
 
 
 class Still(NamedTuple):
-    reading: object = None
-    since_s: float = 0.0
-    basis: float = 0.0  # the load reading's error, or the cooling, when the reading last changed
-    moved: float = 0.0
+    """A reading since it last moved by more than noise."""
+
+    least: float
+    most: float
+    since_s: float
+    last: float
+    changed_s: float  # when it last changed at all
+    basis_kw: float  # the load reading's error, or the cooling, at `since_s`
+    rooms_c: tuple[float | None, ...]  # at `since_s`
+    moved: float = 0.0  # what should have moved it since
     frozen: bool = False
-    room_c: float | None = None  # when the reading last changed
 
 
 class Stillness(NamedTuple):
-    temperature: Still = Still()
-    suction_pressure: Still = Still()
-
-    @property
-    def frozen(self) -> list[str]:
-        return [role for role, still in zip(self._fields, self, strict=True) if still.frozen]
+    rooms: tuple[Still | None, ...] = ()
+    suction: Still | None = None
 
 
-def watch_temperature(
-    model: Model, past: Still, snapshot: Snapshot, load_kw: float, cooling_kw: float, hours: float
+def frozen_alarms(model: Model, stillness: Stillness) -> list[Alarm]:
+    sensors = [*(room.sensor for room in model.rooms), model.suction_sensor]
+    stills = [*(stillness.rooms or [None] * len(model.rooms)), stillness.suction]
+    pairs = zip(sensors, stills, strict=True)
+    return [
+        Alarm("frozen", STANDS_STILL, each.name) for each, still in pairs if still and still.frozen
+    ]
+
+
+def watch(
+    model: Model,
+    past: Stillness,
+    snapshot: Snapshot,
+    cooling_kw: float,
+    load_kw: float,
+    elapsed_s: float,
+    precooling: bool,
+) -> Stillness:
+    """`load_kw` is believed only as it stood when a room last moved: a stuck sensor misleads it."""
+    rooms = list(past.rooms or [None] * len(model.rooms))
+    metered_kw = snapshot.load_kw or 0.0
+    for index, (room, reading_c) in enumerate(
+        zip(model.rooms, snapshot.temperatures_c, strict=False)
+    ):
+        if reading_c is None:
+            continue
+        noise_k = max(ROOM_NOISE_K, room.sensor.flicker)
+        still = _followed(rooms[index], reading_c, noise_k, load_kw - metered_kw, snapshot)
+        # Only while precooling does a surplus have to show in the rooms.
+        surplus_kw = cooling_kw - metered_kw - still.basis_kw if precooling else 0.0
+        rooms[index] = _judged_room(model, index, still, snapshot, surplus_kw, elapsed_s)
+    suction = past.suction
+    if model.suction and snapshot.suction_kpa is not None:
+        noise_kpa = max(SUCTION_NOISE * model.suction.span_kpa, model.suction_sensor.flicker)
+        suction = _followed(suction, snapshot.suction_kpa, noise_kpa, cooling_kw, snapshot)
+        suction = _judged_suction(model, model.suction, suction, snapshot, cooling_kw, precooling)
+    return Stillness(tuple(rooms), suction)
+
+
+def _followed(
+    past: Still | None, reading: float, noise: float, basis_kw: float, snapshot: Snapshot
 ) -> Still:
-    """`load_kw` is believed only as it stood at the last change: a frozen sensor misleads it."""
-    if not model.store or snapshot.temperatures_c != past.reading or not snapshot.temperatures_c:
-        return Still(snapshot.temperatures_c, snapshot.time_s, load_kw - (snapshot.load_kw or 0.0))
-    if past.frozen or not snapshot.commanding:
+    now_s = snapshot.time_s
+    if past is None or max(past.most, reading) - min(past.least, reading) > noise:
+        return Still(reading, reading, now_s, reading, now_s, basis_kw, snapshot.temperatures_c)
+    if reading == past.last:
         return past
-    surplus_kw = cooling_kw - (snapshot.load_kw or 0.0) - past.basis
-    moved_k = past.moved + surplus_kw * hours / model.kwh_per_k
-    overdue = snapshot.time_s - past.since_s >= model.store.sensor_timeout_s
-    return past._replace(moved=moved_k, frozen=overdue and abs(moved_k) >= STORE_MOVE_K)
+    least, most = min(past.least, reading), max(past.most, reading)
+    return past._replace(least=least, most=most, last=reading, changed_s=now_s)
 
 
-def watch_suction(model: Model, past: Still, snapshot: Snapshot, cooling_kw: float) -> Still:
-    room_c = max(snapshot.temperatures_c, default=None)
-    if snapshot.suction_kpa != past.reading or snapshot.suction_kpa is None:
-        return Still(snapshot.suction_kpa, snapshot.time_s, cooling_kw, room_c=room_c)
-    if past.frozen:
-        return past
-    moved_kw = max(past.moved, abs(cooling_kw - past.basis))
-    timeout_s = model.store.sensor_timeout_s if model.store else HOUR_S / 2
-    # With no meter, the cooling follows this very reading, and stands still with it.
-    if model.load_from != "meter" and snapshot.time_s - past.since_s >= timeout_s:
-        moved_k = 0.0 if room_c is None or past.room_c is None else abs(room_c - past.room_c)
-        if moved_k >= ROOM_MOVE_K:
-            return past._replace(frozen=True)
-    if reads_high(model, snapshot.suction_kpa):
-        timeout_s /= CHASE_HASTE
-    overdue = snapshot.time_s - past.since_s >= timeout_s / SUCTION_HASTE
-    return past._replace(
-        moved=moved_kw, frozen=overdue and moved_kw >= COOLING_MOVE * model.largest_kw
+def _judged_room(
+    model: Model, index: int, still: Still, snapshot: Snapshot, surplus_kw: float, elapsed_s: float
+) -> Still:
+    if still.frozen or still.since_s == snapshot.time_s:
+        return still
+    moved_k = still.moved * FORGETS_S / (FORGETS_S + elapsed_s)
+    moved_k += surplus_kw * elapsed_s / HOUR_S / model.kwh_per_k
+    frozen = False
+    if snapshot.time_s - still.since_s >= model.sensor_timeout_s:
+        quite_still = snapshot.time_s - still.changed_s >= model.sensor_timeout_s
+        others_k = _rooms_moved_k(still, snapshot, but=index)
+        frozen = max(abs(moved_k), others_k) >= (STILL_ROOM_K if quite_still else FLICKERING_ROOM_K)
+    return still._replace(moved=moved_k, frozen=frozen)
+
+
+def _rooms_moved_k(still: Still, snapshot: Snapshot, but: int | None = None) -> float:
+    """How far most of the rooms have moved."""
+    pairs = enumerate(zip(still.rooms_c, snapshot.temperatures_c, strict=False))
+    moves_k = sorted(
+        abs(now - then)
+        for i, (then, now) in pairs
+        if i != but and then is not None and now is not None
     )
+    return moves_k[(len(moves_k) - 1) // 2] if moves_k else 0.0
+
+
+def _judged_suction(
+    model: Model,
+    limits: Suction,
+    still: Still,
+    snapshot: Snapshot,
+    cooling_kw: float,
+    precooling: bool,
+) -> Still:
+    if still.frozen or still.since_s == snapshot.time_s:
+        return still
+    moved_kw = max(still.moved, abs(cooling_kw - still.basis_kw))
+    age_s, quite_still_s = snapshot.time_s - still.since_s, snapshot.time_s - still.changed_s
+    timeout_s, enough_kw = model.sensor_timeout_s, COOLING_MOVE * model.largest_kw
+    error = suction_error(limits, still.last)
+    if error < 0:
+        enough_kw = min(enough_kw, max(still.basis_kw / 2, UNLOADING_MOVE * model.largest_kw))
+    # While precooling, the evaporators may rightly hold it anywhere between its limits.
+    chased = not limits.low_kpa < still.last < limits.high_kpa if precooling else error != 0
+    if moved_kw >= enough_kw:
+        frozen = (
+            quite_still_s >= timeout_s / SUCTION_HASTE
+            or (chased and age_s >= timeout_s / SUCTION_HASTE / CHASE_HASTE)
+            or (age_s >= timeout_s and _out_of_band(model, snapshot) and not precooling)
+        )
+    else:
+        # With no meter, the cooling follows this very reading, and stands still with it.
+        frozen = model.load_from != "meter" and (
+            (quite_still_s >= timeout_s and _rooms_moved_k(still, snapshot) >= ROOM_DRIFT_K)
+            or (
+                age_s >= timeout_s
+                and _rooms_moved_k(still, snapshot) >= STILL_ROOM_K
+                and not precooling
+            )
+        )
+    return still._replace(moved=moved_kw, frozen=frozen)
+
+
+def _out_of_band(model: Model, snapshot: Snapshot) -> bool:
+    pairs = zip(model.rooms, snapshot.temperatures_c, strict=False)
+    return any(c is not None and not room.cold_c <= c <= room.warm_c for room, c in pairs)

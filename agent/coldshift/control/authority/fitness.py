@@ -1,0 +1,124 @@
+"""Whether the agent is fit to hold the plant, and whether a take-over would move anything."""
+
+import math
+from enum import Enum
+from typing import NamedTuple
+
+from coldshift.control.model.plant import SHORTEST_WATCHDOG_S, WATCHDOG_PERIODS, Machine, Model
+from coldshift.control.model.signals import Feedback
+from coldshift.control.observe.machines.supervision import DISOBEDIENT
+from coldshift.control.observe.picture import Picture
+
+SEEMS_TO_RUN = 5.0  # percent of slide, or kW
+RIVAL = "another master is changing the heartbeat"
+COMMON_CAUSE = "two machines tripped: reset them, or switch enable off and on"
+
+
+class Cause(Enum):
+    """Of a hand-back. The values are saved."""
+
+    READINGS = "readings"
+    WRITES = "writes"
+    HANDSHAKE = "handshake"
+    RIVAL = "rival"
+    TRIPS = "trips"
+    DISOBEYED = "disobeyed"
+    NOT_COOLING = "not cooling"
+
+
+class Trouble(NamedTuple):
+    cause: Cause
+    why: str
+
+
+def grave_trouble(model: Model, picture: Picture, *, holding: bool) -> Trouble | None:
+    """What ends control at once, and bars a take-over while it lasts."""
+    findings, fleet, now_s = picture.findings, picture.fleet, picture.snapshot.time_s
+    earlier_s, latest_s = findings.beats.foreign_s
+    if now_s - latest_s <= _quiet_s(model) and latest_s - earlier_s <= model.watchdog_s:
+        return Trouble(Cause.RIVAL, RIVAL)
+    # The tripped machines lose their `run` first, so that a reset cannot start them.
+    if findings.trips.common and not (holding and _trip_is_new(picture)):
+        return Trouble(Cause.TRIPS, COMMON_CAUSE)
+    if why := findings.outcomes.wrong_picture:
+        return Trouble(Cause.NOT_COOLING, why)
+    names = [model.machines[i].name for i in model.order if fleet.health[i].fault in DISOBEDIENT]
+    none_usable = not any(record.usable for record in fleet.records)
+    if len(names) > 1 or (names and none_usable):
+        return Trouble(Cause.DISOBEYED, f"commands are not obeyed by {' and '.join(names)}")
+    faults_s = [health.since_s for health in fleet.health if health.fault]
+    if holding and none_usable and now_s - max(faults_s, default=math.inf) > model.patience_s:
+        return Trouble(Cause.DISOBEYED, "no machine is available to the agent")
+    return None
+
+
+def _trip_is_new(picture: Picture) -> bool:
+    latest = picture.findings.trips.latest
+    return latest is not None and latest[0] == picture.snapshot.time_s
+
+
+def bad_readings(model: Model, picture: Picture) -> str:
+    """Why this cycle's readings cannot be acted on, or ""."""
+    if fault := picture.snapshot.handshake.fault:
+        return fault
+    if doubted := picture.findings.doubted:
+        return f"no good reading of {', '.join(doubted)}"
+    seen = picture.snapshot.machines
+    if all(seen[index].running is None for index in model.order):
+        return "no machine can be read"
+    return ""
+
+
+def needs_another_look(model: Model, picture: Picture, *, resuming: bool) -> str:
+    """Why the outputs cannot be matched just yet, or "". This passes by itself."""
+    handshake, fleet, beats = picture.snapshot.handshake, picture.fleet, picture.findings.beats
+    if not handshake.fresh or any(fleet.heard[index].odd for index in model.order):
+        return "the machines are being read afresh"
+    if resuming:
+        return ""
+    if any(record.under_way and record.usable for record in fleet.records):
+        return "a start or a stop is under way"
+    now_s = picture.snapshot.time_s
+    heard_s = beats.foreign_s[1]
+    if handshake.in_control is not False and beats.shown is not None:
+        heard_s = max(heard_s, beats.watched_since_s)
+    if now_s - heard_s < _quiet_s(model):
+        return "the heartbeat is being watched for another master"
+    return handshake.pause
+
+
+def _quiet_s(model: Model) -> float:
+    return max(WATCHDOG_PERIODS * model.period_s, SHORTEST_WATCHDOG_S)
+
+
+def unmatchable(model: Model, picture: Picture, *, resuming: bool) -> str:
+    """Why a take-over might move a machine whose command cannot be matched, or ""."""
+    for machine, seen in zip(model.machines, picture.snapshot.machines, strict=True):
+        if not machine.in_service:
+            if why := _spared_would_move(machine, seen):
+                return why
+        elif not resuming and (why := _unseen_would_move(machine, seen)):
+            return why
+    return ""
+
+
+def _spared_would_move(machine: Machine, seen: Feedback) -> str:
+    """The agent never writes to a machine that is out of service."""
+    name = machine.name
+    if seen.run:
+        return f"{name} is out of service with its run command on: clear that in the PLC"
+    if seen.run is False and seen.running and seen.available is not False:
+        return f"{name} is out of service and runs, so a take-over would stop it: put it in local"
+    return ""
+
+
+def _unseen_would_move(machine: Machine, seen: Feedback) -> str:
+    name = machine.name
+    if seen.running and seen.available and seen.slide_pct is None and seen.power_kw is None:
+        return f"{name} runs, and neither its slide nor its power can be read"
+    if seen.running is None and seen.run is not None:
+        if seen.run:
+            return f"{name} has its run command on, and whether it runs cannot be read"
+        if max(seen.slide_pct or 0, seen.power_kw or 0) > SEEMS_TO_RUN:
+            return f"{name} seems to run, and whether it does cannot be read"
+    return ""
