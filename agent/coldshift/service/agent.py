@@ -49,7 +49,8 @@ class Agent:
         self._io, self._clock, self._planning = io, clock, planning
         self._also_alarms = also_alarms
         self._senses, self._outputs = Senses(plant), Outputs(plant, io, clock)
-        self._saver = Saver(self.model, clock, journal, also_saved)
+        panels = None if shadow else self._outputs.panels
+        self._saver = Saver(self.model, clock, journal, also_saved, panels)
         self._state = self._saver.restored(saved)
         self._twin = IdealTwin(ideal_model(plant, None, self.model.period_s)) if shadow else None
         timeouts_s = sum(device.timeout_s for device in plant.devices.values())
@@ -76,7 +77,8 @@ class Agent:
             alarms += self._plan(self._planning, snapshot, state, mode)
         self._saver.save(state)
         alarms += [
-            *decision.alarms,
+            *map(self._outputs.explained, decision.alarms),
+            *(self._outputs.not_kept if state.tenure.has_plant else ()),
             *state.tenure.alarms,
             *self._saver.alarms,
             *self._also_alarms(),

@@ -131,6 +131,16 @@ class Outputs:
                 del failures[point]
         return [alarm for _, alarm in failures.values()]
 
+    @property
+    def not_kept(self) -> list[Alarm]:
+        return [Alarm("not_kept", how, str(point)) for point, how in self._gate.not_kept().items()]
+
+    def explained(self, alarm: Alarm) -> Alarm:
+        """The core cannot tell a start that failed from one that was never sent."""
+        if alarm.kind == "no_start" and (why := self.panels.held_starts.get(alarm.subject)):
+            return alarm._replace(text=f"{alarm.text}: no start was sent, because {why}")
+        return alarm
+
     def expire_at(self, time_s: float) -> None:
         self._gate.expires_s = time_s
 

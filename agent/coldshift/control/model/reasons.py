@@ -21,6 +21,7 @@ AlarmKind = Literal[
     "point",
     "frozen",
     "write",
+    "not_kept",
     "journal",
     "tariff",
     "plan",

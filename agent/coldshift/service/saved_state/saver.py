@@ -8,9 +8,10 @@ from coldshift.control.model.reasons import Alarm
 from coldshift.control.step import State
 from coldshift.service.clock import Clock
 from coldshift.service.journal import Journal
-from coldshift.service.saved_state.timers import Saved, from_saved, to_saved
+from coldshift.service.saved_state.timers import Saved, from_saved, saved_at_s, to_saved
 from coldshift.service.saved_state.troubles import may_hold
 from coldshift_config.durations import HOUR_S
+from coldshift_drivers.panels.fleet import Panels
 
 SAVE_EVERY_S = 60.0
 # While a start or a stop is under way, a restart must be able to tell how short it was.
@@ -26,8 +27,9 @@ class Saver:
         clock: Clock,
         journal: Journal | None,
         also_saved: Callable[[], Saved] = dict,
+        panels: Panels | None = None,
     ) -> None:
-        self._also_saved = also_saved
+        self._also_saved, self._panels = also_saved, panels
         self._model, self._clock, self._journal = model, clock, journal
         self._written: tuple[object, ...] = ()
         self._written_s = -math.inf
@@ -43,6 +45,9 @@ class Saver:
 
     def restored(self, saved: Saved | None) -> State | None:
         try:
+            if self._panels and saved and "panels" in saved:
+                elapsed_s = self._clock.now() - saved_at_s(saved, self._clock)
+                self._panels.restore(saved["panels"], elapsed_s)
             return None if saved is None else from_saved(self._model, saved, self._clock)
         except (KeyError, TypeError, ValueError, AttributeError):
             # With no saved state every timer begins anew, which keeps every limit.
@@ -50,7 +55,8 @@ class Saver:
             return None
 
     def saved(self, state: State) -> Saved:
-        return self._also_saved() | to_saved(self._model, state, self._clock)
+        promises = {"panels": self._panels.saved()} if self._panels else {}
+        return self._also_saved() | promises | to_saved(self._model, state, self._clock)
 
     def save(self, state: State, *, force: bool = False) -> None:
         """On disk when it returns, unless the journal has a problem."""
@@ -64,6 +70,7 @@ class Saver:
             may_hold(tenure),
             tenure.has_plant,
             tenure.strikes,
+            self._panels and (self._panels.silenced, self._panels.owed),
         )
         every_s = SAVE_UNDER_WAY_S if any(each.under_way for each in records) else SAVE_EVERY_S
         if force or telling != self._written or self._clock.now() - self._written_s >= every_s:

@@ -64,16 +64,22 @@ def to_saved(model: Model, state: State, clock: Clock) -> Saved:
     }
 
 
-def from_saved(model: Model, saved: Mapping[str, Any], clock: Clock) -> State:
-    """Raises KeyError, TypeError or ValueError if it is not a saved state."""
+def saved_at_s(saved: Mapping[str, Any], clock: Clock) -> float:
     now_s = clock.now()
     if saved["boot"] == clock.boot_id:
-        then_s = unseen_since_s = beat_s = min(float(saved["monotonic_s"]), now_s)
+        return min(float(saved["monotonic_s"]), now_s)
+    # The wall clock may be wrong after a reboot, so it is believed no further than the uptime.
+    return now_s - min(max(clock.utc() - float(saved["utc_s"]), 0.0), now_s)
+
+
+def from_saved(model: Model, saved: Mapping[str, Any], clock: Clock) -> State:
+    """Raises KeyError, TypeError or ValueError if it is not a saved state."""
+    now_s, then_s = clock.now(), saved_at_s(saved, clock)
+    if saved["boot"] == clock.boot_id:
+        unseen_since_s = beat_s = then_s
     else:
-        # The wall clock may be wrong after a reboot, so it is believed no further than the uptime.
         absent_s = clock.utc() - saved["utc_s"]
         beat_s = -math.inf
-        then_s = now_s - min(max(absent_s, 0.0), now_s)
         unseen_since_s = now_s - absent_s if absent_s >= 0 else -math.inf
 
     records, commands, health, run_s = [], [], [], []
