@@ -59,6 +59,26 @@ def test_a_full_disk_is_told_and_nothing_is_lost_once_there_is_room(tmp_path, wh
         assert journal.load_state() == {"at": 200}
 
 
+CRASH = """
+import os, pathlib, sys
+from coldshift.service.journal import Journal
+
+Journal(pathlib.Path(sys.argv[1]), "live", 10**7, patience_s=30).save_state({"at": "the crash"})
+os._exit(0)
+"""
+
+
+def test_the_state_outlives_a_crash_on_a_full_disk(tmp_path):
+    subprocess.run([sys.executable, "-c", CRASH, tmp_path], check=True)
+    assert (tmp_path / "live.sqlite-wal").stat().st_size
+    done = subprocess.run(
+        [sys.executable, "-c", FULL_DISK, tmp_path, "at start"], capture_output=True, check=True
+    )
+    loaded, _, mended = json.loads(done.stdout)
+    assert (loaded, mended) == ({"at": "the crash"}, "")
+    assert not list(tmp_path.glob("*damaged*"))
+
+
 DAMAGE = {
     "garbage": lambda data: b"no database " * 500,
     "emptied": lambda data: b"",

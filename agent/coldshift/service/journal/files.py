@@ -19,8 +19,26 @@ _PARTS = ("-wal", "-shm", "")
 def open_to_read(path: Path) -> sqlite3.Connection:
     # With no log beside it the file is whole and at rest. Unless told so, SQLite would begin a
     # log, which takes room on the disk and the right to write in the folder.
-    how = "mode=ro" if beside(path, "-wal").exists() else "mode=ro&immutable=1"
-    return sqlite3.connect(f"{path.absolute().as_uri()}?{how}", uri=True, timeout=2)
+    if not beside(path, "-wal").exists():
+        return _read_only(path, "&immutable=1")
+    try:
+        return _read_only(path, "")
+    except sqlite3.OperationalError as error:
+        if error.sqlite_errorcode & 0xFF not in (sqlite3.SQLITE_IOERR, sqlite3.SQLITE_FULL):
+            raise
+    # After a crash SQLite rebuilds the log's index in the -shm file, and a full disk has no room
+    # for that. Barred from writing there, it builds the index in memory.
+    return _read_only(path, "&readonly_shm=1")
+
+
+def _read_only(path: Path, options: str) -> sqlite3.Connection:
+    db = sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro{options}", uri=True, timeout=2)
+    try:
+        db.execute("PRAGMA user_version").fetchall()  # the first read opens the log
+    except sqlite3.Error:
+        db.close()
+        raise
+    return db
 
 
 def open_to_write(path: Path) -> sqlite3.Connection:
