@@ -34,11 +34,43 @@ def test_the_starter_is_the_papers_plant_and_ready_to_run():
         ({"device": {"plc": {"release_after": "4 min"}}}, "plant-wide points go unread"),
         ({"store": {"capacity": "1500 kWh"}}, "fills it in 30 min"),
         ({"store": {"cold": "1.8 degC"}}, "0.2 K apart"),
+        ({"machine": {"min_off": "0 s"}}, "min_off of 0 s"),
+        ({"machine": {"min_run": "15 s"}}, "min_run of 15 s"),
+        ({"machine": {"min_run": "15 h"}}, "min_run of 15 h"),
+        ({"machine": {"slide_travel": "0 s"}}, "slide_travel is 0 s"),
+        ({"machine": {"max_starts_per_hour": 1000}}, "max_starts_per_hour = 1000"),
+        ({"control": {"period": "10 min"}}, "period of 600 s"),
+        ({"suction": {"low": "0.1 kPa", "high": "90 bar"}}, "beyond any usual suction"),
+        ({"suction": {"high": "40 bar"}}, "too wide"),
+        ({"suction": {"high": "20.1 psig"}}, "so narrow"),
+        ({"store": {"warm": "35 degC"}}, "beyond any usual cold room"),
+        ({"store": {"cold": "-18 degC"}}, "wider band"),
+        ({"points": {"temperature": {"type": "uint16"}}}, "cannot read beyond cold"),
+        ({"points": {"temperature": {"range": [-10, 1]}}}, "every reading beyond warm"),
+        ({"points": {"suction_pressure": {"scale": 0.001}}}, "cannot read beyond high"),
+        (
+            {
+                "suction": {"low": "-3 psig", "high": "8 psig"},
+                "points": {"suction_pressure": {"type": "uint16"}},
+            },
+            'beyond low. Check its scale, and write type = "int16"',
+        ),
     ],
 )
 def test_a_doubt_gives_one_warning(changes, words):
     [warning] = warnings(make_plant(ONE, **changes))
     assert words in warning
+
+
+def test_only_several_machines_need_their_starts_spaced():
+    assert warnings(make_plant(ONE, control={"start_spacing": "0 s"})) == []
+    [warning] = warnings(make_plant(control={"start_spacing": "0 s"}))
+    assert "start together" in warning
+
+
+@pytest.mark.parametrize("point", [{"unit": "degF"}, {"offset": -50}])
+def test_an_unsigned_point_that_reaches_a_negative_limit_is_no_doubt(point):
+    assert warnings(make_plant(points={"temperature": {"type": "uint16"} | point})) == []
 
 
 def test_a_live_run_lists_all_that_it_lacks():

@@ -1,0 +1,115 @@
+"""What a valid plant file lacks for a run against the plant."""
+
+from collections.abc import Iterator
+
+from coldshift_config.errors import InputError
+from coldshift_config.parsing.problems import quoted
+from coldshift_config.schema.plant import STORING_POLICIES, Compressor, Plant
+from coldshift_config.wiring.points import PLANT_ROLES, STYLES
+
+_TIMERS = {
+    "min_run_s": "min_run",
+    "min_off_s": "min_off",
+    "max_starts_per_hour": "max_starts_per_hour",
+}
+_WITHOUT = {
+    "enable": "the operator has no switch that takes the plant back",
+    "in_control": "the PLC can tell only from the heartbeat that the agent is in command",
+    "suction_pressure": "the agent can neither correct the load nor unload at low suction",
+    "temperature": "the agent cannot see the rooms reach warm or cold",
+}
+
+
+def require_points(plant: Plant, source: str, *, writing: bool) -> list[str]:
+    """Raises InputError with all that a live (writing) or shadow run lacks. Returns warnings."""
+    if lacking := lacks(plant, writing=writing):
+        raise InputError("\n".join(f"{source}: {line}" for line in lacking))
+    return run_warnings(plant, writing=writing)
+
+
+def lacks(plant: Plant, *, writing: bool) -> list[str]:
+    """A shadow run needs the points that a live run reads, and none that it writes."""
+    run = f"a {'live' if writing else 'shadow'} run"
+    found = []
+    if not plant.devices:
+        found.append(f"{run} needs a device. Add [device.plc], with its url.")
+    found += _load_lacks(plant, run)
+    roles = ["heartbeat"]
+    if plant.policy in STORING_POLICIES:
+        roles += ["temperature", "suction_pressure", "precool"]
+        if writing and plant.suction is None:
+            found.append(f"{run} of {plant.policy} needs [suction]. Add it, with low and high.")
+    found += [
+        f"[points]: {role} is missing, and {run} of {plant.policy} needs it. Add the point."
+        for role in roles
+        if role not in plant.points and (writing or not PLANT_ROLES[role].output)
+    ]
+    in_service = [machine for machine in plant.compressors if not machine.out_of_service]
+    if not in_service:
+        found.append(f"{run} needs a machine in service. Remove out_of_service from one.")
+    for machine in in_service:
+        if missing := _missing_points(plant, machine, writing=writing):
+            where = "[compressor.points]" + (" or in its map" if machine.map else "")
+            found.append(
+                f"{place_of(machine)}: {run} needs {', '.join(missing)}. Add each under {where}."
+            )
+        if writing and (timers := unstated_timers(machine)):
+            found.append(
+                f"{place_of(machine)}: {run} needs {timers} stated. "
+                "Take them from the motor's data sheet."
+            )
+    return found
+
+
+def _load_lacks(plant: Plant, run: str) -> Iterator[str]:
+    source = plant.control.load_from
+    if source == "meter":
+        if "load" not in plant.points:
+            yield (
+                f"[points]: load is missing, and {run} of {plant.policy} needs it. Add the point. "
+                'With no meter, write load_from = "power" or "slide" under [control].'
+            )
+        return
+    if "load" in plant.points:
+        yield (
+            f'[points]: load would be ignored, as load_from = "{source}". '
+            'Remove the point, or write load_from = "meter".'
+        )
+    if plant.policy not in STORING_POLICIES and not (
+        plant.suction and "suction_pressure" in plant.points
+    ):
+        yield (
+            f'[control]: load_from = "{source}" shows only the cooling that is made, so {run} of '
+            f"{plant.policy} must correct it. Add both [suction] and a suction_pressure point."
+        )
+
+
+def _missing_points(plant: Plant, machine: Compressor, *, writing: bool) -> list[str]:
+    missing = []
+    for (usual,), *others in STYLES.values() if writing else ():
+        if not any(role in machine.points for style in ((usual,), *others) for role in style):
+            missing.append(f"{usual} (or {', or '.join(' and '.join(s) for s in others)})")
+    inputs = ["running", "available", "slide"]
+    inputs += ["power"] if plant.control.load_from == "power" else []
+    return missing + [role for role in inputs if role not in machine.points]
+
+
+def run_warnings(plant: Plant, *, writing: bool) -> list[str]:
+    """What a run can do without, at a price."""
+    roles = ["enable", "in_control"] if writing else []
+    if plant.policy not in STORING_POLICIES:
+        roles += ["suction_pressure", "temperature"] if plant.store else ["suction_pressure"]
+    found = [
+        f"[points]: without {role}, {_WITHOUT[role]}." for role in roles if role not in plant.points
+    ]
+    if plant.suction is None and not (writing and plant.policy in STORING_POLICIES):
+        found.append("Without [suction], the agent keeps no limits on suction pressure.")
+    return found
+
+
+def place_of(machine: Compressor) -> str:
+    return f"compressor {quoted(machine.name)}"
+
+
+def unstated_timers(machine: Compressor) -> str:
+    return ", ".join(key for field, key in _TIMERS.items() if field not in machine.model_fields_set)
