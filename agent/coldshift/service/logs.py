@@ -1,17 +1,27 @@
 """Logs on stderr: readable on a terminal, and JSON elsewhere. Only changes are logged."""
 
+import atexit
+import json
 import logging
+import os
 import sys
 from collections.abc import Sequence
 
 import structlog
 
+from coldshift.service.outlet import Outlet
 from coldshift.service.report import Event, Mode, Report
 
 log = structlog.get_logger()
+EXIT_PATIENCE_S = 2.0
 
 
 def set_up_logs(*, verbose: bool = False) -> None:
+    """From here on, nothing that this process writes to stderr waits for a reader."""
+    if sys.stderr is sys.__stderr__:  # else whoever replaced it has it in hand
+        descriptor = sys.stderr.fileno() if sys.stderr else os.open(os.devnull, os.O_WRONLY)
+        sys.stderr = outlet = Outlet(descriptor, _dropped)
+        atexit.register(outlet.drain, EXIT_PATIENCE_S)
     timestamp = structlog.processors.TimeStamper(fmt="iso", utc=True)
     renderer: structlog.typing.Processor = structlog.processors.JSONRenderer()
     if sys.stderr.isatty():
@@ -22,18 +32,24 @@ def set_up_logs(*, verbose: bool = False) -> None:
         wrapper_class=structlog.make_filtering_bound_logger(
             logging.DEBUG if verbose else logging.INFO
         ),
-        logger_factory=structlog.PrintLoggerFactory(sys.stderr),
+        logger_factory=structlog.WriteLoggerFactory(sys.stderr),
     )
+
+
+def _dropped(lines: int) -> str:
+    event = f"{lines} log lines were dropped, as nothing took them"
+    return json.dumps({"dropped": lines, "event": event, "level": "warning"}) + "\n"
 
 
 def log_events(report: Report, events: Sequence[Event]) -> None:
     for kind, subject, text, alarm in events:
         if kind == "mode":
-            log.info(f"{subject}: {text}", kind=kind, mode=subject)
+            troubled = any(each.kind == "handed_back" for each in report.alarms)
+            (log.warning if troubled else log.info)(f"{subject}: {text}", kind=kind, mode=subject)
         elif kind == "alarm":
             log.warning(text, kind=kind, alarm=alarm)
         elif kind == "cleared":
-            log.info(text, kind=kind)
+            log.info(text, kind=kind, cleared=alarm)
         else:
             write = log.debug if kind in ("reason", "setpoint") else log.info
             load_kw = round(report.state.estimate.load_kw)
