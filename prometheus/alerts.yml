@@ -16,6 +16,13 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} answers, but completes no cycle."
 
+      # systemd restarts a hung agent too soon for either rule above.
+      - alert: ColdshiftRestarting
+        expr: changes(coldshift_start_time_seconds[30m]) >= 3
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} keeps restarting. Read its log."
+
       - alert: ColdshiftNotInControl
         expr: coldshift_mode{mode="control"} == 0 and on (job, instance) coldshift_info{run="live"}
         for: 30m
@@ -23,8 +30,11 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} has left the plant to its own controls for 30 minutes."
 
+      # The agent has no alarm for a device that serves only machines out of service.
       - alert: ColdshiftLinkLost
-        expr: coldshift_link_up == 0
+        expr: >
+          coldshift_link_up == 0 and on (job, instance, device)
+          label_replace(coldshift_alarm{kind="link"}, "device", "$1", "subject", "(.*)")
         for: 2m
         labels: {severity: warning}
         annotations:
@@ -36,12 +46,18 @@ groups:
         annotations:
           summary: "{{ $labels.machine }} at {{ $labels.instance }} has a fault: {{ $labels.fault }}."
 
+      # The agent judges each room's sensor, and has already waited for alarm_after.
       - alert: ColdshiftTooWarm
-        expr: coldshift_temperature_celsius > coldshift_warm_limit_celsius + 1
-        for: 30m
+        expr: coldshift_alarm{kind="too_warm"}
         labels: {severity: critical}
         annotations:
-          summary: "The rooms at {{ $labels.instance }} are more than 1 K above their warm limit."
+          summary: "A room at {{ $labels.instance }} is above its warm limit."
+
+      - alert: ColdshiftTooCold
+        expr: coldshift_alarm{kind="too_cold"}
+        labels: {severity: critical}
+        annotations:
+          summary: "A room at {{ $labels.instance }} is below its cold limit."
 
       - alert: ColdshiftSuctionLow
         expr: coldshift_suction_pascals < coldshift_suction_low_limit_pascals
@@ -52,7 +68,7 @@ groups:
 
       # Every alarm that no rule above stands for.
       - alert: ColdshiftAlarm
-        expr: coldshift_alarm{kind!~"link|tripped|no_start|no_stop|stuck|dropped"}
+        expr: coldshift_alarm{kind!~"link|tripped|no_start|no_stop|stuck|dropped|too_warm|too_cold"}
         for: 10m
         labels: {severity: warning}
         annotations:

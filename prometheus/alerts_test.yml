@@ -50,6 +50,10 @@ tests:
     input_series:
       - series: 'coldshift_link_up{job="coldshift", instance="a", device="plc"}'
         values: 1 0 1 0x10
+      - series: 'coldshift_alarm{job="coldshift", instance="a", kind="link", subject="plc"}'
+        values: _ 1 stale 1x10
+      - series: 'coldshift_link_up{job="coldshift", instance="a", device="out of service"}'
+        values: 0x13
     alert_rule_test:
       - {alertname: ColdshiftLinkLost, eval_time: 4m}
       - alertname: ColdshiftLinkLost
@@ -76,18 +80,40 @@ tests:
 
   - interval: 1m
     input_series:
-      - series: 'coldshift_temperature_celsius{job="coldshift", instance="a"}'
-        values: 2.5x40 3.5x40
-      - series: 'coldshift_warm_limit_celsius{job="coldshift", instance="a"}'
-        values: 2x81
+      - series: 'coldshift_alarm{job="coldshift", instance="a", kind="too_warm", subject="temperature[2]"}'
+        values: _x5 1x20
+      - series: 'coldshift_alarm{job="coldshift", instance="a", kind="too_cold", subject="temperature"}'
+        values: _x5 1x20
     alert_rule_test:
-      - {alertname: ColdshiftTooWarm, eval_time: 60m}
+      - {alertname: ColdshiftTooWarm, eval_time: 4m}
+      - {alertname: ColdshiftAlarm, eval_time: 20m}
       - alertname: ColdshiftTooWarm
-        eval_time: 75m
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {job: coldshift, instance: a, severity: critical, kind: too_warm, subject: "temperature[2]"}
+            exp_annotations:
+              summary: "A room at a is above its warm limit."
+      - alertname: ColdshiftTooCold
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {job: coldshift, instance: a, severity: critical, kind: too_cold, subject: temperature}
+            exp_annotations:
+              summary: "A room at a is below its cold limit."
+
+  - interval: 1m
+    input_series:
+      - series: 'coldshift_start_time_seconds{job="coldshift", instance="a"}'
+        values: 0 0 120 120 stale 240 240 360 360
+      - series: 'coldshift_start_time_seconds{job="coldshift", instance="restarted once"}'
+        values: 0 0 120x6
+    alert_rule_test:
+      - {alertname: ColdshiftRestarting, eval_time: 6m}
+      - alertname: ColdshiftRestarting
+        eval_time: 8m
         exp_alerts:
           - exp_labels: {job: coldshift, instance: a, severity: critical}
             exp_annotations:
-              summary: "The rooms at a are more than 1 K above their warm limit."
+              summary: "a keeps restarting. Read its log."
 
   - interval: 1m
     input_series:

@@ -4,7 +4,9 @@ import re
 from pathlib import Path
 
 from coldshift.control.authority import table
+from coldshift.control.model.reasons import Alarm
 from coldshift.control.observe.machines import states
+from coldshift.service.messages.runbook import RUNBOOK
 
 DOCS = Path(__file__).parent.parent / "docs"
 BLOCK = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
@@ -38,7 +40,15 @@ def machine():
     )
 
 
-PARTS = {part.__name__: part for part in (authority, writes, machine)}
+def alarms():
+    rows = [
+        f"| `{kind}`{'' if Alarm(kind, '').needs_person else ' *'} | {' | '.join(entry)} |"
+        for kind, entry in RUNBOOK.items()
+    ]
+    return "\n".join(["| alarm | it means | the agent | you |", "| --- | --- | --- | --- |", *rows])
+
+
+PARTS = {part.__name__: part for part in (alarms, authority, writes, machine)}
 
 
 def current(text):

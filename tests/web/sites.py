@@ -12,7 +12,7 @@ from contextlib import closing, contextmanager
 from coldshift.cli.simulated import SimulatedClock
 from coldshift.service.journal import Journal
 from coldshift.service.runner import Service
-from coldshift.web.access import access_for, listen
+from coldshift.web.access import access_for
 from coldshift.web.site import open_site
 from coldshift_config.schema.web import parse_address
 from coldshift_simulators.plant import SimulatedPlant
@@ -54,10 +54,8 @@ def page_alone(folder, web, kind="live", speed=1.0, address="127.0.0.1:0"):
     """Yields a client, and what posts a status."""
     address = parse_address(address)
     access = access_for(address, web)
-    with listen(address) as listener:
-        client = Client(listener.getsockname()[1], str(address.host))  # a failed server closes it
-        with open_site(access, listener, folder, kind, speed) as post:
-            yield client, post
+    with open_site(access, folder, kind, speed) as site:
+        yield Client(site.port, str(address.host)), site.post
 
 
 class StallingClock(SimulatedClock):

@@ -1,6 +1,6 @@
 import pytest
 
-from coldshift.cli.web_option import claimed_address
+from coldshift.cli.web_option import page_access
 from coldshift.web.access import TOKEN_VARIABLE, access_for
 from coldshift_config.errors import InputError
 from coldshift_config.loader import load_plant
@@ -11,17 +11,16 @@ TOKEN = "0123456789abcdef"
 EVERYWHERE = parse_address("0.0.0.0:8473")  # no test listens there
 
 
-def test_the_page_is_off_by_default(tmp_path):
-    with claimed_address(None, make_plant().web) as open_page:
-        assert open_page(tmp_path, "live", 1.0) == []
+def test_the_page_is_off_by_default():
+    assert page_access(None, make_plant().web) is None
 
 
 @pytest.mark.parametrize(
     "text", ["", "8473", ":8473", "127.0.0.1", "::1:80", "plant:80", "127.1:80", "[::1]:65536"]
 )
 def test_a_bad_address_is_refused_with_its_place(text):
-    with pytest.raises(InputError, match="--web"), claimed_address(text, Web()):
-        pass
+    with pytest.raises(InputError, match="--web"):
+        page_access(text, Web())
     with pytest.raises(InputError, match=r"\[web\]: listen"):
         make_plant(web={"listen": text})
 

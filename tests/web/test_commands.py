@@ -8,7 +8,7 @@ import pytest
 
 from coldshift.cli.commands.init_and_check import check
 from support.made_up.plants import write_plant
-from support.rigs.sockets import PanelPeer, command_process
+from support.rigs.sockets import PanelPeer, command_process, until
 from tests.web.sites import Client, wait_for
 
 
@@ -22,24 +22,30 @@ async def client_of(process):
 
 async def test_the_plant_file_turns_the_page_on_in_a_live_run(tmp_path):
     async with PanelPeer(2000) as plc:
-        path = write_plant(tmp_path, port=plc.port, web={"listen": "localhost:0"})
+        path = write_plant(
+            tmp_path, port=plc.port, web={"listen": "localhost:0"}, control={"period": "0.1 s"}
+        )
         async with command_process("run", path, "--live") as process:
             client = await client_of(process)
-            assert client.json("/api/status")["mode"] == "control"
+            await until(lambda: client.json("/api/status")["mode"] == "control")
             process.terminate()
             assert await process.wait() == 0
 
 
-async def test_a_taken_address_exits_2_before_the_plant_or_the_state_is_touched(tmp_path):
+async def test_a_taken_address_is_an_alarm_until_it_is_free_and_control_goes_on(tmp_path):
     async with PanelPeer(2000) as plc:
-        with socket.create_server(("127.0.0.1", 0)) as taken:
-            address = f"127.0.0.1:{taken.getsockname()[1]}"
-            path = write_plant(tmp_path, port=plc.port)
-            async with command_process("run", path, "--live", "--web", address) as process:
-                log = (await process.communicate())[1].decode()
-    assert (process.returncode, plc.connections) == (2, 0)
-    assert f"cannot listen on {address}" in log
-    assert not (tmp_path / "state").exists()
+        taken = socket.create_server(("127.0.0.1", 0))
+        address = f"127.0.0.1:{taken.getsockname()[1]}"
+        path = write_plant(tmp_path, port=plc.port, control={"period": "0.1 s"})
+        async with command_process("run", path, "--live", "--web", address) as process:
+            with taken:
+                while (line := json.loads(await process.stderr.readline())).get("alarm") != "page":
+                    pass
+                await until(lambda: plc.coil[0])
+            assert (line["kind"], line["level"]) == ("alarm", "warning")
+            assert f"cannot listen on {address}" in line["event"]
+            client = await client_of(process)
+            await until(lambda: "cannot listen" not in str(client.json("/api/status")["alarms"]))
 
 
 @pytest.mark.parametrize("public", [False, True])
@@ -56,7 +62,7 @@ async def test_without_a_page_its_libraries_are_not_loaded(tmp_path):
             log = (await process.communicate())[1].decode()
     imported = {line.split("|")[-1].strip() for line in log.splitlines()}
     assert "coldshift.service.agent" in imported
-    assert not imported & {"aiohttp", "jinja2", "prometheus_client"}
+    assert not imported & {"aiohttp", "jinja2", "prometheus_client", "apprise"}
 
 
 async def test_the_demo_serves_the_page_until_it_is_stopped():

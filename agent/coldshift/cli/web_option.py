@@ -1,16 +1,14 @@
 """Turns `--web`, or the plant file's [web], into a page that is served."""
 
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from coldshift.service.journal import RunKind
-from coldshift.service.runner import Watcher
-from coldshift.web.access import access_for, listen
+from coldshift.service.runner import Alarms, Watcher
+from coldshift.web.access import Access, access_for
 from coldshift_config.errors import InputError
 from coldshift_config.schema.web import Web, parse_address
-
-OpenPage = Callable[[Path, RunKind, float], list[Watcher]]
 
 
 def page_warnings(web: Web) -> list[str]:
@@ -23,22 +21,27 @@ def page_warnings(web: Web) -> list[str]:
     return []
 
 
-@contextmanager
-def claimed_address(flag: str | None, web: Web) -> Iterator[OpenPage]:
-    """Takes the address at once, so that a bad one is refused before the plant is touched.
-
-    Yields what begins to serve, given the state folder, the kind of run and its speed.
-    """
+def page_access(flag: str | None, web: Web) -> Access | None:
+    """Refuses a malformed address or a missing token, before the plant is touched."""
     text = web.listen if flag is None else flag
     if text is None:
-        yield lambda *_: []
-        return
+        return None
     try:
         address = parse_address(text)
     except ValueError as error:
         raise InputError(f'--web "{text}" {error}') from None
-    access = access_for(address, web)
+    return access_for(address, web)
+
+
+@contextmanager
+def open_page(
+    access: Access | None, folder: Path, kind: RunKind, speed: float
+) -> Iterator[tuple[list[Watcher], Alarms]]:
+    """Yields what the service is to tell after each cycle, and to ask for alarms."""
+    if access is None:
+        yield [], list
+        return
     from coldshift.web.site import open_site  # aiohttp is loaded only when the page is on
 
-    with listen(address) as listener, ExitStack() as stack:
-        yield lambda *run: [stack.enter_context(open_site(access, listener, *run))]
+    with open_site(access, folder, kind, speed) as site:
+        yield [site.post], lambda: site.alarms

@@ -4,12 +4,14 @@ import asyncio
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from coldshift.control.model.reasons import Alarm
 from coldshift.service.agent import Agent
 from coldshift.service.clock import Clock
 from coldshift.service.journal import Journal, JournalReader, RunKind
 from coldshift.service.journal.folder import journal_path
 from coldshift.service.logs import log, log_events
 from coldshift.service.loop import run_agent
+from coldshift.service.messages.messenger import Messenger
 from coldshift.service.plans.scheduler import Planning
 from coldshift.service.plans.worker import ProcessWorker
 from coldshift.service.report import Event, Report
@@ -27,13 +29,14 @@ from coldshift_drivers.plant_io import PlantIO
 
 DRY_PATIENCE_S = 60.0  # a plant that is sped up waits for a plan that takes longer
 Watcher = Callable[[Status, Sequence[Event]], None]
+Alarms = Callable[[], Sequence[Alarm]]
 
 
 class Service:
     """`reread` gives the plant file as it now stands, or raises InputError.
 
     `watchers` are called after each cycle, with a status that is never changed afterwards. They
-    must return at once.
+    must return at once, and so must `alarms`, which gives their own alarms.
     """
 
     def __init__(
@@ -44,13 +47,14 @@ class Service:
         journal: Journal,
         reread: Callable[[], Plant],
         watchers: Sequence[Watcher] = (),
+        alarms: Alarms = list,
     ) -> None:
         self.plant, self.kind = plant, kind
         self.status: Status | None = None
         self._clock, self._journal, self._reread = clock, journal, reread
         self._watchers, self._worker = watchers, ProcessWorker()
         self._notes: list[Event] = []
-        self._notifier = Notifier()
+        self._notifier, self._messenger, self._alarms = Notifier(), Messenger(clock), alarms
         self._reload_asked = False
         self._reminder_due_s = clock.now()
         rate, self._io = _rate(plant), self._open(plant)
@@ -69,6 +73,7 @@ class Service:
         try:
             await run_agent(self._agent, self._clock, stop, listeners, self._renew)
         finally:
+            await self._messenger.close()
             await self._close()
 
     def _begin(self, saved: Saved | None, rate: Rate | None) -> None:
@@ -89,6 +94,7 @@ class Service:
             saved=saved,
             also_saved=self._also_saved,
             planning=self._planning,
+            also_alarms=lambda: [*self._alarms(), *self._messenger.alarms],
         )
         self._plan_status = self._planning and PlanStatus(self._agent.model, self._planning)
 
@@ -115,6 +121,8 @@ class Service:
         record(self._journal, self.status, events)
         for watcher in self._watchers:
             watcher(self.status, events)
+        if self.kind != "dry":
+            self._messenger.after_cycle(self.plant, self.kind, report)
         if self._clock.now() >= self._reminder_due_s:
             self._reminder_due_s = self._clock.now() + DAY_S
             self._warn_of_expiry()

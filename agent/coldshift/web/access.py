@@ -68,17 +68,11 @@ def access_for(address: Address, web: Web) -> Access:
 
 def listen(address: Address) -> socket.socket:
     six = address.host.version == 6
-    try:
-        return socket.create_server(
-            (str(address.host), address.port),
-            family=socket.AF_INET6 if six else socket.AF_INET,
-            dualstack_ipv6=six and address.host.is_unspecified and socket.has_dualstack_ipv6(),
-        )
-    except OSError as error:
-        raise InputError(
-            f"The page cannot listen on {address}: {os.strerror(error.errno or 0)}. Give an "
-            "address of this computer, and a free port above 1023, or 0 for any free one."
-        ) from None
+    return socket.create_server(
+        (str(address.host), address.port),
+        family=socket.AF_INET6 if six else socket.AF_INET,
+        dualstack_ipv6=six and address.host.is_unspecified and socket.has_dualstack_ipv6(),
+    )
 
 
 def _token(web: Web) -> bytes | None:

@@ -3,6 +3,7 @@
 To add a plant-wide or a machine's gauge, add a row to one of the tables.
 """
 
+import time
 from collections.abc import Iterable, Iterator, Mapping
 from importlib.metadata import version
 from typing import Any, NamedTuple, get_args
@@ -19,7 +20,7 @@ from coldshift.web.news_board import Look
 from coldshift_config.durations import HOUR_S
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
-VERSION = version("coldshift")
+VERSION, STARTED_UTC_S = version("coldshift"), time.time()
 KILO, JOULES_PER_KWH = 1e3, 3.6e6
 STATES = (*dict.fromkeys(phase.shown for phase in Phase), "unknown", "out of service")
 
@@ -87,6 +88,7 @@ class _Collector(Collector):
         yield CounterMetricFamily("coldshift_cycles", "Cycles since the start.", news.cycles)
         yield from _gauge("cycling", "1 while cycles complete.", [({}, cycling)])
         yield from _gauge("cycle_age_seconds", "Real time since the last cycle.", [({}, age_s)])
+        yield from _gauge("start_time_seconds", "When it began, since 1970.", [({}, STARTED_UTC_S)])
         if news.status:
             about = {key: news.status[key] for key in ("plant", "policy", "run")}
             yield from _gauge("info", "What runs here.", [(about | {"version": VERSION}, 1)])

@@ -29,6 +29,7 @@ _WORDS = {
 }
 _BOUNDS = {"gt": "more than", "ge": "at least", "lt": "less than", "le": "at most"}
 _SECRET_KEY = re.compile(r"pas+w|pass|pw|secret|token|credential|private", re.IGNORECASE)
+_NOTIFY_KEY = re.compile(r"urls|notify", re.IGNORECASE)
 _SECRET_TEXT = re.compile(r"(://|:).*@|://.*[?;]\w+=|-----BEGIN", re.DOTALL)
 _MOST_NAMED = 4
 
@@ -51,6 +52,7 @@ def printable(text: str) -> str:
 def may_be_secret(key: str, value: object) -> bool:
     """A message goes to logs and into tickets, so it must not repeat such a value."""
     in_url = key == "url" and "@" in str(value)
+    in_url |= bool(_NOTIFY_KEY.search(key))
     return bool(in_url or _SECRET_KEY.search(key) or _SECRET_TEXT.search(str(value)))
 
 
@@ -106,6 +108,7 @@ def describe(tables: Tables, problems: list[Problem]) -> Iterator[str]:
     for keys, text in sorted(problems, key=lambda problem: _position(tables, problem.keys)):
         value = value_at(tables, keys)
         hidden = isinstance(value, dict | list | None) or may_be_secret(str(keys[-1]), value)
+        hidden |= keys[0] == "notify" and keys[-1] != "after"
         shown = "" if hidden else f" = {quoted(value)}"
         yield f"{place(tables, keys)}{shown} {text}"
 

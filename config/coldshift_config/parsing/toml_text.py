@@ -102,7 +102,8 @@ def _syntax_problem(text: str, message: str) -> str:
         remedy = next((r for pattern, r in _SYNTAX_REMEDIES if re.search(pattern, value)), remedy)
     # The key, or an open quote before it, may stand on the line above.
     near = "\n".join(lines[max(number - 2, 0) : number])
-    if may_be_secret(re.sub(r"(?m)^\s*#.*", "", near), line):
+    headings = re.findall(r"(?m)^\s*\[+\s*(\w+)", "\n".join(lines[:number]))
+    if headings[-1:] == ["notify"] or may_be_secret(re.sub(r"(?m)^\s*#.*", "", near), line):
         return (
             f"line {number} is not valid TOML, and is not shown as it may hold a secret. {remedy}"
         )

@@ -17,6 +17,7 @@ from coldshift_config.schema.fields import (
     SharePerHour,
     Table,
 )
+from coldshift_config.schema.notify import Notify
 from coldshift_config.schema.simulator import SimulatorSettings
 from coldshift_config.schema.tariff import Tariff
 from coldshift_config.schema.web import Web
@@ -132,6 +133,7 @@ class Plant(Table):
     suction: Suction | None = None
     tariff: Tariff | None = None
     web: Web = Web()
+    notify: Notify | None = None
     journal: JournalLimits = JournalLimits()
     devices: dict[str, Device] = Field(default_factory=dict, alias="device")
     maps: dict[str, dict[str, Point]] = Field(default_factory=dict, alias="map")

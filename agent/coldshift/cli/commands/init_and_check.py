@@ -1,5 +1,6 @@
 """`init` and `check`: the commands that make and examine a plant file."""
 
+import asyncio
 import time
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,6 +12,7 @@ from coldshift.cli.text.connect_check import print_survey, survey
 from coldshift.cli.text.output import print_json, print_table, say, warn
 from coldshift.cli.web_option import page_warnings
 from coldshift.control.model.plant import Model
+from coldshift.service.messages.sending import Delivery, Message, deliver
 from coldshift.tariff.loading import load_rate
 from coldshift.tariff.summary import rate_summary
 from coldshift_config import advice
@@ -55,11 +57,20 @@ def check(
     connect: Annotated[
         bool, typer.Option("--connect", help="Read every point from the plant. Writes nothing.")
     ] = False,
+    notify: Annotated[
+        bool, typer.Option("--notify", help="Send a test message to each address of [notify].")
+    ] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
     """Validate a plant file, and show how it is understood. Only --connect reaches the plant."""
     plant = load_plant(plant_file)
+    if notify and not plant.notify:
+        raise InputError(f"{plant_file}: there is nobody to tell. Add [notify], with urls_file.")
     summary = _summary(plant)
+    delivery = _try_addresses(plant, send=notify)
+    summary["warnings"] += [f"[notify]: {problem}" for problem in delivery.problems]
+    if notify:
+        summary["notify"] = {"ok": not delivery.problems, "sent": delivery.lines}
     if connect:
         if not plant.devices or not plant.point_map():
             raise InputError(f"{plant_file}: there is nothing to read. Add a [device] and points.")
@@ -70,10 +81,19 @@ def check(
         _print_summary(summary, plant_file)
         if connect:
             print_survey(summary["connect"])
+        for line in delivery.lines if notify else ():
+            say(f"A test message went to the address on line {line}.")
         for warning in summary["warnings"]:
             warn(f"{plant_file}: {warning}")
-    if connect and not summary["connect"]["ok"]:
+    if (connect and not summary["connect"]["ok"]) or (notify and delivery.problems):
         raise typer.Exit(1)
+
+
+def _try_addresses(plant: Plant, *, send: bool) -> Delivery:
+    if plant.notify is None:
+        return Delivery([], [])
+    test = Message(f"{plant.site.name}: test message", "coldshift can reach you here.", "info")
+    return asyncio.run(deliver(plant.notify, test if send else None))
 
 
 def _certificate_warnings(plant: Plant) -> list[str]:

@@ -13,13 +13,13 @@ from coldshift.cli import options
 from coldshift.cli.histories import with_hints
 from coldshift.cli.simulated import SimulatedClock, simulated_plant
 from coldshift.cli.stopping import stop_after, stop_request
-from coldshift.cli.web_option import claimed_address
+from coldshift.cli.web_option import open_page, page_access
 from coldshift.readers.hints import NO_HINTS, Hints
 from coldshift.service.clock import Clock, RealClock
 from coldshift.service.journal import Journal, RunKind
 from coldshift.service.journal.folder import folder_for
 from coldshift.service.logs import log, set_up_logs
-from coldshift.service.runner import Service, Watcher
+from coldshift.service.runner import Alarms, Service, Watcher
 from coldshift_config import advice
 from coldshift_config.errors import InputError
 from coldshift_config.loader import load_plant
@@ -66,15 +66,13 @@ def run(
     plant = _checked_plant(plant_file, kind)
     sim = simulated_plant(plant, load_file, column, hints) if kind == "dry" else None
     folder = state_dir or folder_for(plant_file)
-    with (
-        claimed_address(web, plant.web) as open_page,
-        Journal(folder, kind, plant.journal.max_bytes) as journal,
-    ):
+    access = page_access(web, plant.web)
+    with Journal(folder, kind, plant.journal.max_bytes) as journal:
         log.info(
             f"a {kind} run begins", plant=plant.site.name, policy=plant.policy, state=str(folder)
         )
-        watchers = open_page(folder, kind, speed)
-        asyncio.run(_run(plant_file, plant, kind, journal, watchers, sim, speed, for_s))
+        with open_page(access, folder, kind, speed) as (watchers, alarms):
+            asyncio.run(_run(plant_file, plant, kind, journal, watchers, alarms, sim, speed, for_s))
 
 
 def _checked_plant(plant_file: Path, kind: RunKind) -> Plant:
@@ -91,6 +89,7 @@ async def _run(
     kind: RunKind,
     journal: Journal,
     watchers: list[Watcher],
+    alarms: Alarms,
     sim: SimulatedPlant | None,
     speed: float,
     for_s: float | None,
@@ -113,7 +112,7 @@ async def _run(
                 raise InputError(f"{plant_file}: the simulator keeps its points. Start it again.")
             return new.model_copy(update={"devices": wired.devices})
 
-        service = Service(wired, kind, clock, journal, reread, watchers)
+        service = Service(wired, kind, clock, journal, reread, watchers, alarms)
         asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, service.ask_reload)
         stop_after(stop, for_s)
         await service.run(stop)

@@ -16,7 +16,7 @@ from coldshift.cli.histories import with_hints
 from coldshift.cli.simulated import SimulatedClock, simulated_plant
 from coldshift.cli.stopping import request, stop_after, stop_request
 from coldshift.cli.text.output import note, print_json, print_table, say
-from coldshift.cli.web_option import claimed_address
+from coldshift.cli.web_option import open_page, page_access
 from coldshift.readers.hints import NO_HINTS, Hints
 from coldshift.service.agent import Agent
 from coldshift.service.journal import Journal
@@ -102,12 +102,14 @@ def demo(
     note("A made-up Monday at a simulated plant, with a load meter that reads 15% high.")
     if web:
         set_up_logs()
+        access = page_access(USUAL_ADDRESS if address is None else address, plant.web)
         with (
             TemporaryDirectory(prefix="coldshift-") as folder,
-            claimed_address(USUAL_ADDRESS if address is None else address, plant.web) as open_page,
             Journal(Path(folder), "dry", plant.journal.max_bytes) as journal,
+            open_page(access, Path(folder), "dry", speed) as (watchers, alarms),
         ):
-            watchers = open_page(Path(folder), "dry", speed)
+            for alarm in alarms():  # the page is all that this demo is for
+                raise InputError(f"--web: {alarm}. Give another address, or port 0 for a free one.")
             # In step, because catching up on weeks would hold up the exit.
             watchers.append(lambda *_: baseline.advance(sim.time_s - baseline.time_s))
             note("It runs until you press Ctrl-C.")

@@ -25,6 +25,8 @@ AlarmKind = Literal[
     "journal",
     "tariff",
     "plan",
+    "page",
+    "notify",
     PassingNote,
 ]
 

@@ -1,0 +1,1 @@
+"""Tells a person of the alarms that stand."""
