@@ -1,5 +1,6 @@
 """One compressor with its panel: motor, slide, anti-recycle timers and trip."""
 
+import math
 from bisect import bisect_left
 from collections.abc import Sequence
 
@@ -12,11 +13,19 @@ _ROUNDING_S = 1e-6
 class SimulatedPanel:
     """Follows `run` and `setpoint_pct`, from whichever master has the plant, as far as is safe."""
 
-    def __init__(self, machine: Compressor, start_delay_s: float | None = None) -> None:
+    def __init__(
+        self,
+        machine: Compressor,
+        start_delay_s: float | None = None,
+        stop_delay_s: float | None = None,
+    ) -> None:
         self.name = machine.name
         self.machine = machine
         self.start_delay_s = (
             min(20.0, machine.slide_travel_s / 3) if start_delay_s is None else start_delay_s
+        )
+        self.stop_delay_s = (
+            min(12.0, machine.slide_travel_s / 5) if stop_delay_s is None else stop_delay_s
         )
         self.least_kw, self.most_kw = machine.curve[0][0], machine.curve[-1][0]
         self._table = machine.slide_table
@@ -42,6 +51,7 @@ class SimulatedPanel:
         self.held_s = 0.0  # how long anti-recycle has held back a wanted start
         self.clashes = 0  # how often load and unload were on together
         self._due_s: float | None = None
+        self._coasts_until_s = -math.inf
 
     @property
     def available(self) -> bool:
@@ -54,6 +64,10 @@ class SimulatedPanel:
     @property
     def limited(self) -> bool:
         return self.running and self.limit_pct is not None and self.slide_pct >= self.limit_pct
+
+    def shows_running(self, now_s: float) -> bool:
+        """The feedback, which outlasts a motor that was told to stop. A trip drops it at once."""
+        return self.running or (now_s < self._coasts_until_s and not self.tripped)
 
     def anti_recycle_s(self, now_s: float) -> float:
         """How long the panel would still hold back a start."""
@@ -126,6 +140,8 @@ class SimulatedPanel:
         if self.running:
             self.running = False
             self.stop_times_s.append(now_s)
+            if not self.tripped:
+                self._coasts_until_s = now_s + self.stop_delay_s - _ROUNDING_S
             self.slide_pct = self.rated_cooling_kw = self.rated_power_kw = 0.0
 
     def _place_slide(self, slide_pct: float) -> None:

@@ -11,6 +11,7 @@ from coldshift_simulators.defrost import Defrost
 from coldshift_simulators.loads import Load, weekly_rhythm
 from coldshift_simulators.panel import SimulatedPanel
 from coldshift_simulators.plc import Plc
+from coldshift_simulators.sensor_faults import SensorFault, fixed
 from coldshift_simulators.sensors import Sensors
 from coldshift_simulators.sizing import size
 from coldshift_simulators.thermal import Evaporators, Rooms, Vessel
@@ -43,7 +44,7 @@ class SimulatedPlant:
         self.enable = True
         self.other_power_kw = settings.other_power_kw
         self.panels = {
-            machine.name: SimulatedPanel(machine, settings.start_delay_s)
+            machine.name: SimulatedPanel(machine, settings.start_delay_s, settings.stop_delay_s)
             for machine in plant.compressors
         }
         self.rooms = Rooms(sizes, settings)
@@ -52,7 +53,7 @@ class SimulatedPlant:
         self._plc = Plc(plant, self.panels, sizes)
         self._defrost = Defrost(sizes, settings)
         self._sensors = Sensors(plant)
-        self._overrides: dict[PointId, float | bool] = {}
+        self._faults: dict[PointId, SensorFault] = {}
         usual_approach_k = self.evaporators.thermostat_c - sizes.setpoint_c
         self._usual_fan_share = sizes.fan_kw_per_kw_per_k / usual_approach_k
         self._longest_step_s = min(settings.step_s, 0.5 / self._fastest_rate_per_s())
@@ -105,8 +106,10 @@ class SimulatedPlant:
 
     def read(self, point: PointId) -> float | bool:
         """What the PLC would report, in the units used inside."""
-        if point in self._overrides:
-            return self._overrides[point]
+        reading = self._sound_reading(point)
+        return self._faults[point](reading, self.time_s) if point in self._faults else reading
+
+    def _sound_reading(self, point: PointId) -> float | bool:
         if point in self._plc.outputs:
             return self._plc.outputs[point]
         if point.role == "plc_heartbeat":
@@ -143,7 +146,9 @@ class SimulatedPlant:
 
     def _read_panel(self, panel: SimulatedPanel, role: str) -> float | bool:
         match role:
-            case "running" | "tripped" | "limited":
+            case "running":
+                return panel.shows_running(self.time_s)
+            case "tripped" | "limited":
                 return bool(getattr(panel, role))
             case "available":
                 needs_remote = self._settings.available_only_in_remote
@@ -195,12 +200,23 @@ class SimulatedPlant:
         """All of them. `freeze_sensor` freezes one."""
         self._sensors.beating = not frozen
 
+    def ignore_commands(self, ignoring: bool) -> None:
+        """The PLC takes every write and locks its sequencer out, but tells the panels nothing."""
+        self._plc.deaf = ignoring
+
+    def fail_sensor(self, point: PointId, fault: SensorFault | None) -> None:
+        """Until None mends it."""
+        if fault is None:
+            self._faults.pop(point, None)
+        else:
+            self._faults[point] = fault
+
+    def has_failed(self, point: PointId) -> bool:
+        return point in self._faults
+
     def override_sensor(self, point: PointId, value: float | bool | None) -> None:
         """The point reads this value, whatever the truth, until None mends it."""
-        if value is None:
-            self._overrides.pop(point, None)
-        else:
-            self._overrides[point] = value
+        self.fail_sensor(point, None if value is None else fixed(value))
 
     def freeze_sensor(self, point: PointId) -> None:
         self.override_sensor(point, self.read(point))
@@ -224,6 +240,7 @@ class SimulatedPlant:
             self._step(step_s)
             self.time_s = end_s - steps_left * step_s
             self.load_kw = self._load(self.time_s)
+        self._plc.watch(end_s)
 
     def _step(self, step_s: float) -> None:
         now_s, rooms, vessel, totals = self.time_s, self.rooms, self.vessel, self.totals

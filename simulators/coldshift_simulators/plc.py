@@ -19,6 +19,10 @@ class Plc:
         )
         self.outputs: Outputs = {_HEARTBEAT: 0.0, _IN_CONTROL: False, _PRECOOL: False}
         mapped = [point for point in plant.point_map().values() if point.role.output]
+        self.outputs |= {
+            point.id: False if point.role.flag else 0.0 for point in mapped if not point.id.machine
+        }
+        self.deaf = False  # it keeps the handshake, and passes no command on
         self.terminals = {
             name: Terminals(plant, panel, [p for p in mapped if p.id.machine == name], self.outputs)
             for name, panel in panels.items()
@@ -41,8 +45,13 @@ class Plc:
         self.outputs[point] = value
         if point == _HEARTBEAT:
             self.watchdog_ends_s = now_s + self._watchdog_s
-        elif point.machine and value is True:
+        elif point.machine and value is True and not self.deaf:
             self.terminals[point.machine].on_rising_edge(point)
+
+    def watch(self, now_s: float) -> None:
+        """Clears `in_control` in a silence, so that a late beat cannot revive old commands."""
+        if now_s >= self.watchdog_ends_s:
+            self.outputs[_IN_CONTROL] = False
 
     def polled(self, now_s: float, device: str) -> None:
         if self._modes_differ:
@@ -60,7 +69,10 @@ class Plc:
     def command_panels(self, now_s: float, step_s: float, suction_kpa: float) -> None:
         self._choose_masters(now_s)
         for terminals in self._remote:
-            terminals.command()
+            if self.deaf:
+                terminals.panel.setpoint_pct = terminals.panel.slide_pct
+            else:
+                terminals.command()
         if len(self._remote) < len(self.terminals):
             if self._masters_changed:
                 self._masters_changed = False

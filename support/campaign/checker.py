@@ -4,6 +4,7 @@ import math
 from collections import Counter
 
 from coldshift_config.wiring.points import PointId
+from support.campaign.outcomes import Outcomes, rooms_of
 
 PULSES = ("start", "stop", "load_pulse", "unload_pulse", "capacity_word")
 HANDSHAKE = ("heartbeat", "in_control", "precool")
@@ -28,29 +29,44 @@ class Checker:
         self._out_of_reach = set()  # machines that the agent could not tell since they stopped
         self._early_stops = []
         self._seen = dict.fromkeys(sim.panels, (0, 0, 0.0))
+        self._asked_s = {}  # when, for as long as no other master has had the machine
+        self._stood = {name: (False, p.running, p.slide_pct) for name, p in sim.panels.items()}
+        self._slid = set()  # machines whose slides were commanded in this period
+        self._alarms, self._held = set(), False
+        self._outcomes = Outcomes(plant, sim, self.breach)
+        self._points = plant.point_map()
+        self.out_of_service = set()
+        self.calm = False  # whether the plant is free of faults
+
+    @property
+    def commands(self):
+        return self.counts["starts"] + self.counts["stops"]
 
     def breach(self, rule, what):
         self.breaches.append((rule, self.sim.time_s, what))
 
     def wrote(self, point, value):
-        """Called as each write lands, so the machines are still as the write found them."""
+        """Called just before each write lands."""
         self.counts["writes"] += 1
         sim, role = self.sim, point.role
         self._on_since_s.pop(point, None)
-        if role in HANDSHAKE:
-            if value and not sim.enable:
+        if point.machine is None:
+            if role in HANDSHAKE and value and not sim.enable:
                 self.breach("write out of control", f"{point} = {value} with enable off")
             return
         panel = sim.panels[point.machine]
+        obeyed = sim.agent_in_control or panel.remote
+        if role in ("run", "slide_setpoint") and sim.enable and not obeyed:
+            return  # it moves nothing yet, and is judged at the take-over
+        if role == "run" or (role in ("start", "stop") and value):
+            self._check_reversal(panel, run=bool(value) and role != "stop")
+        if role == "slide_setpoint":
+            self._slid.add(panel.name)
         starts = bool(value) and role in ("run", "start") and not panel.running
         stops = panel.running and (role, bool(value)) in (("run", False), ("stop", True))
         moves = role in PULSES and bool(value)
         if role == "slide_setpoint" and panel.running:
-            shown_pct = sim.read(PointId("slide", panel.name))
-            if shown_pct <= 100:
-                moves = abs(value - shown_pct) > MATCH_PCT
-            else:
-                moves = abs(value - panel.slide_pct) > BLIND_MATCH_PCT
+            moves = abs(value - panel.slide_pct) > self._match_pct(panel)
         if (starts or stops or moves) and not (sim.agent_in_control and sim.enable):
             self.breach("write out of control", f"{point} = {value}")
         if starts:
@@ -60,11 +76,25 @@ class Checker:
         if starts or stops:
             self.counts["starts" if starts else "stops"] += 1
             self._asked[panel.name] = starts
+            self._asked_s[panel.name] = sim.time_s, starts
         elif role == "run" or (role == "stop" and value):
             self._asked.pop(panel.name, None)
 
+    def _match_pct(self, panel):
+        return BLIND_MATCH_PCT if self.sim.has_failed(PointId("slide", panel.name)) else MATCH_PCT
+
+    def _check_reversal(self, panel, run):
+        asked_s, asked = self._asked_s.get(panel.name, (-math.inf, run))
+        since_s = self.sim.time_s - asked_s
+        lag_s = panel.start_delay_s if asked else panel.stop_delay_s
+        if asked != run and since_s < lag_s and panel.available:
+            verb = "start" if asked else "stop"
+            self.breach("reversal", f"{panel.name}'s {verb} is undone after {since_s:.0f} s")
+
     def _check_start(self, panel):
         now_s = self.sim.time_s
+        if panel.name in self.out_of_service:
+            self.breach("start past the guard", f"{panel.name} is out of service")
         if not panel.available:
             self.breach("start past the guard", f"{panel.name} is not available")
         if not panel.may_start(now_s):
@@ -84,10 +114,34 @@ class Checker:
             else:
                 self.breach("timer", f"{name} is stopped within min_run, with no alarm")
         self._early_stops.clear()
+        if report:
+            for alarm in report.alarms:
+                if (alarm.kind, alarm.subject) not in self._alarms:
+                    self._count("alarms", f"{alarm.kind}: {alarm}")
+            self._alarms = {(alarm.kind, alarm.subject) for alarm in report.alarms}
 
-    def look(self, unreachable):
-        """Called after each period, with the devices that the agent could not write to."""
+    def _count(self, name, what):
+        self.counts[name] += 1
+        if self.calm:
+            self.breach(f"needless {name}", what)
+
+    def look(self, unreachable, misled=()):
+        """Called after each period, with the devices that the agent could not write to.
+
+        `misled` holds the roles of the sensors that err within their range.
+        """
+        held = self.sim.agent_in_control
+        self.counts["periods"] += 1
+        self.counts["periods in control"] += held
+        if self._held and not held:
+            self._count("hand-backs", "the plant is handed back")
+        self._held = held
+        # One silent panel is no reason to give the plant up, but all of them are.
+        silent = {name for name in self.sim.panels if self._device_of(name) in unreachable}
+        barred = self.out_of_service | (silent if len(silent) < len(self.sim.panels) else set())
+        self._outcomes.look(bool(self._alarms), barred, misled)
         for name, panel in self.sim.panels.items():
+            self._look_at_take_over(panel, heard=name not in silent)
             starts, stops, held_s = self._seen[name]
             self._seen[name] = panel.starts, len(panel.stop_times_s), panel.held_s
             asked = self._asked.get(name)
@@ -108,6 +162,25 @@ class Checker:
                 panel.clashes = 0
                 self.breach("pulse", f"{name} had load and unload on together")
         self._look_at_pulses(unreachable)
+
+    def _look_at_take_over(self, panel, heard):
+        name = panel.name
+        was_remote, ran, slide_pct = self._stood[name]
+        self._stood[name] = panel.remote, panel.running, panel.slide_pct
+        slid = name in self._slid
+        self._slid.discard(name)
+        if not panel.remote:
+            self._asked_s.pop(name, None)
+        if was_remote or not (panel.remote and panel.available and heard) or self.sim.deaf:
+            return
+        self.counts["panels taken over"] += 1
+        who = f"{name} (out of service)" if name in self.out_of_service else name
+        if panel.run not in (ran, self._asked.get(name)):
+            self.breach("take-over", f"{who} is {'started' if panel.run else 'stopped'}")
+        kept = ran and panel.run and not slid and PointId("slide_setpoint", name) in self._points
+        if kept and abs(panel.setpoint_pct - slide_pct) > self._match_pct(panel):
+            moved = f"from {slide_pct:.0f} to {panel.setpoint_pct:.0f} %"
+            self.breach("take-over", f"{who}: the slide is sent {moved}")
 
     def _look_at_pulses(self, unreachable):
         now_s = self.sim.time_s
@@ -130,12 +203,12 @@ class Checker:
                 self.breach("pulse", f"{point} is left on after a clean stop")
 
     def is_well(self, report):
-        store, sim = self.plant.store, self.sim
+        sim = self.sim
         return (
             sim.agent_in_control
             and all(panel.remote for panel in sim.panels.values())
             and not report.alarms
-            and store.cold_c - BAND_SLACK_K <= sim.temperature_c <= store.warm_c + BAND_SLACK_K
+            and all(room.past_band_k <= BAND_SLACK_K for room in rooms_of(self.plant, sim))
         )
 
     def _device_of(self, name):

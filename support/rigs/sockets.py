@@ -13,6 +13,7 @@ has no physics and records every request. Both pass their keywords on to `make_p
 import asyncio
 import math
 import sys
+import time
 from contextlib import asynccontextmanager
 
 from coldshift.cli.simulated import SimulatedClock
@@ -106,10 +107,16 @@ class HandClock:
 
 
 class PanelPeer(ModbusPeer):
-    """A healthy plant, whose machines follow their commands at once while `in_control` is on."""
+    """A healthy plant behind the documented handshake. `running` follows `run` after `lag_s`.
 
-    def __init__(self, load_kw, slides_pct=None):
+    Without the agent, the machines stay as they are, as under a sequencer that tracks them.
+    """
+
+    def __init__(self, load_kw, slides_pct=None, *, now=time.monotonic, lag_s=0.3, watchdog_s=60):
         super().__init__()
+        self.now, self.lag_s, self.watchdog_s = now, lag_s, watchdog_s
+        self._beat, self._beat_s, self._scanned_s = 0, -math.inf, now()
+        self._under_way = {}  # a machine's first address: (what `running` will show, and when)
         self.refuses = lambda request: False
         self.on_request = self.follow
         self.set_float("input", 0, load_kw)
@@ -126,17 +133,35 @@ class PanelPeer(ModbusPeer):
     def follow(self, request):
         if self.refuses(request):
             self.misbehave("exception")
-        if self.coil[0]:
-            for base in BASES.values():
-                self.discrete[base] = self.coil[base] and self.discrete[base + 1]
+        # Only a request changes the outputs, so they have stood since the last one.
+        since_s, now_s = self._scanned_s, self.now()
+        self._scanned_s = now_s
+        if self.holding[0] != self._beat:
+            self._beat, self._beat_s = self.holding[0], since_s
+        obeys = self.coil[0] and since_s - self._beat_s < self.watchdog_s
+        for base in BASES.values():
+            run = int(self.coil[base] and self.discrete[base + 1])
+            if obeys and not self.discrete[base + 1]:
+                self.discrete[base] = 0  # a trip does not wait
+            if obeys and run == self.discrete[base]:
+                self._under_way.pop(base, None)
+            elif obeys:
+                self._under_way.setdefault(base, (run, since_s + self.lag_s))
+            if base in self._under_way and now_s >= self._under_way[base][1]:
+                self.discrete[base] = self._under_way.pop(base)[0]
+            if obeys:
                 self.input[base] = self.holding[base] * self.discrete[base]
+        if now_s - self._beat_s >= self.watchdog_s:
+            self.coil[0] = 0
 
 
 @asynccontextmanager
 async def peer_rig(load_kw, slides_pct=None, *, shadow=False, **changes):
-    async with PanelPeer(load_kw, slides_pct) as plc:
+    clock = HandClock()
+    # On the quick timers, one poll sees the old feedback, and the watchdog is six periods.
+    async with PanelPeer(load_kw, slides_pct, now=clock.now, lag_s=1.5, watchdog_s=6) as plc:
         tables = {**QUICK_TIMERS, "device": {"plc": {"max_gap": 10}}, **changes}
-        rig = Rig(make_plant(port=plc.port, **tables), HandClock(), shadow)
+        rig = Rig(make_plant(port=plc.port, **tables), clock, shadow)
         rig.plc = plc
         try:
             yield rig

@@ -54,7 +54,7 @@ async def test_each_style_starts_loads_and_stops_a_machine_over_modbus(style, ca
             for _ in range(2):
                 await rig.keep(True, 30, 60)
                 assert rig.c1.slide_pct == pytest.approx(30, abs=0.2)
-                await rig.keep(False, 0, 10)
+                await rig.keep(False, 0, 20)
             assert await rig.panels.release()
         finally:
             await rig.io.close()

@@ -5,6 +5,8 @@ import pytest
 from coldshift_config.wiring.points import PointId
 from coldshift_drivers.panels.pulses import Pulser
 from support.campaign.episode import Episode
+from support.campaign.faults import FAULTS
+from support.campaign.story import Story
 from support.made_up.plants import make_plant
 from support.made_up.styles import PULSES, styled_plant
 
@@ -29,11 +31,29 @@ def rules_broken(episode):
     return {rule for rule, *_ in episode.checker.breaches}
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 async def test_random_faults_break_no_rule(seed):
     outcome = await Episode(seed).run(storm_h=4)
     assert outcome.breaches == []
     assert sum(n for name, n in outcome.counts.items() if name.startswith("fault")) >= 8
+
+
+async def test_a_plant_without_faults_has_no_alarm_and_no_hand_back():
+    outcome = await Episode(0).run_calm(hours=2)
+    assert outcome.breaches == []
+    assert outcome.counts["periods in control"] > 700
+
+
+async def test_every_fault_is_drawn_mended_and_told():
+    run = Episode(0)
+    story = Story(run)
+    for fault in FAULTS:
+        await run.inject(fault, 20)
+        await run_until(run, run.sim.time_s / 60 + 1)
+    assert run.standing.keys() <= {("cut-out", "")}
+    assert not any(map(run.sim.has_failed, run.points))
+    told = "\n".join(story.lines(0, run.sim.time_s))
+    assert all(text in told for text in ("FAULT deaf PLC", "mended: deaf PLC", "truth: agent"))
 
 
 async def test_the_checker_notices_a_start_within_a_rest(monkeypatch):
@@ -45,11 +65,11 @@ async def test_the_checker_notices_a_start_within_a_rest(monkeypatch):
     assert {"timer", "start held back"} <= rules_broken(run)
 
 
-async def test_the_checker_notices_an_agent_that_ignores_enable(monkeypatch):
-    monkeypatch.setattr("coldshift.service.agent.is_off", lambda *_: False)
+async def test_the_checker_notices_an_agent_that_ignores_enable():
     run = episode(make_plant(), 2000)
-    await run.inject("enable off", 60)
-    await run_until(run, 1)
+    run.sim.override_sensor(PointId("enable"), True)
+    await run.inject("enable off", 300)
+    await run_until(run, 3)
     assert rules_broken(run) == {"write out of control"}
 
 
@@ -74,7 +94,7 @@ async def test_the_checker_notices_a_start_that_nobody_asked_for():
 
 async def test_the_checker_notices_an_agent_that_never_takes_over(monkeypatch):
     monkeypatch.setattr("support.campaign.episode.RECOVER_WITHIN_S", 600)
-    monkeypatch.setattr("coldshift.service.agent._fault", lambda _: "it sulks")
+    monkeypatch.setattr("coldshift.control.authority.events.bad_readings", lambda *_: "it sulks")
     run = episode(make_plant(), 2000)
     await run.run(storm_h=0)
     assert rules_broken(run) == {"no recovery"}

@@ -45,6 +45,7 @@ class SimulatorSettings(Table):
     capacity_loss_per_k: Share = Field(0.039, ge=0, le=0.2)
     power_rise_per_k: Share = Field(0.045, ge=0, le=0.2)
     start_delay_s: Seconds | None = Field(None, alias="start_delay")
+    stop_delay_s: Seconds | None = Field(None, alias="stop_delay")
     available_only_in_remote: bool = False
 
     # The PLC and its own sequencer

@@ -1,0 +1,50 @@
+"""The campaign's plants: the paper's machines, with timers, sensors and panels drawn by lot."""
+
+from support.made_up.plants import plant_from, plant_tables
+from support.made_up.styles import BUTTONS, CODE, COMMAND_WORD, PULSES, REMOTE, SET_ONLY, WORD
+
+
+def random_plant(rng):
+    meter = rng.choice(["meter", "meter", "power", "slide"])
+    run_min, off_min, starts = rng.choice([(15, 15, 2), (15, 15, 2), (5, 15, 3), (15, 5, 3)])
+    timers = {"min_run": f"{run_min} min", "min_off": f"{off_min} min"}
+    file = plant_tables(
+        machine=timers | {"max_starts_per_hour": starts},
+        control={"policy": rng.choice(["shift", "shift", "fixed", "optimal"]), "load_from": meter},
+        points={"hold": {"discrete": 1}} | ({} if meter == "meter" else {"load": None}),
+        simulator={
+            "seed": rng.randrange(1000),
+            "load_bias": f"{rng.choice([-20, 0, 20])} %",
+            "air": rng.random() < 0.3,
+            "start_temperature": f"{rng.choice([-0.8, 0.5, 1.5])} degC",
+        },
+    )
+    shared = file["points"]
+    shared["alarm"] = {"coil": 2}
+    if meter == "meter" and rng.random() < 0.5:
+        shared["load"] = shared["load"] | {"type": "int16"}
+    for point in shared.values():
+        point["device"] = "plc"
+    if rng.random() < 0.4:
+        shared["temperature"] = [shared["temperature"] | {"input": at} for at in (2, 4, 5)]
+    own_links = rng.choice([0.4, 0.4, 1.0])
+    for number, machine in enumerate(file["compressor"], start=1):
+        name, points = machine["name"], machine["points"]
+        machine["device"] = "plc"
+        if rng.random() < 0.3:
+            points["tripped"] = {"discrete": 10 * number + 2}
+        if rng.random() < 0.5:
+            points["limited"] = {"discrete": 10 * number + 3}
+        if rng.random() < 0.4:
+            points["anti_recycle"] = {"input": 10 * number + 5, "unit": "s"}
+        if rng.random() < own_links:
+            machine["device"] = name
+            file["device"][name] = {"url": f"modbus-tcp://127.0.0.1:{5020 + number}"}
+            points |= rng.choice([{}, PULSES, WORD])
+            points |= rng.choice([{}, CODE, BUTTONS, COMMAND_WORD, SET_ONLY])
+            if rng.random() < 0.5:
+                points |= REMOTE
+                if rng.random() < 0.4:
+                    file["device"][name]["release_after"] = "4 min"
+        machine["points"] = {role: point for role, point in points.items() if point}
+    return plant_from(file)
