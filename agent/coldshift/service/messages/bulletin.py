@@ -68,9 +68,9 @@ def _worded(plant: str, standing: list[Alarm], cleared: list[Alarm]) -> Message:
     paragraphs = []
     for kind in dict.fromkeys(alarm.kind for alarm in standing):
         lines = [f"{kind}: {alarm}" for alarm in standing if alarm.kind == kind]
-        paragraphs.append(
-            "\n".join([*lines, f"What to do: {RUNBOOK[kind].remedy}".replace("`", "")])
-        )
+        if entry := RUNBOOK.get(kind):  # a gap in the runbook must not end control
+            lines.append("What to do: " + entry.remedy.replace("`", ""))
+        paragraphs.append("\n".join(lines))
     if cleared:
         paragraphs.append("\n".join(f"Cleared: {alarm}" for alarm in cleared))
     body = "\n\n".join(paragraphs)

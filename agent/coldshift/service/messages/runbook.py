@@ -100,9 +100,14 @@ RUNBOOK: dict[AlarmKind, Entry] = {
         "Compare the sensor with a gauge or a thermometer.",
     ),
     "write": Entry(
-        "A command was refused, or not kept.",
+        "A command was refused.",
         "Tries again, and hands back if that goes on.",
         "Check that the panel is in remote, and that the point may be written with that value.",
+    ),
+    "not_kept": Entry(
+        "A panel clamps or rounds a setpoint.",
+        "Goes on, and writes it again only once a value changes.",
+        "Check the panel's own limits on that setpoint, and the point's `scale`.",
     ),
     "journal": Entry(
         "The state folder cannot be written, or was damaged.",
