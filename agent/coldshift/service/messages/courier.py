@@ -23,7 +23,7 @@ def carry_out(order: dict[str, Any]) -> tuple[list[int], list[str]]:
     """The lines that took the message, and the problems. With no message it only checks them."""
     source = "urls_file" if order["file"] else "urls_env"
     try:
-        lines = enumerate(map(str.strip, _text(order).split("\n")), start=1)
+        lines = enumerate(map(str.strip, _text(order).splitlines()), start=1)
     except OSError as error:
         return [], [f"{source} cannot be read: {error.strerror}. Let the agent's user read it."]
     addresses = {number: line for number, line in lines if line and not line.startswith("#")}
