@@ -15,7 +15,7 @@ MODEL = Model(make_plant(store={"loss": "0 %/h"}))  # 4000 kWh between 2 and -1 
 
 def after(past, load_kw, *temperatures_c, cooling_kw=0.0):
     snapshot = Snapshot(0.0, 0.0, (), load_kw, temperatures_c)
-    return estimate(MODEL, past, snapshot, cooling_kw, 10.0, precooling=True)
+    return estimate(MODEL, past, snapshot, cooling_kw, 10.0, by_suction=False)
 
 
 @pytest.mark.parametrize("bias", [0.8, 1.0, 1.2])

@@ -26,7 +26,9 @@ def wish(monkeypatch):
 
 
 def timeline(machine=None, policy="shift", **options):
-    return Timeline(make_plant(control={"load_filter": "0 s"}, machine=machine), policy, **options)
+    """A long `alarm_after` keeps hand-backs out of these tests."""
+    tables = {"control": {"load_filter": "0 s"}, "store": {"alarm_after": "1 h"}}
+    return Timeline(make_plant(machine=machine, **tables), policy, **options)
 
 
 def test_the_share_of_an_unavailable_machine_goes_to_the_next(wish):
@@ -37,7 +39,7 @@ def test_the_share_of_an_unavailable_machine_goes_to_the_next(wish):
 
 def test_a_reset_cannot_start_a_tripped_machine(wish):
     wish.update(C1=2000)
-    line = timeline().at("20 min", unavailable={"C1"}).at("20 min 10 s", unavailable=())
+    line = timeline().at("20 min", unavailable={"C1"}).at("20 min 20 s", unavailable=())
     assert not line.commands["C1"].run
     line.at("40 min")
     assert 35 * 60 <= line.times_s("start", "C1")[1] <= 36 * 60
@@ -73,8 +75,8 @@ def test_with_no_saved_state_both_timers_have_just_begun(wish):
 def test_a_machine_starts_unloaded_loads_at_the_ramp_and_unloads_before_it_stops(wish):
     wish.update(C1=3000)
     line = timeline().expect(running={"C1"}, slides={"C1": 0})
-    assert line.at("110 s").slides["C1"] == pytest.approx(50)
-    assert line.at("200 s").slides["C1"] == pytest.approx(100)
+    assert line.at("120 s").slides["C1"] == pytest.approx(50)
+    assert line.at("210 s").slides["C1"] == pytest.approx(100)
     wish.clear()
     line.keep("15 min", running={"C1"}, reasons={"C1": "minimum run"}).expect(running=set())
     assert line.log[-1].slide_pct == 0
@@ -82,7 +84,7 @@ def test_a_machine_starts_unloaded_loads_at_the_ramp_and_unloads_before_it_stops
 
 def test_the_ramp_can_be_set(wish):
     wish.update(C1=3000)
-    assert timeline({"ramp": "10 min"}).at("320 s").slides["C1"] == pytest.approx(50)
+    assert timeline({"ramp": "10 min"}).at("330 s").slides["C1"] == pytest.approx(50)
 
 
 def test_a_slide_that_never_quite_unloads_does_not_keep_the_motor_running(wish):
@@ -118,12 +120,10 @@ def test_low_suction_wins_over_warm(wish):
     line.expect(slides={"C1": 0}, alarms={"warm"})
 
 
-def test_high_suction_loads_but_starts_nothing_while_the_store_is_drawn_down(wish):
+def test_high_suction_loads_and_then_starts_a_machine_while_stored_cooling_is_used(wish):
     wish.update(C1=1000)
     line = timeline().at("5 min", suction_psig=41, load_kw=4000, temperature_c=0)
-    line.expect(slides={"C1": 100}).keep("30 min", running={"C1"}, alarms=set())
-    wish.update(precool=False)
-    line.expect(running={"C1", "C2"})
+    line.expect(slides={"C1": 100}, running={"C1"}).expect(running={"C1", "C2"}, alarms=set())
 
 
 def test_high_suction_wins_over_cold(wish):
@@ -177,7 +177,7 @@ def test_load_left_unmet_by_a_start_timer_raises_an_alarm():
 def test_an_unavailable_machine_raises_an_alarm_once_load_is_unmet():
     line = timeline(policy="fixed").at(0, load_kw=2000, unavailable={"C2", "C3", "C4"})
     line.keep("5 min", alarms={"local"})
-    line.set(load_kw=4000).keep("10 min", alarms={"local", "unmet"})
+    line.set(load_kw=4000).at("5 min 10 s").keep("10 min", alarms={"local", "unmet"})
     assert "not available" in str(line.decision.alarms[-1])
 
 

@@ -10,7 +10,7 @@ from coldshift.control import step
 from coldshift.control.model.reasons import Reason
 from coldshift.control.model.signals import Proposal
 from support.made_up.plants import make_plant
-from support.rigs.timeline import Timeline
+from support.rigs.timeline import Timeline, kpa
 
 GARBAGE = (math.nan, math.inf, -math.inf, -500.0, 1e300, 1e-300)
 HAIR = 1e-6
@@ -67,16 +67,28 @@ def disturb(dice, line):
         line.panels[name].start_delay_s = dice.choice((0, 20, 20, 90, 1000))
 
 
-def check_cycle(line, plant, before):
+def is_low(snapshot):
+    return snapshot.suction_kpa is not None and snapshot.suction_kpa < kpa(21.9)
+
+
+def check_cycle(line, plant, before, earlier):
+    """Live, a change need not be acted on until the `earlier` snapshot shows it too."""
     now, live = line.readings, not line.ideal
-    low = now.suction_psig is not None and now.suction_psig < 22
-    for spec, seen, old, new in zip(
-        plant.compressors, line.snapshot.machines, before, line.decision.commands, strict=True
-    ):
+    looks = (earlier, line.snapshot) if live and earlier else (line.snapshot,)
+    low, lately_low = all(map(is_low, looks)), any(map(is_low, looks))
+    for index, spec in enumerate(plant.compressors):
+        seen, old, new = line.snapshot.machines[index], before[index], line.decision.commands[index]
         assert 0 <= new.slide_pct <= 100, "slide range"
         assert not new.run or spec.curve[0][0] - HAIR <= new.cooling_kw <= spec.curve[-1][0] + HAIR
         if seen.running is None:
             assert new == old, "an unheard machine is left alone"
+        elif seen[:2] != looks[0].machines[index][:2]:
+            assert (
+                seen.running
+                or not new.run
+                or old.run
+                or (seen.available or looks[0].machines[index].available)
+            ), "no start of a machine that neither look shows available"
         elif not seen.available:
             assert new.run == seen.running, "run follows running"
         else:
@@ -90,7 +102,7 @@ def check_cycle(line, plant, before):
                 stride_pct = 100 * plant.control.period_s / spec.ramp_s
                 assert new.slide_pct <= from_pct + stride_pct + HAIR, "ramp"
                 if seen.running and old.run and not new.run:
-                    assert low or seen.slide_pct <= 5, "unloads before a stop"
+                    assert lately_low or seen.slide_pct <= 5, "unloads before a stop"
     if live or now.load_kw is None or now.suction_psig is not None:
         return
     if now.local or now.unheard:
@@ -126,9 +138,9 @@ def test_no_proposal_breaks_a_limit(seed, ideal, monkeypatch):
     line, excused = Timeline(plant, "fixed", ideal=ideal), set()
     for _ in range(1000):
         disturb(dice, line)
-        before = line.state.fleet.commands
+        before, earlier = line.state.fleet.commands, line.snapshot
         line.cycle()
-        check_cycle(line, plant, before)
+        check_cycle(line, plant, before, earlier)
         for alarm in line.decision.alarms:
             if alarm.kind == "min_run":
                 assert line.readings.suction_psig <= 20, "only low suction cuts a run short"

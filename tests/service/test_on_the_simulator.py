@@ -22,11 +22,13 @@ async def test_the_next_machine_stands_in_for_a_trip_and_gives_way_again():
         await rig.run("15 min")
         assert rig.running == {"C1", "C2"}
         assert rig.sim.totals.trips == 1
-        assert {report.mode.value for report in rig.reports} == {"control"}
+        assert {report.mode.value for report in rig.reports[1:]} == {"control"}
 
 
 async def test_a_take_over_moves_nothing():
     async with simulated_rig(4000, control=FIXED) as rig:
+        await rig.cycle()
+        assert rig.served.writes == 0
         before = [panel.slide_pct for panel in rig.sim.panels.values()]
         await rig.cycle()
         assert rig.sim.agent_in_control
@@ -41,7 +43,7 @@ async def test_a_cut_link_gives_the_plant_back_and_a_mended_one_takes_it_again()
         assert rig.sim.precooling
         await rig.served.cut()
         await rig.run("10 min")
-        assert (rig.mode, rig.alarms) == ("waiting", {("link", "plc")})
+        assert (rig.mode, rig.alarms) == ("waiting", {("link", "plc"), ("handed_back", "")})
         assert not rig.sim.agent_in_control
         assert not rig.sim.precooling
         assert rig.sim.cooling_kw > 1500
@@ -76,7 +78,7 @@ async def test_enable_off_and_on():
         await rig.run("2 min")
         assert (rig.served.writes, rig.running) == (writes, {"C1"})
         rig.sim.enable = True
-        await rig.cycle()
+        await rig.cycle(2)
         assert (rig.mode, rig.sim.agent_in_control) == ("control", True)
 
 

@@ -73,10 +73,11 @@ def test_timers_follow_their_machine_when_the_file_lists_them_in_another_order()
     saved = json.loads(json.dumps(to_saved(line.model, line.state, clock)))
     backwards = Model(make_plant(dict(reversed(TABLE_I.items()))))
     records = from_saved(backwards, saved, clock).fleet.records
-    assert records[::-1] == line.state.fleet.records
+    for found, kept in zip(records[::-1], line.state.fleet.records, strict=True):
+        assert (found.phase.shown, *found[1:]) == (kept.phase.shown, *kept[1:])
 
 
 def test_a_state_that_makes_no_sense_raises_an_alarm_and_timers_begin_anew():
-    keeper = Saver(Model(make_plant()), StillClock("first", 0, 0), None, {"machines": 3})
-    assert keeper.state is None
-    assert [alarm.kind for alarm in keeper.alarms] == ["journal"]
+    saver = Saver(Model(make_plant()), StillClock("first", 0, 0), None)
+    assert saver.restored({"machines": 3}) is None
+    assert [alarm.kind for alarm in saver.alarms] == ["journal"]
