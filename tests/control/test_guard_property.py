@@ -73,7 +73,7 @@ def is_low(snapshot):
 
 def check_cycle(line, plant, before, earlier):
     """Live, a change need not be acted on until the `earlier` snapshot shows it too."""
-    now, live = line.readings, not line.ideal
+    live = not line.ideal
     looks = (earlier, line.snapshot) if live and earlier else (line.snapshot,)
     low, lately_low = all(map(is_low, looks)), any(map(is_low, looks))
     for index, spec in enumerate(plant.compressors):
@@ -103,9 +103,11 @@ def check_cycle(line, plant, before, earlier):
                 assert new.slide_pct <= from_pct + stride_pct + HAIR, "ramp"
                 if seen.running and old.run and not new.run:
                     assert lately_low or seen.slide_pct <= 5, "unloads before a stop"
-    if live or now.load_kw is None or now.suction_psig is not None:
-        return
-    if now.local or now.unheard:
+
+
+def check_band(line):
+    now = line.readings
+    if now.load_kw is None or now.suction_psig is not None or now.local or now.unheard:
         return
     load_kw = line.state.estimate.load_kw
     if now.temperature_c == 4:
@@ -141,6 +143,8 @@ def test_no_proposal_breaks_a_limit(seed, ideal, monkeypatch):
         before, earlier = line.state.fleet.commands, line.snapshot
         line.cycle()
         check_cycle(line, plant, before, earlier)
+        if ideal:
+            check_band(line)
         for alarm in line.decision.alarms:
             if alarm.kind == "min_run":
                 assert line.readings.suction_psig <= 20, "only low suction cuts a run short"
