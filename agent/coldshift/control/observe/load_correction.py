@@ -5,7 +5,8 @@ from typing import NamedTuple
 from coldshift.control.model.plant import Model
 from coldshift.control.model.signals import Snapshot
 from coldshift.control.observe.store_filter import StoreFilter, correct, predict
-from coldshift_config.schema.plant import Store, Suction
+from coldshift_config.durations import HOUR_S
+from coldshift_config.schema.plant import Suction
 
 SUCTION_DEAD_ZONE = 0.1  # of the span from low to high, on each side of the target
 SUCTION_GAIN = 0.65  # of the plant's cooling, for an error of that whole span
@@ -33,10 +34,9 @@ def estimate(
     by_suction: bool,
 ) -> Estimate:
     """While thermostats run the evaporators, suction corrects the load. Otherwise the rooms do."""
-    metered, temperatures_c = (
-        model.load_from == "meter",
-        snapshot.known_temperatures_c if snapshot.temperatures_c else [],
-    )
+    if not (model.meter_error or snapshot.temperatures_c):
+        return _counted(model, past, snapshot.load_kw, delivered_kw, elapsed_s)
+    metered, temperatures_c = model.load_from == "meter", snapshot.known_temperatures_c
     nominal_kw, store = past.nominal_kw, past.store
     warm_gap_kwh, cold_gap_kwh = past.warm_gap_kwh, past.cold_gap_kwh
     if not metered:
@@ -75,28 +75,37 @@ def estimate(
         load_kw, offset_kw = _corrected_by_suction(
             model, load_kw, offset_kw, error, delivered_kw, elapsed_s
         )
-    at_warm, at_cold = (
-        _at_limits(model, limits, temperatures_c, store) if limits else (False, False)
-    )
+    at_warm = at_cold = False
+    if limits and temperatures_c:
+        at_warm, at_cold = (
+            max(temperatures_c) >= limits.warm_c,
+            min(temperatures_c) <= limits.cold_c,
+        )
     return Estimate(
         load_kw, nominal_kw, offset_kw, store, warm_gap_kwh, cold_gap_kwh, at_warm, at_cold
     )
+
+
+def _counted(
+    model: Model, past: Estimate, load_kw: float | None, delivered_kw: float, elapsed_s: float
+) -> Estimate:
+    """An exact meter needs no correction, and the count can stand in for a temperature."""
+    before_kw = past.load_kw
+    load_kw = before_kw if load_kw is None else load_kw if load_kw > 0 else 0.0
+    if not (limits := model.store):
+        return Estimate(load_kw, load_kw)
+    stored_kwh, surplus_kw = past.store.stored_kwh, delivered_kw - before_kw
+    if stored_kwh > 0:
+        surplus_kw -= limits.loss_per_h * stored_kwh
+    stored_kwh += surplus_kw * (elapsed_s / HOUR_S)
+    at_warm, at_cold = stored_kwh <= 0, stored_kwh >= limits.capacity_kwh
+    return Estimate(load_kw, load_kw, 0.0, StoreFilter(stored_kwh), 0.0, 0.0, at_warm, at_cold)
 
 
 def suction_error(limits: Suction, suction_kpa: float, *, at_warm: bool = False) -> float:
     """How far suction is beyond its dead zone, in spans. A warm room allows none above target."""
     error = (suction_kpa - limits.target_kpa) / limits.span_kpa
     return error - min(max(error, -SUCTION_DEAD_ZONE), 0.0 if at_warm else SUCTION_DEAD_ZONE)
-
-
-def _at_limits(
-    model: Model, limits: Store, temperatures_c: list[float], store: StoreFilter
-) -> tuple[bool, bool]:
-    if temperatures_c:
-        return max(temperatures_c) >= limits.warm_c, min(temperatures_c) <= limits.cold_c
-    if not model.meter_error:  # only then can the count stand in for a temperature
-        return store.stored_kwh <= 0, store.stored_kwh >= limits.capacity_kwh
-    return False, False
 
 
 def _basis_kw(model: Model, nominal_kw: float) -> float:

@@ -10,8 +10,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from coldshift.arrays import Floats
 from coldshift.control.model.plant import Model
 from coldshift.control.observe.load_history import LoadHistory
 from coldshift.control.policies.stages import Stage, holding_kw_per_kwh, stages_of
@@ -80,7 +80,7 @@ def look_ahead(
     return Outlook(order, history.hour, stages, fills, tuple(floors_kwh), peak_kw)
 
 
-def _guesses_kw(hourly_kw: NDArray[np.float64]) -> NDArray[np.float64]:
+def _guesses_kw(hourly_kw: Floats) -> Floats:
     """A row per guess, a column per coming hour, and NaN where a guess runs out."""
     now = len(hourly_kw) - 1
     days_ago = [days for days in DAYS_AGO if 24 * days <= now]
@@ -95,7 +95,7 @@ def _guesses_kw(hourly_kw: NDArray[np.float64]) -> NDArray[np.float64]:
     return guesses_kw
 
 
-def _usual_error(hourly_kw: NDArray[np.float64]) -> float:
+def _usual_error(hourly_kw: Floats) -> float:
     """How far the load has lately strayed from the day before, as a share of its mean."""
     recent_kw = hourly_kw[-WEEK_H - 24 :]
     if len(recent_kw) < 48 or not recent_kw.any():
@@ -117,7 +117,7 @@ def _paying_hours(gain: float, holding: float) -> int:
     return int(min(PAYBACK_SHARE * gain / holding, WEEK_H)) if holding else WEEK_H
 
 
-def _needed_kwh(store: Store, short_kw: NDArray[np.float64], caution: float) -> float:
+def _needed_kwh(store: Store, short_kw: Floats, caution: float) -> float:
     """What must be in store now, to cover the hourly shortfalls of that share of the guesses."""
     drawn_kwh = np.cumsum(short_kw, axis=1)
     # What a later surplus can put in store need not be there now.

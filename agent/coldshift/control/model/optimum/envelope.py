@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from coldshift.arrays import Floats
 from coldshift.control.model.curve import Curve
 
-Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
 SAME_LOAD_KW = 1e-8

@@ -7,13 +7,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from coldshift.arrays import Floats
 from coldshift.control.model.curve import Curve
 from coldshift.control.model.optimum.envelope import (
     NOBODY,
     SAME_LOAD_KW,
     SAME_POWER_KW,
     Envelope,
-    Floats,
     with_machine,
 )
 from coldshift.control.model.optimum.thinning import thinned

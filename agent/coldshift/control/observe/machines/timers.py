@@ -1,5 +1,6 @@
 """Each machine's phase and timers, kept in step with its commands and its feedback."""
 
+import math
 from typing import NamedTuple
 
 from coldshift.control.model.plant import LONGEST_LAG_S, Machine, Model
@@ -106,7 +107,9 @@ def follow(
     usable = sound and seen.available is True and seen.running is not None
     if usable is not record.usable:
         record = record._replace(usable=usable)
-    if seen.running is None:
+    if seen.running is None or (
+        record.phase is (RUNNING if seen.running else OFF) and seen.wait_s is None
+    ):
         return record
     if record.phase is not RUNNING if seen.running else not record.still:
         event = MachineEvent.SEEN_RUNNING if seen.running else MachineEvent.SEEN_STOPPED
@@ -177,13 +180,14 @@ def after_absence(
 
 def spacing_ends_s(model: Model, records: tuple[MachineRecord, ...], now_s: float) -> float:
     """When the next motor may start. While one is starting, the spacing has not yet begun."""
-    latest_s = -float("inf")
-    for index, record in enumerate(records):
-        timeout_s = model.machines[index].start_timeout_s
-        if record.phase is STARTING and now_s - record.since_s <= timeout_s:
-            return now_s + model.start_spacing_s
-        if record.starts_s and record.starts_s[-1] > latest_s:
-            latest_s = record.starts_s[-1]
+    latest_s = -math.inf
+    for record in records:
+        if record.phase is STARTING:
+            timeout_s = model.machines[records.index(record)].start_timeout_s
+            if now_s - record.since_s <= timeout_s:
+                return now_s + model.start_spacing_s
+        if (starts_s := record.starts_s) and starts_s[-1] > latest_s:
+            latest_s = starts_s[-1]
     return latest_s + model.start_spacing_s
 
 
