@@ -113,7 +113,11 @@ class Model:
         table = compressor.slide_table or ((0.0, curve.least_kw), (100.0, curve.most_kw))
         slides_pct, coolings_kw = zip(*table, strict=True)
         patience_s = max(3 * compressor.slide_travel_s, 6 * self.period_s, SHORTEST_PATIENCE_S)
+        confirm_s = self._sensor("running", compressor.name).confirm_s
         timeout_s = compressor.stated_start_timeout_s
+        if timeout_s := patience_s if timeout_s is None else timeout_s:
+            # Feedback that comes just in time must still be read, and then read again.
+            timeout_s += 2 * self.period_s + confirm_s
         return Machine(
             index=index,
             name=compressor.name,
@@ -125,10 +129,10 @@ class Model:
             max_starts_per_hour=compressor.max_starts_per_hour,
             slide_travel_s=compressor.slide_travel_s,
             ramp_s=compressor.ramp_s,
-            start_timeout_s=patience_s if timeout_s is None else timeout_s,
+            start_timeout_s=timeout_s,
             patience_s=patience_s,
             in_service=not compressor.out_of_service,
-            confirm_s=self._sensor("running", compressor.name).confirm_s,
+            confirm_s=confirm_s,
         )
 
     @property

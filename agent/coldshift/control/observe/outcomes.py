@@ -123,7 +123,8 @@ def _suction_excuses(model: Model, believed: Snapshot, fleet: Fleet) -> bool:
     limits, suction_kpa = model.suction, believed.suction_kpa
     if limits is None or suction_kpa is None:
         return False
-    agrees = fleet.cooling_kw > METER_AGREES * max(believed.load_kw or 0.0, 0.0)
+    # In a defrost coils are shut, whatever the meter says.
+    agrees = believed.hold or fleet.cooling_kw > METER_AGREES * max(believed.load_kw or 0.0, 0.0)
     return agrees and suction_kpa <= limits.target_kpa + NEAR_TARGET * limits.span_kpa
 
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from coldshift.control.model.plant import Model
 from coldshift.control.model.reasons import Alarm
+from coldshift.control.model.sensors import Room
 from coldshift.control.model.signals import Snapshot
 from coldshift.control.observe.load_correction import suction_error
 from coldshift_config.durations import HOUR_S
@@ -67,8 +68,7 @@ def watch(
     ):
         if reading_c is None:
             continue
-        noise_k = max(ROOM_NOISE_K, room.sensor.flicker)
-        still = _followed(rooms[index], reading_c, noise_k, load_kw - metered_kw, snapshot)
+        still = _followed(rooms[index], reading_c, _noise_k(room), load_kw - metered_kw, snapshot)
         # Only while precooling does a surplus have to show in the rooms.
         surplus_kw = cooling_kw - metered_kw - still.basis_kw if precooling else 0.0
         rooms[index] = _judged_room(model, index, still, snapshot, surplus_kw, elapsed_s)
@@ -78,6 +78,10 @@ def watch(
         suction = _followed(suction, snapshot.suction_kpa, noise_kpa, cooling_kw, snapshot)
         suction = _judged_suction(model, model.suction, suction, snapshot, cooling_kw, precooling)
     return Stillness(tuple(rooms), suction)
+
+
+def _noise_k(room: Room) -> float:
+    return max(ROOM_NOISE_K, room.sensor.flicker)
 
 
 def _followed(
@@ -104,6 +108,10 @@ def _judged_room(
         quite_still = snapshot.time_s - still.changed_s >= model.sensor_timeout_s
         others_k = _rooms_moved_k(still, snapshot, but=index)
         frozen = max(abs(moved_k), others_k) >= (STILL_ROOM_K if quite_still else FLICKERING_ROOM_K)
+        if frozen and quite_still:
+            # A move of half the noise shows it mended: thermostats may never make a larger one.
+            half_k = 0.49 * _noise_k(model.rooms[index])
+            still = still._replace(least=still.last - half_k, most=still.last + half_k)
     return still._replace(moved=moved_k, frozen=frozen)
 
 
