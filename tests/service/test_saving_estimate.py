@@ -63,7 +63,7 @@ async def test_time_out_of_control_is_not_counted():
     counted.sim.enable = False
     assert (await counted.run(0.05))["saving"] == before
     counted.sim.enable = True
-    assert (await counted.run(0.5))["saving"]["hours"] == pytest.approx(1 - 2 / 120)
+    assert (await counted.run(0.5))["saving"]["hours"] == pytest.approx(1 - 4 / 120)
 
 
 async def test_shadow_compares_also_where_panels_show_as_local_without_the_agent():
@@ -94,12 +94,12 @@ async def test_the_totals_survive_a_reload_and_a_restart_and_may_be_absent(tmp_p
         assert not seen[-1]["alarms"]
         return round(3600 * seen[-1]["saving"]["hours"])
 
-    async with PanelPeer(2000) as plc:
+    async with PanelPeer(2000, now=clock.now) as plc:
         plant = make_plant(port=plc.port, **QUICK_TIMERS)
-        assert await counted_s(plant) == 10
-        assert await counted_s(plant, reload_at=5) == 19
+        assert await counted_s(plant) == 9
+        assert await counted_s(plant, reload_at=5) == 17
         with Journal(tmp_path, "live", 10**7, patience_s=30) as journal:
             older = journal.load_state()
             del older["saving"]
             journal.save_state(older)
-        assert await counted_s(plant) == 10
+        assert await counted_s(plant) == 9
