@@ -79,6 +79,12 @@ def needs_another_look(model: Model, picture: Picture, *, resuming: bool) -> str
     if any(record.under_way and record.usable for record in fleet.records):
         return "a start or a stop is under way"
     now_s = picture.snapshot.time_s
+    # A silent panel bars nothing, so a poll that was merely lost must not pass for one.
+    began_s = -math.inf if beats.shown is None else beats.watched_since_s
+    for index in model.order:
+        since_s = fleet.health[index].unheard_since_s
+        if since_s is not None and now_s - max(since_s, began_s) < model.silence_s:
+            return f"{model.machines[index].name} has only just fallen silent"
     heard_s = beats.foreign_s[1]
     if handshake.in_control is not False and beats.shown is not None:
         heard_s = max(heard_s, beats.watched_since_s)
