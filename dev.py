@@ -3,6 +3,8 @@
 python3 dev.py demo          any coldshift command
 python3 dev.py test [ARGS]   the tests
 python3 dev.py lint          ruff, mypy and import-linter
+python3 dev.py branches      check that every branch of the safety code is tested
+python3 dev.py mutate [NAME] check that those tests catch faults; NAME is, say, guard.motion
 python3 dev.py docs          draw the manual's diagrams and lists from the code again
 python3 dev.py lock          write the lock files again, after a change to pyproject.toml
 """
@@ -95,6 +97,9 @@ def main(arguments: list[str]) -> None:
     elif arguments[0] == "docs":
         install(DEV_LOCK)
         call(BIN / "python", "-m", "support.manual")
+    elif arguments[0] in ("branches", "mutate"):
+        install(DEV_LOCK)
+        call(BIN / "python", "-m", "support.safety", *arguments)
     elif arguments[0] == "test":
         install(DEV_LOCK)
         os.chdir(ROOT)

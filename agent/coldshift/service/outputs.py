@@ -202,12 +202,11 @@ class Outputs:
 
     def _next_beat(self, shown: float | None) -> float | bool:
         flag = self._points[HEARTBEAT].role.flag
-        for _ in range(2):
+        while True:
             self._beat = self._beat % BEATS + 1
             beat = bool(self._beat % 2) if flag else self._beat
             if beat != shown:
-                break
-        return beat
+                return beat
 
     async def _write(self, point: PointId, value: float | bool) -> bool:
         try:

@@ -1,0 +1,50 @@
+"""A shallow run of the exhaustive search. benchmarks/search.py goes deeper."""
+
+import pytest
+
+from coldshift.control.authority import events, table
+from coldshift.control.authority.table import Authority, Write
+from coldshift.control.observe.machines import fleet, timers
+from coldshift.control.observe.machines.feedback import Heard
+from coldshift.control.observe.machines.states import Phase
+from support.search.explore import explore
+
+
+def test_no_upset_at_any_moment_breaks_a_rule():
+    result = explore(depth=1, within=0)
+    assert result.breaches == []
+    lasting = Authority.WATCHING, Authority.COMMANDING, Authority.RIDING_OUT, Authority.RESUMING
+    assert set(result.reached) >= {each.value for each in (*lasting, *Phase)}
+
+
+def believe_every_poll(patch):
+    patch.setattr(fleet, "confirm", lambda machine, past, record, told, seen, now_s: Heard(seen))
+
+
+def let_every_command_lapse(patch):
+    patch.setattr(timers, "_lapses", lambda *_: True)
+
+
+def take_over_without_a_second_look(patch):
+    patch.setattr(events, "needs_another_look", lambda *_, resuming: "")
+
+
+def raise_in_control_whatever_is_refused(patch):
+    chains = (Write.SAVE_TIMERS, Write.MACHINES), (Write.HEARTBEAT, Write.RAISE_IN_CONTROL)
+    patch.setitem(table.WRITES, Authority.MATCHING, chains)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "rule"),
+    [
+        (believe_every_poll, ""),
+        (let_every_command_lapse, "reversed"),
+        (take_over_without_a_second_look, "unmatched"),
+        (raise_in_control_whatever_is_refused, "unmatched"),
+    ],
+)
+def test_it_finds_a_fault_that_is_put_in(monkeypatch, spoil, rule):
+    spoil(monkeypatch)
+    breaches = explore(depth=1, within=0, first_breach=True).breaches
+    assert breaches
+    assert rule in breaches[0][0]
