@@ -18,7 +18,7 @@ from coldshift.control.step import fresh_state
 from support.made_up.plants import plant_from, plant_tables
 
 NOW = 100_000.0
-MIN_RUN, MIN_OFF, TIMEOUT, SPACING, HOUR, DAY = 600, 900, 120, 60, 3600, 86400
+MIN_RUN, MIN_OFF, SPACING, HOUR, DAY = 600, 900, 60, 3600, 86400
 WISHED = Reason("as wished")
 
 
@@ -37,6 +37,7 @@ def model_with(*, period="10 s", spacing="60 s", spared=(), **machine):
 
 MODEL = model_with()
 MACHINE = MODEL.machines[0]
+TIMEOUT = MACHINE.start_timeout_s
 
 
 def at_slide(pct):
