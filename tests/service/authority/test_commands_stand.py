@@ -56,6 +56,19 @@ async def test_a_stop_is_not_reversed(pace, clears, how):
     assert "no_stop" not in site.raised
 
 
+@pytest.mark.parametrize("how", ["enable", "stop and start"])
+async def test_a_take_over_waits_for_a_stop_that_is_slow_to_show(how):
+    tables = tables_for("usual", min_run="1 s")
+    tables["simulator"] = {"stop_delay": "40 s"}
+    site = Site(4000, tables)
+    await site.take_over()
+    site.load_kw = 1500
+    await site.until(lambda: site.written("run", "C2") == [True, False], "10 min")
+    await upset(site, how)
+    await site.cycle(12)
+    assert (site.written("run", "C2"), site.held) == ([True, False], True)
+
+
 @paces
 @plcs
 @pytest.mark.parametrize("how", ["reload", "restart", "bad load"])

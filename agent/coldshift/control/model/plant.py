@@ -33,6 +33,7 @@ class Machine:
     slide_travel_s: float
     ramp_s: float
     start_timeout_s: float  # 0: it obeys at once, and needs no supervision
+    longest_lag_s: float  # how long a command still stands under another master
     patience_s: float  # with a slide that does not move
     in_service: bool
     confirm_s: float  # feedback this much later comes from another poll
@@ -130,6 +131,7 @@ class Model:
             slide_travel_s=compressor.slide_travel_s,
             ramp_s=compressor.ramp_s,
             start_timeout_s=timeout_s,
+            longest_lag_s=min(timeout_s, self.watchdog_s),
             patience_s=patience_s,
             in_service=not compressor.out_of_service,
             confirm_s=confirm_s,

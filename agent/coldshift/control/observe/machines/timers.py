@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from coldshift.control.model.plant import LONGEST_LAG_S, Machine, Model
+from coldshift.control.model.plant import Machine, Model
 from coldshift.control.model.reasons import Reason
 from coldshift.control.model.signals import OURS, STOP, UNSURE, Command, Feedback, Mastery
 from coldshift.control.observe.machines.states import (
@@ -141,8 +141,8 @@ def _lapses(
     if mastery is OURS:
         return out_of_reach and age_s > machine.start_timeout_s
     never_sent = seen.run is not None and seen.run is not record.on
-    lasts_s = machine.start_timeout_s
-    return never_sent or age_s > (lasts_s if mastery is UNSURE else min(lasts_s, LONGEST_LAG_S))
+    lasts_s = machine.start_timeout_s if mastery is UNSURE else machine.longest_lag_s
+    return never_sent or age_s > lasts_s
 
 
 def _with_panels_wait(
