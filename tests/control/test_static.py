@@ -100,7 +100,7 @@ def test_nothing_is_written_at_a_steady_load(policy):
 @pytest.mark.parametrize("bias", [0.8, 1.2])
 def test_suction_corrects_a_biased_load(policy, bias):
     line, psig = timeline(policy, running={"C1": 64}), 30.0
-    line.set(load_kw=2000 * bias)
+    line.set(load_kw=2000 * bias, commanding=False).at("20 s", commanding=True)
     while line.now_s < 2 * 3600:
         line.set(suction_psig=psig).cycle()
         psig += (2000 - line.cooling_kw) * 10 / 27_000  # a vessel of 27 MJ/K, at 1 psi per K

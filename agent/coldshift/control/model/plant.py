@@ -117,8 +117,8 @@ class Model:
         confirm_s = self._sensor("running", compressor.name).confirm_s
         timeout_s = compressor.stated_start_timeout_s
         if timeout_s := patience_s if timeout_s is None else timeout_s:
-            # Feedback that comes just in time must still be read, and then read again.
-            timeout_s += 2 * self.period_s + confirm_s
+            # Feedback that comes just in time must still be read.
+            timeout_s += self.period_s + confirm_s
         return Machine(
             index=index,
             name=compressor.name,

@@ -80,7 +80,8 @@ def _supervised(
         record, told, before = records[index], past.commands[index], health[index]
         heard[index] = confirm(machine, heard[index], record, told, raw, now_s)
         seen = heard[index].believed
-        if machine.in_service:
+        # A command is not overdue while its feedback waits for a second look.
+        if machine.in_service and not (heard[index].odd and record.under_way):
             health[index] = examine(
                 model, machine, before, record, told, seen, snapshot, commanding
             )
