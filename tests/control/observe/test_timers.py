@@ -83,7 +83,7 @@ def test_a_machine_is_usable_only_if_sound_available_and_heard():
 
 def test_a_command_under_way_stands_until_it_times_out_or_another_master_could_undo_it():
     for phase, running, lapsed in ((STARTING, False, RESTING), (STOPPING, True, RUNNING)):
-        for mastery, age in ((UNSURE, TIMEOUT), (THEIRS, 10)):
+        for mastery, age in ((UNSURE, TIMEOUT), (THEIRS, 60)):
             assert followed(record(phase, age), running, mastery).phase is phase
             assert followed(record(phase, age + 1), running, mastery).phase is lapsed
         assert followed(record(phase, TIMEOUT + 1), running).phase is phase  # supervision's affair
