@@ -11,7 +11,7 @@ from support.search.explore import explore
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--depth", type=int, default=2, help="upsets in a row")
-    parser.add_argument("--within", type=int, default=8, help="most cycles between two of them")
+    parser.add_argument("--within", type=float, default="inf", help="most cycles between two")
     arguments = parser.parse_args()
     result = explore(arguments.depth, arguments.within)
 

@@ -219,10 +219,12 @@ def test_a_pulse_is_seen_out_before_the_agent_goes():
 def test_a_slow_read_does_not_lengthen_a_pulse():
     world = pulsing()
     read = world.read
-    world.plc.wait(PULSE_S)
+    world.plc.wait(PULSE_S - 0.01)
 
     async def slow(*, together):
         assert together is False
+        await asyncio.sleep(0.07)  # past the first look at the pulse, which is not yet due
+        world.plc.wait(0.01)
         while held(world, "start", "C2"):
             await asyncio.sleep(0.001)
         return await read()
@@ -246,7 +248,8 @@ def test_shadow_says_what_it_would_do_and_writes_nothing():
     report = until(world, lambda report: report.decision.commands[1].run)
     assert (report.mode, bool(report.why), kinds(report)) == (Mode.SHADOW, True, ["page"])
     world.reading = "lost"
-    assert world.cycle().mode is Mode.WAITING
+    blind = world.cycle()
+    assert (blind.mode, blind.decision.commands[1].run) == (Mode.WAITING, False)
     at_once(world.agent.stop("asked"))
     assert {key for key, value in world.plc.held.items() if value} == set()
     assert "panels" not in world.agent.saved()
@@ -279,3 +282,16 @@ def test_the_planner_hears_of_each_cycle_and_its_target_reaches_the_step():
     world.reading = "lost"
     assert kinds(world.cycle()) == ["link", "plan"]
     assert heard[-1][-1] is True
+
+
+def test_the_steps_own_alarms_are_reported():
+    world = pulsing()  # the tiny PLC takes no notice of pulses
+    at_once(world.agent.finish_pulses())
+    until(world, lambda report: "no_start" in kinds(report))
+
+
+def test_the_end_of_a_pulse_that_is_refused_is_tried_again_between_cycles():
+    world = pulsing()
+    world.sent, world.fates = [], {0: "refused"}
+    at_once(world.agent.idle_until(world.now() + PERIOD_S))
+    assert world.sent == [("start", "C2", False)] * 2

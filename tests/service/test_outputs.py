@@ -127,6 +127,15 @@ def test_two_agents_do_not_count_alike():
     for each in (first, second):
         each.send(Write.HEARTBEAT)
     assert first.outputs.own_beat != second.outputs.own_beat
+    assert second.outputs.own_beat in range(1, 101)
+
+
+def test_a_flag_beats_even_where_it_cannot_be_read_back():
+    outputs, beats = Wired(plant(flag=True)).outputs, []
+    for _ in range(4):
+        at_once(outputs.send(Write.HEARTBEAT, Orders(readings={HEARTBEAT: Reading(None)})))
+        beats.append(outputs.own_beat)
+    assert beats[0] != beats[1] != beats[2] != beats[3]
 
 
 def refused():

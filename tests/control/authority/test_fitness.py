@@ -90,8 +90,8 @@ def test_a_take_over_waits_for_a_command_under_way_or_a_pause_and_a_resumption_d
 
 
 def test_one_lost_poll_is_not_yet_a_silent_panel():
-    def waits_after(silent_s, watched_s=900):
-        picture = picture_of(SILENT, found={"beats": Beats(1, NOW - watched_s)}, in_control=False)
+    def waits_after(silent_s, heard=None):
+        picture = picture_of(SILENT, found={"beats": heard or Beats()}, in_control=False)
         first, *others = picture.fleet.health
         health = first._replace(unheard_since_s=NOW - silent_s), *others
         picture = picture._replace(fleet=picture.fleet._replace(health=health))
@@ -100,7 +100,7 @@ def test_one_lost_poll_is_not_yet_a_silent_panel():
     assert waits_after(0)
     assert waits_after(MODEL.silence_s - 1)
     assert not waits_after(MODEL.silence_s)
-    assert waits_after(900, watched_s=10)  # the agent's own absence is no silence of the panel
+    assert waits_after(900, Beats(1, NOW - 10))  # the agent's own absence does not count
 
 
 def test_a_take_over_first_listens_for_another_master():

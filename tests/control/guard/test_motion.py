@@ -134,3 +134,8 @@ def test_only_a_stuck_machine_that_runs_is_stopped():
     assert Guarded([], STUCK, faults=["local"], at_cold=True).phases[0] is RUNNING
     unloading = machine(UNLOADING, 50, usable=False)
     assert Guarded([], unloading, faults=["stuck"], at_cold=True).phases[0] is UNLOADING
+
+
+def test_a_slow_ramp_holds_for_moves_of_under_one_percent():
+    slow = model_with(ramp="2000 s")
+    assert Guarded([1100], running(99.25), model=slow).commands[0] == at_slide(99.75)

@@ -52,7 +52,7 @@ def test_low_suction_wins_over_warm():
 
 def test_a_stop_comes_only_after_all_are_unloaded_for_one_travel():
     both = [100, 100], running(0), running(0, left=0)
-    assert Guarded([100, 100], running(1), running(0), **low_for(500)).watch == CALM
+    assert Guarded([100, 100], running(1), running(0), suction=0).watch == CALM
     assert Guarded(*both, suction=0).watch == SuctionWatch(low_since_s=NOW)
     done = Guarded(*both, **low_for(49))
     assert (done.phases[:2], done.watch) == ([RUNNING] * 2, low_for(49)["watch"])

@@ -151,3 +151,8 @@ def test_a_machine_may_stop_after_its_minimum_run_and_never_while_it_starts():
     assert may_stop(record(RUNNING, left=0), NOW)
     assert not may_stop(record(RUNNING, left=1), NOW)
     assert not may_stop(record(STARTING, left=0), NOW)
+
+
+def test_a_move_that_nobody_commanded_sets_the_timers_too():
+    assert followed(record(RUNNING), False) == record(RESTING, 0, MIN_OFF)
+    assert followed(record(OFF), True) == record(RUNNING, 0, MIN_RUN, [0])
