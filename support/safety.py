@@ -75,6 +75,8 @@ def mutate(*names):
     listing = tool("mutmut", "results", "--all=true", capture_output=True, **options).stdout
     verdicts = dict(line.strip().split(": ") for line in listing.splitlines() if ": " in line)
     judged = {name: verdict for name, verdict in verdicts.items() if verdict != "not checked"}
+    if names:
+        judged = {name: judged[name] for name in judged if any(each in name for each in names)}
     survivors = [name for name, verdict in judged.items() if verdict not in CAUGHT]
     share = 1 - len(survivors) / len(judged)
     print(*survivors, sep="\n")

@@ -10,10 +10,10 @@ from coldshift.control.observe.machines.states import Phase
 from support.search.explore import explore
 
 
-def test_no_upset_at_any_moment_breaks_a_rule():
-    result = explore(depth=1, within=0)
+def test_no_two_upsets_in_one_cycle_break_a_rule():
+    result = explore(depth=2, within=0)
     assert result.breaches == []
-    lasting = Authority.WATCHING, Authority.COMMANDING, Authority.RIDING_OUT, Authority.RESUMING
+    lasting = set(Authority) - {Authority.MATCHING, Authority.SHADOW}
     assert set(result.reached) >= {each.value for each in (*lasting, *Phase)}
 
 
