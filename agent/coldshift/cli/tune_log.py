@@ -16,7 +16,8 @@ from coldshift.study.tune.balance import Balance, StoreLog, wild
 from coldshift.study.tune.store import Figure, StoreEstimate, estimate_store
 from coldshift.study.tune.variants import SUPPOSED_LOSS
 from coldshift_config.errors import InputError
-from coldshift_config.schema.plant import ABSOLUTE_ZERO_C, Plant, Store
+from coldshift_config.schema.fields import ABSOLUTE_ZERO_C
+from coldshift_config.schema.plant import Plant, Store
 from coldshift_config.units import Kind, parse_quantity
 
 COVERED_SHARE = 0.5  # of the band: a log that covers less is stretched to it, and says so

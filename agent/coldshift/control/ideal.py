@@ -26,8 +26,15 @@ _FEEDBACK = {
 
 
 def ideal_model(plant: Plant, policy: PolicyName | None, step_s: float) -> Model:
-    control = {"period_s": step_s, "load_filter_s": 0.0, "load_from": "meter"}
+    control = {
+        "period_s": step_s,
+        "load_filter_s": 0.0,
+        "load_from": "meter",
+        "stated_always_run": plant.always_run,
+    }
     changes = {
+        "points": {},
+        "rooms": (),
         "control": plant.control.model_copy(update=control),
         "compressors": tuple(each.model_copy(update=_AT_ONCE) for each in plant.compressors),
     }

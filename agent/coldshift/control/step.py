@@ -9,10 +9,11 @@ from coldshift.control.authority.events import judge
 from coldshift.control.authority.table import COMMANDING
 from coldshift.control.authority.tenure import Tenure
 from coldshift.control.guard.rules import guard
+from coldshift.control.guard.setpoints import usual_setpoints
 from coldshift.control.guard.suction import CALM, SuctionWatch
 from coldshift.control.model.plant import Model
 from coldshift.control.model.reasons import Reason
-from coldshift.control.model.signals import STOP, THEIRS, Command, Decision, Snapshot
+from coldshift.control.model.signals import STOP, THEIRS, Command, Decision, Requests, Snapshot
 from coldshift.control.observe.load_correction import Estimate
 from coldshift.control.observe.machines.feedback import Heard
 from coldshift.control.observe.machines.fleet import Fleet
@@ -32,6 +33,7 @@ class State(NamedTuple):
     aims_kw: tuple[float, ...]
     memory: PolicyMemory = PolicyMemory()
     watch: SuctionWatch = CALM
+    setpoints_c: tuple[float | None, ...] = ()  # those that stand
 
     @property
     def time_s(self) -> float:
@@ -49,15 +51,16 @@ class State(NamedTuple):
 def step(model: Model, state: State, snapshot: Snapshot) -> tuple[State, Decision]:
     tenure, memory = state.tenure, state.memory
     mastery = tenure.mastery(model, snapshot)
-    picture = observe(model, state.picture, snapshot, mastery, precools(model, memory))
+    asked = Requests(precools(model, memory), state.setpoints_c)
+    picture = observe(model, state.picture, snapshot, mastery, asked)
     if model.supervised:
         tenure = judge(model, tenure, picture, mastery)
     if tenure.authority is not COMMANDING:
-        return _standing_still(state, picture, tenure, holding=mastery is not THEIRS)
+        return _standing_still(model, state, picture, tenure, holding=mastery is not THEIRS)
 
     view = situation(model, picture, state.aims_kw)
     proposal, memory = propose(model, view, picture.history, memory)
-    decision, records, watch = guard(model, view, proposal, state.watch)
+    decision, records, watch = guard(model, view, proposal, state.watch, state.setpoints_c)
 
     _, fleet, found, history, findings = picture
     picture = Picture(
@@ -65,19 +68,30 @@ def step(model: Model, state: State, snapshot: Snapshot) -> tuple[State, Decisio
     )
     if findings.alarms:
         decision = decision._replace(alarms=(*findings.alarms, *decision.alarms))
-    return State(picture, tenure, tuple(proposal.cooling_kw), memory, watch), decision
+    return State(
+        picture, tenure, tuple(proposal.cooling_kw), memory, watch, decision.setpoints_c
+    ), decision
 
 
 def _standing_still(
-    state: State, picture: Picture, tenure: Tenure, *, holding: bool
+    model: Model, state: State, picture: Picture, tenure: Tenure, *, holding: bool
 ) -> tuple[State, Decision]:
     """The commands that change nothing. A take-over asks for nothing, and a resumption no more."""
     commands, precool = picture.fleet.commands, holding and picture.snapshot.handshake.precool
     reasons = (LEFT if tenure.has_plant else WATCHED,) * len(commands)
-    decision = Decision(commands, reasons, precool, picture.findings.alarms)
+    setpoints_c = (holding and state.setpoints_c) or usual_setpoints(model)
+    memory = (
+        PolicyMemory(verdicts=state.memory.verdicts)
+        if picture.snapshot.handshake.enabled
+        else PolicyMemory()
+    )
+    alarms = (*picture.findings.alarms, *memory.verdicts.alarms(model))
+    decision = Decision(commands, reasons, precool, alarms, setpoints_c)
     if holding:
         return state._replace(picture=picture, tenure=tenure), decision
-    return State(picture, tenure, tuple(command.cooling_kw for command in commands)), decision
+    return State(
+        picture, tenure, tuple(command.cooling_kw for command in commands), memory
+    ), decision
 
 
 def fresh_state(time_s: float, records: list[MachineRecord], commands: list[Command]) -> State:

@@ -12,7 +12,7 @@ Readings = Mapping[PointId, Reading]
 
 LOAD, SUCTION, ENABLE, HOLD = map(PointId, ("load", "suction_pressure", "enable", "hold"))
 HEARTBEAT, IN_CONTROL, PRECOOL = map(PointId, ("heartbeat", "in_control", "precool"))
-SITE_POWER = PointId("site_power")
+SITE_POWER, DISCHARGE, WET_BULB = map(PointId, ("site_power", "discharge_pressure", "wet_bulb"))
 _FEEDBACK_ROLES = (
     "running",
     "available",
@@ -32,11 +32,16 @@ class Senses:
         points = [point for point in plant.point_map().values() if point.id.machine not in spared]
         self._inputs = {point.id: point.device for point in points if not point.role.output}
         self._devices = {point.device for point in points}
-        # The site's meter bears only on the bill, and is no reason to give the plant up.
+        # Neither a room's point nor one of these is a reason to give the plant up.
+        optional = SITE_POWER, DISCHARGE, WET_BULB
         self._needed = [
-            each for each in self._inputs if each.machine is None and each != SITE_POWER
+            each for each in self._inputs if not (each.machine or each.room or each in optional)
         ]
-        self._temperatures = [point for point in self._inputs if point.role == "temperature"]
+        self._temperatures, self._defrosts, self._coils = (
+            [PointId(role, room=room.name) for room in plant.rooms]
+            for role in ("temperature", "defrost", "coils")
+        )
+        self._temperatures += [each for each in self._needed if each.role == "temperature"]
         self._machines = [
             tuple(PointId(role, machine.name) for role in _FEEDBACK_ROLES)
             for machine in plant.compressors
@@ -57,6 +62,10 @@ class Senses:
             hold=bool(_number(readings, HOLD)),
             site_kw=_number(readings, SITE_POWER),
             handshake=self._handshake(readings),
+            defrosting=tuple([bool(_number(readings, point)) for point in self._defrosts]),
+            coils_pct=tuple([_number(readings, point) for point in self._coils]),
+            discharge_kpa=_number(readings, DISCHARGE),
+            wet_bulb_c=_number(readings, WET_BULB),
         )
 
     def _handshake(self, readings: Readings) -> Handshake:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from coldshift.control.authority.table import COMMANDING, Write
 from coldshift.control.model.plant import GRACE_CYCLES
 from coldshift.control.model.reasons import Alarm
-from coldshift.control.model.signals import Command, Decision
+from coldshift.control.model.signals import Command, Decision, Requests
 from coldshift.control.step import State
 from coldshift.service.clock import Clock
 from coldshift.service.inputs import HEARTBEAT, IN_CONTROL, PRECOOL, Readings
@@ -78,7 +78,7 @@ class Orders(NamedTuple):
     commands: tuple[tuple[int, Command], ...] = ()
     counted_on: frozenset[int] = frozenset()  # the machines whose refusal is a fault
     commanding: bool = False
-    precool: bool = False
+    requests: Requests = Requests()
     readings: Readings = MappingProxyType({})
 
     @classmethod
@@ -99,7 +99,7 @@ class Orders(NamedTuple):
             tuple((i, decision.commands[i]) for i in heard),
             counted_on,
             commanding,
-            decision.precool,
+            Requests(decision.precool, decision.setpoints_c),
             readings,
         )
 
@@ -116,6 +116,7 @@ class Outputs:
         # Two agents that counted alike would each take the other's beat for their own.
         self._beat = int(clock.utc() * 1000) % BEATS
         self._alarmed_cycles = 0
+        self._usual_c = {PointId("setpoint", room=room.name): room.usual_c for room in plant.rooms}
 
     @property
     def failure(self) -> str:
@@ -163,7 +164,9 @@ class Outputs:
             case Write.RAISE_IN_CONTROL | Write.CLEAR_IN_CONTROL:
                 return await self._write(IN_CONTROL, write is Write.RAISE_IN_CONTROL)
             case Write.REQUESTS | Write.CLEAR_REQUESTS:
-                return await self._write(PRECOOL, orders.precool and write is Write.REQUESTS)
+                return await self._request(
+                    orders.requests if write is Write.REQUESTS else Requests()
+                )
         return await self.panels.release()
 
     async def end_pulses(self, readings: Readings | None = None) -> None:
@@ -188,6 +191,20 @@ class Outputs:
         if self._alarmed_cycles:
             self._gate.ending = True
             await self._write(ALARM, False)
+
+    async def _request(self, requests: Requests) -> bool:
+        """A room that cannot be reached has an alarm, and is no reason to give the plant up."""
+        done = await self._write(PRECOOL, requests.precool)
+        links = self._gate.link_problems() if self._usual_c else {}
+        for index, (point, usual_c) in enumerate(self._usual_c.items()):
+            setpoint_c = requests.setpoints_c[index] if requests.setpoints_c else None
+            if point in self._points:
+                device = self._points[point].device
+                apart = links[device] and device != self._points[HEARTBEAT].device
+                done &= bool(apart) or await self._write(
+                    point, usual_c if setpoint_c is None else setpoint_c
+                )
+        return done
 
     async def _command(self, orders: Orders) -> bool:
         if orders.commanding:  # the last cycle's failures are made good now, or found again

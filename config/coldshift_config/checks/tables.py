@@ -22,7 +22,7 @@ def plant_problems(tables: Tables) -> Iterator[Problem]:
     reversed_band = list(_not_below(tables, "suction", "low", "high", Kind.PRESSURE))
     yield from reversed_band or _target_outside(tables)
     policy = value_at(tables, ("control", "policy"))
-    if policy in STORING_POLICIES and "store" not in tables:
+    if policy in STORING_POLICIES and "store" not in tables and "room" not in tables:
         yield Problem(("control", "policy"), 'needs a [store]. Add one, or write "fixed".')
     if policy == "plan" and "tariff" not in tables:
         yield Problem(("control", "policy"), 'needs a [tariff]. Add one, or write "shift".')

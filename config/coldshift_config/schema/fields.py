@@ -8,6 +8,9 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from coldshift_config.units import Kind, parse_quantity
 
+ABSOLUTE_ZERO_C = -273.15
+ALARM_AFTER_S = 600.0
+
 
 class Table(BaseModel):
     """One table of the plant file. A field's name carries its unit; its alias is the file's key."""

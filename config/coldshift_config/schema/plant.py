@@ -7,9 +7,12 @@ from pydantic import Field, Strict
 from coldshift_config.durations import DAY_S
 from coldshift_config.schema.curves import CurvePoints, SlideTable
 from coldshift_config.schema.fields import (
+    ABSOLUTE_ZERO_C,
+    ALARM_AFTER_S,
     Celsius,
     Kilopascals,
     KilowattHours,
+    Kilowatts,
     LongSeconds,
     Name,
     Seconds,
@@ -18,6 +21,7 @@ from coldshift_config.schema.fields import (
     Table,
 )
 from coldshift_config.schema.notify import Notify
+from coldshift_config.schema.rooms import RoomTable
 from coldshift_config.schema.simulator import SimulatorSettings
 from coldshift_config.schema.tariff import Tariff
 from coldshift_config.schema.web import Web
@@ -27,22 +31,25 @@ from coldshift_config.wiring.devices import Device
 from coldshift_config.wiring.points import (
     MACHINE_ROLES,
     PLANT_ROLES,
+    ROOM_ROLES,
     MappedPoint,
     Point,
     PointId,
+    Role,
     role_of,
 )
 
 PolicyName = Literal["fixed", "optimal", "shift", "plan"]
 STORING_POLICIES: tuple[PolicyName, ...] = ("shift", "plan")
-ABSOLUTE_ZERO_C = -273.15
-ALARM_AFTER_S = 600.0
+GUESSED_H_PER_K = 0.15  # of all the machines' cooling, to cool the rooms by 1 K
+ROOMS_LOSS_PER_H = 0.02
 _FROM_LIST = Strict(False)  # TOML has no tuples
 
 
 class Site(Table):
     name: Name = "Plant"
     timezone: ZoneName = "UTC"
+    refrigerant: str = "R717"
 
 
 class Control(Table):
@@ -54,6 +61,7 @@ class Control(Table):
     starts_per_day: float = Field(default=10.0, gt=0)  # what `shift` aims at, for each machine
     load_from: Literal["meter", "power", "slide"] = "meter"
     rotate_after_s: LongSeconds = Field(default=float(DAY_S), alias="rotate_after", gt=0)
+    stated_always_run: int | None = Field(default=None, alias="always_run", ge=0)
 
 
 class Store(Table):
@@ -88,6 +96,10 @@ class Suction(Table):
         return self.stated_target_kpa or (self.low_kpa + self.high_kpa) / 2
 
 
+class Condenser(Table):
+    fans_kw: Kilowatts | None = Field(default=None, alias="fans", ge=0)
+
+
 class Compressor(Table):
     name: Name
     curve: CurvePoints  # (cooling kW, electric kW), from slide 0 % to 100 %
@@ -96,6 +108,9 @@ class Compressor(Table):
     max_starts_per_hour: int = Field(default=2, ge=1)
     slide_travel_s: Seconds = Field(default=60.0, alias="slide_travel")
     stated_ramp_s: Seconds | None = Field(default=None, alias="ramp")
+    rated_at_kpa: Annotated[tuple[Kilopascals, Kilopascals], _FROM_LIST] | None = Field(
+        default=None, alias="rated_at"
+    )
     slide_table: SlideTable | None = None  # (slide %, cooling kW)
     out_of_service: bool = False
     stated_start_timeout_s: Seconds | None = Field(default=None, alias="start_timeout", gt=0)
@@ -129,7 +144,9 @@ class Plant(Table):
 
     site: Site = Field(default=Site(), alias="plant")
     control: Control = Control()
-    store: Store | None = None
+    store: Store | None = None  # with rooms, their sum
+    rooms: Annotated[tuple[RoomTable, ...], _FROM_LIST] = Field(default=(), alias="room")
+    condenser: Condenser = Condenser()
     suction: Suction | None = None
     tariff: Tariff | None = None
     web: Web = Web()
@@ -144,6 +161,38 @@ class Plant(Table):
 
     def model_post_init(self, context: dict[str, Any] | None, /) -> None:
         self._written_units = (context or {}).get("units", {})
+        if self.store is None:
+            object.__setattr__(self, "store", self._rooms_as_one_store())
+
+    def room_capacity_kwh(self, room: RoomTable) -> float:
+        """The cooling that takes it from warm to cold. Where none is stated, a guess."""
+        most_kw = sum(machine.curve[-1][0] for machine in self.compressors)
+        guess_kwh = GUESSED_H_PER_K * most_kw * (room.warm_c - room.cold_c) / len(self.rooms)
+        return room.stated_capacity_kwh or guess_kwh
+
+    def _rooms_as_one_store(self) -> Store | None:
+        """It is empty with every room at `usual`."""
+        used = [
+            room
+            for room in self.rooms
+            if room.store and room.cold_c < min(room.usual_c, room.warm_c)
+        ]
+        if not used:
+            return None
+        kwh_per_k = [self.room_capacity_kwh(room) / (room.warm_c - room.cold_c) for room in used]
+        warm_c, cold_c = (
+            sum(c * weight for c, weight in zip(limits, kwh_per_k, strict=True)) / sum(kwh_per_k)
+            for limits in ([room.usual_c for room in used], [room.cold_c for room in used])
+        )
+        capacity_kwh = sum(kwh_per_k) * (warm_c - cold_c)
+        return Store.model_construct(
+            capacity_kwh=capacity_kwh, loss_per_h=ROOMS_LOSS_PER_H, warm_c=warm_c, cold_c=cold_c
+        )
+
+    @property
+    def always_run(self) -> int:
+        stated = self.control.stated_always_run
+        return int(bool(self.rooms)) if stated is None else stated
 
     @property
     def policy(self) -> PolicyName:
@@ -179,4 +228,10 @@ class Plant(Table):
                 point_id = PointId.of_key(key, machine.name if machine else None)
                 role = role_of(point_id.role, spec, roles)
                 found[point_id] = MappedPoint(point_id, role, spec.device or usual_device, spec)
+        for room in self.rooms:
+            for key, spec in room.points.items():
+                point_id, device = PointId(key, room=room.name), spec.device or room.device
+                found[point_id] = MappedPoint(
+                    point_id, ROOM_ROLES.get(key, Role()), device or only_device, spec
+                )
         return found

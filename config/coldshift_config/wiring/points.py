@@ -154,6 +154,8 @@ PLANT_ROLES = {
     "load": Role(kind=Kind.POWER),
     "temperature": Role(kind=Kind.TEMPERATURE),
     "suction_pressure": Role(kind=Kind.PRESSURE),
+    "discharge_pressure": Role(kind=Kind.PRESSURE),
+    "wet_bulb": Role(kind=Kind.TEMPERATURE),
     "site_power": Role(kind=Kind.POWER),
     "enable": Role(flag=True),
     "hold": Role(flag=True),
@@ -180,6 +182,12 @@ MACHINE_ROLES = {
     "load_pulse": Role(flag=True, output=True),
     "unload_pulse": Role(flag=True, output=True),
     "remote": Role(flag=True, output=True),
+}
+ROOM_ROLES = {
+    "temperature": Role(kind=Kind.TEMPERATURE),
+    "setpoint": Role(output=True, kind=Kind.TEMPERATURE),
+    "defrost": Role(flag=True),
+    "coils": Role(),
 }
 LISTED_ROLES = ("temperature", "remote")
 HEARTBEATS = ("heartbeat", "plc_heartbeat")
@@ -209,6 +217,7 @@ class PointId(NamedTuple):
     role: str
     machine: str | None = None
     number: int = 0  # its place in a list of points
+    room: str | None = None
 
     @classmethod
     def of_key(cls, key: str, machine: str | None = None) -> "PointId":
@@ -221,7 +230,8 @@ class PointId(NamedTuple):
         return f"{self.role}[{self.number + 1}]" if self.number else self.role
 
     def __str__(self) -> str:
-        return self.key if self.machine is None else f"{self.machine}.{self.key}"
+        owner = self.machine or self.room
+        return self.key if owner is None else f"{owner}.{self.key}"
 
 
 @dataclass(frozen=True, slots=True)

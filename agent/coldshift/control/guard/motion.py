@@ -82,7 +82,9 @@ def _can_spare(draft: Draft, record: MachineRecord, cooling_kw: float) -> bool:
     )
     # What is asked of the others already leaves this machine's cooling out.
     needed_kw = min(view.load_kw + cooling_kw, view.whole_load_kw)
-    unneeded = view.at_cold or (spare_kw >= needed_kw and not view.at_warm)
+    unneeded = (view.at_cold and not draft.model.by_thermostats) or (
+        spare_kw >= needed_kw and not view.at_warm
+    )
     return unneeded and record.free_s <= view.now_s
 
 

@@ -2,16 +2,18 @@
 
 from coldshift.control.guard.draft import Draft
 from coldshift.control.guard.motion import move
+from coldshift.control.guard.setpoints import safe_setpoints
 from coldshift.control.guard.suction import SuctionWatch, keep_suction
 from coldshift.control.model.filling import TOLERANCE_KW, least_kw
 from coldshift.control.model.plant import Machine, Model
 from coldshift.control.model.reasons import Alarm, Reason
 from coldshift.control.model.signals import Decision, Feedback, Proposal
-from coldshift.control.observe.machines.states import STARTING
+from coldshift.control.observe.machines.states import RUNNING, STARTING
 from coldshift.control.observe.machines.timers import MachineRecord, may_stop
 from coldshift.control.observe.situation import Situation
 
 STANDS_IN = Reason("stands in for a machine that may not run")
+ALWAYS_RUNS = Reason("runs on: always_run keeps it")
 COVERS = Reason("covers the load: the store is at its warm limit")
 NO_SURPLUS = Reason("holds back: the store is at its cold limit")
 TOO_WARM = Alarm("warm", "at the warm limit, and no more cooling can be had yet")
@@ -21,7 +23,11 @@ UNMET_BY_OUTAGE = Alarm("unmet", "the load is not met: a machine is not availabl
 
 
 def guard(
-    model: Model, view: Situation, proposal: Proposal, watch: SuctionWatch
+    model: Model,
+    view: Situation,
+    proposal: Proposal,
+    watch: SuctionWatch,
+    last_c: tuple[float | None, ...],
 ) -> tuple[Decision, tuple[MachineRecord, ...], SuctionWatch]:
     """Safe commands, with the records as they stand once those commands are given.
 
@@ -30,16 +36,24 @@ def guard(
     """
     draft = Draft(model, view, proposal.reasons)
     _admit(draft, proposal.cooling_kw)
-    if view.at_warm and draft.raise_to(view.load_kw, COVERS):
+    calls = view.demand.calls
+    if view.at_warm and draft.raise_to(view.load_kw, COVERS, may_start=calls) and calls:
         draft.alarms.append(TOO_WARM)
-    if view.at_cold:
+    # A cold room with a thermostat of its own is no reason to starve the others.
+    if view.at_cold and not model.by_thermostats:
         _make_no_surplus(draft)
-    elif not proposal.precool and sum(draft.cooling_kw) < view.load_kw - TOLERANCE_KW:
+    elif calls and not proposal.precool and sum(draft.cooling_kw) < view.load_kw - TOLERANCE_KW:
         _report_unmet(draft)
+    if model.always_run:
+        _keep_running(draft)
     if model.suction and view.snapshot.suction_kpa is not None:
         watch = keep_suction(draft, model.suction, view.snapshot.suction_kpa, watch)
     commands, records = move(draft)
-    decision = Decision(commands, tuple(draft.reasons), proposal.precool, tuple(draft.alarms))
+    setpoints_c = (
+        safe_setpoints(model, view, proposal.setpoints_c, last_c) if model.by_thermostats else ()
+    )
+    alarms = (*proposal.alarms, *draft.alarms)
+    decision = Decision(commands, tuple(draft.reasons), proposal.precool, alarms, setpoints_c)
     return decision, records, watch
 
 
@@ -72,6 +86,24 @@ def _admit(draft: Draft, wanted_kw: list[float]) -> None:
     if refused_kw:
         # What a minimum run forces was not asked for, so it counts toward the refused share.
         draft.raise_to(sum(draft.cooling_kw) - held_kw + refused_kw, STANDS_IN)
+
+
+def _keep_running(draft: Draft) -> None:
+    """`always_run` forbids a stop, and is no reason for a start."""
+    view = draft.view
+    kept = sum(
+        bool(draft.cooling_kw[i]) if view.records[i].usable else record.on
+        for i, record in enumerate(view.records)
+    )
+    for index in view.order:
+        if (
+            kept < draft.model.always_run
+            and view.records[index].phase is RUNNING
+            and not draft.cooling_kw[index]
+        ):
+            draft.cooling_kw[index] = least_kw(draft.model.machines[index])
+            draft.reasons[index] = ALWAYS_RUNS
+            kept += 1
 
 
 def _held_by_timer(

@@ -84,7 +84,7 @@ def _load(draft: Draft, depth: float, since_s: float | None) -> float | None:
     view = draft.view
     present_kw = sum(view.last[index].cooling_kw for index in view.order)
     short_kw = draft.raise_to(present_kw + depth * _stride_kw(draft), LOADS, may_start=False)
-    if view.at_cold and sum(draft.cooling_kw) > view.load_kw:
+    if view.at_cold and not draft.model.by_thermostats and sum(draft.cooling_kw) > view.load_kw:
         draft.alarms.append(COLD_GIVES_WAY)
     if depth < 1 or not short_kw:
         return None

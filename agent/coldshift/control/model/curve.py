@@ -17,7 +17,15 @@ def interpolate(x: float, xs: Sequence[float], ys: Sequence[float]) -> float:
 class Curve:
     """Straight lines between (cooling kW, electric kW) points. It may bend either way."""
 
-    __slots__ = ("best_kw", "best_kw_per_kw", "coolings_kw", "least_kw", "most_kw", "powers_kw")
+    __slots__ = (
+        "best_kw",
+        "best_kw_per_kw",
+        "coolings_kw",
+        "least_kw",
+        "most_kw",
+        "powers_kw",
+        "trims_well",
+    )
 
     def __init__(self, points: Iterable[tuple[float, float]]) -> None:
         pairs = [(float(cooling), float(power)) for cooling, power in points]
@@ -31,6 +39,7 @@ class Curve:
         )
         self.best_kw = cooling
         self.best_kw_per_kw = power / cooling
+        self.trims_well = cooling < self.most_kw  # as a variable-speed machine does
 
     def power_kw(self, cooling_kw: float) -> float:
         """The power of the running machine."""

@@ -6,9 +6,11 @@ from functools import cached_property
 
 from coldshift.control.model.curve import Curve, interpolate
 from coldshift.control.model.optimum import Optimum
-from coldshift.control.model.sensors import Sensor, rooms_of, sensor_at
+from coldshift.control.model.rooms import rooms_of
+from coldshift.control.model.sensors import Sensor, sensor_at
 from coldshift_config.durations import HOUR_S
-from coldshift_config.schema.plant import ALARM_AFTER_S, Compressor, Plant, PolicyName
+from coldshift_config.schema.fields import ALARM_AFTER_S
+from coldshift_config.schema.plant import Compressor, Plant, PolicyName
 from coldshift_config.wiring.points import PointId
 
 AIM_INSIDE_K = 0.1
@@ -82,7 +84,10 @@ class Model:
         self.load_sensor = self._sensor("load")
         self.suction_sensor = self._sensor("suction_pressure")
         self.rooms = rooms_of(plant)
-        self.alarm_after_s = plant.store.alarm_after_s if plant.store else ALARM_AFTER_S
+        self.by_thermostats = bool(plant.rooms)  # otherwise the PLC places a surplus, on `precool`
+        self.always_run = plant.always_run
+        self.refrigerant = plant.site.refrigerant
+        self.alarm_after_s = min((room.alarm_after_s for room in self.rooms), default=ALARM_AFTER_S)
         self.sensor_timeout_s = plant.store.sensor_timeout_s if plant.store else HOUR_S / 2
         self.machines = tuple(self._machine(*each) for each in enumerate(plant.compressors))
         index_of = {machine.name: machine.index for machine in self.machines}
@@ -99,7 +104,13 @@ class Model:
         self.patience_s = max(machine.patience_s for machine in self.machines)
         self.ramp_s = max(machine.ramp_s for machine in self.machines)
         self.dead_band_kw = 0.04 * self.largest_kw
-        self.dead_band_fade_s = 4 * max(machine.min_run_s for machine in self.machines)
+        self.min_run_s = max(machine.min_run_s for machine in self.machines)
+        self.dead_band_fade_s = 4 * self.min_run_s
+        self.holds_suction = self.suction is not None and "suction_pressure" in plant.points
+        calm = self.holds_suction or self.load_filter_s > 0
+        self.stage_delay_s = (
+            max(min(self.ramp_s, self.min_run_s / 5), self.period_s) if calm else 0.0
+        )
 
         self.kwh_per_k = self.margin_kwh = 0.0
         if store := plant.store:

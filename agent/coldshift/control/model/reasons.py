@@ -12,6 +12,7 @@ AlarmKind = Literal[
     "too_warm",
     "too_cold",
     "high_suction",
+    "no_response",
     "handed_back",
     "take_over",
     "handshake",

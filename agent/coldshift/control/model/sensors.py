@@ -1,4 +1,4 @@
-"""What is known of the instruments, and of the rooms that they stand in."""
+"""What is known of an instrument."""
 
 from typing import NamedTuple
 
@@ -15,28 +15,8 @@ class Sensor(NamedTuple):
     confirm_s: float = 0.0  # a reading this much later comes from another poll
 
 
-class Room(NamedTuple):
-    """One temperature reading, with its limits."""
-
-    name: str
-    sensor: Sensor
-    warm_c: float
-    cold_c: float
-    alarm_after_s: float
-
-
 def sensor_at(plant: Plant, point: MappedPoint | None) -> Sensor:
     if point is None or point.device not in plant.devices:
         return Sensor("")
     confirm_s = EARLIEST_POLL * plant.devices[point.device].poll_interval_s
     return Sensor(str(point.id), FLICKER_COUNTS * point.resolution, confirm_s)
-
-
-def rooms_of(plant: Plant) -> tuple[Room, ...]:
-    if not (store := plant.store):
-        return ()
-    return tuple(
-        Room(str(each), sensor_at(plant, point), store.warm_c, store.cold_c, store.alarm_after_s)
-        for each, point in plant.point_map().items()
-        if each.role == "temperature"
-    )

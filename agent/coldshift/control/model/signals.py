@@ -63,6 +63,10 @@ class Snapshot(NamedTuple):
     target: Target | None = None  # without one, `plan` is `shift`
     site_kw: float | None = None  # for the planner
     handshake: Handshake = Handshake()
+    defrosting: tuple[bool, ...] = ()  # by room
+    coils_pct: tuple[float | None, ...] = ()
+    discharge_kpa: float | None = None
+    wet_bulb_c: float | None = None
 
     @property
     def known_temperatures_c(self) -> list[float]:
@@ -78,12 +82,21 @@ class Command(NamedTuple):
 STOP = Command(run=False, slide_pct=0.0, cooling_kw=0.0)
 
 
+class Requests(NamedTuple):
+    """What the evaporators are asked for."""
+
+    precool: bool = False
+    setpoints_c: tuple[float | None, ...] = ()  # by room
+
+
 class Proposal(NamedTuple):
     """What a policy wants. A machine with no cooling is to be off."""
 
     cooling_kw: list[float]
     reasons: list[Reason]
     precool: bool = False
+    setpoints_c: tuple[float, ...] = ()  # by room; with none, every room is left at `usual`
+    alarms: tuple[Alarm, ...] = ()
 
 
 class Decision(NamedTuple):
@@ -91,3 +104,4 @@ class Decision(NamedTuple):
     reasons: tuple[Reason, ...]
     precool: bool  # what to write while the agent has control
     alarms: tuple[Alarm, ...]
+    setpoints_c: tuple[float | None, ...] = ()  # by room

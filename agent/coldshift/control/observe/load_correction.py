@@ -1,48 +1,85 @@
 """The load and the store, from readings that are noisy, biased or absent."""
 
+import math
 from typing import NamedTuple
 
 from coldshift.control.model.plant import Model
 from coldshift.control.model.signals import Snapshot
+from coldshift.control.observe.demand import Demand, follow_suction, integral_s, settled
+from coldshift.control.observe.machines.fleet import Fleet
 from coldshift.control.observe.store_filter import StoreFilter, correct, predict
 from coldshift_config.durations import HOUR_S
-from coldshift_config.schema.plant import Suction
 
-SUCTION_DEAD_ZONE = 0.1  # of the span from low to high, on each side of the target
-SUCTION_GAIN = 0.65  # of the plant's cooling, for an error of that whole span
 SHUT_BELOW_WARM_K = 1.0
+NEAR_WARM_K = 0.3
+PRODUCT_LAG_S = 1800.0  # over which the rooms' air is taken to tell of their product
 LEAST_BASIS = 0.1  # of the plant's cooling
 
 
 class Estimate(NamedTuple):
     load_kw: float = 0.0
     nominal_kw: float | None = None  # the smoothed reading or, with no meter, the cooling
-    suction_offset_kw: float = 0.0
     store: StoreFilter = StoreFilter()
-    warm_gap_kwh: float = 0.0  # how far the warmest sensor is behind the mean
-    cold_gap_kwh: float = 0.0  # and the coldest ahead of it
     at_warm: bool = False
     at_cold: bool = False
+    warm_gap_kwh: float = 0.0  # how far the warmest sensor is behind the mean
+    cold_gap_kwh: float = 0.0  # and the coldest ahead of it
+    nears_warm: bool = False
+    demand: Demand = Demand()
 
 
 def estimate(
     model: Model,
     past: Estimate,
     snapshot: Snapshot,
-    delivered_kw: float,
+    fleet: Fleet,
     elapsed_s: float,
     by_suction: bool,
 ) -> Estimate:
     """While thermostats run the evaporators, suction corrects the load. Otherwise the rooms do."""
     if not (model.meter_error or snapshot.temperatures_c):
-        return _counted(model, past, snapshot.load_kw, delivered_kw, elapsed_s)
+        return _counted(model, past, snapshot.load_kw, fleet.cooling_kw, elapsed_s)
+    if model.by_thermostats:
+        found, meter_kw = _by_rooms(model, past, snapshot, fleet.cooling_kw, elapsed_s), None
+    else:
+        found = _by_store(model, past, snapshot, fleet.cooling_kw, elapsed_s)
+        meter_kw = found.nominal_kw or 0.0 if model.load_from == "meter" else None
+    if model.by_thermostats and not model.holds_suction:
+        meter_kw = found.nominal_kw or 0.0
+    pairs = zip(model.rooms, snapshot.temperatures_c, strict=False)
+    gaps_k = [(room.warm_c - c, c - room.cold_c) for room, c in pairs if c is not None]
+    to_warm_k, to_cold_k = map(min, zip(*gaps_k, strict=True)) if gaps_k else (math.inf, math.inf)
+    nears_warm, load_kw, demand = (
+        to_warm_k <= NEAR_WARM_K,
+        found.load_kw,
+        settled(fleet.cooling_kw, meter_kw),
+    )
+    if by_suction:
+        cold = found.store.stored_kwh > SHUT_BELOW_WARM_K * model.kwh_per_k
+        demand = follow_suction(
+            model, past.demand, fleet, meter_kw, snapshot.suction_kpa, elapsed_s,
+            nears_warm=nears_warm, coils_shut=cold and snapshot.hold,
+        )  # fmt: skip
+        load_kw = load_kw if model.by_thermostats else demand.kw
+    return found._replace(
+        load_kw=load_kw,
+        at_warm=to_warm_k <= 0,
+        at_cold=to_cold_k <= 0,
+        nears_warm=nears_warm,
+        demand=demand,
+    )
+
+
+def _by_store(
+    model: Model, past: Estimate, snapshot: Snapshot, delivered_kw: float, elapsed_s: float
+) -> Estimate:
     metered, temperatures_c = model.load_from == "meter", snapshot.known_temperatures_c
     nominal_kw, store = past.nominal_kw, past.store
     warm_gap_kwh, cold_gap_kwh = past.warm_gap_kwh, past.cold_gap_kwh
     if not metered:
-        if nominal_kw is None and store.ss == float("inf"):
+        if nominal_kw is None and store.ss == math.inf:
             store = store._replace(factor=delivered_kw / _basis_kw(model, 0.0))
-        nominal_kw = _smoothed(nominal_kw, delivered_kw, _integral_s(model, elapsed_s), elapsed_s)
+        nominal_kw = _smoothed(nominal_kw, delivered_kw, integral_s(model, elapsed_s), elapsed_s)
     elif nominal_kw is None or not snapshot.hold:
         nominal_kw = _smoothed(nominal_kw, snapshot.load_kw, model.load_filter_s, elapsed_s)
 
@@ -54,36 +91,40 @@ def estimate(
             mean_c = sum(temperatures_c) / len(temperatures_c)
             store = correct(model, store, (limits.warm_c - mean_c) * model.kwh_per_k, elapsed_s)
             weight = elapsed_s / (model.ramp_s + elapsed_s) if elapsed_s else 1.0
-            warm_gap_kwh += weight * (
-                (max(temperatures_c) - mean_c) * model.kwh_per_k - warm_gap_kwh
-            )
-            cold_gap_kwh += weight * (
-                (mean_c - min(temperatures_c)) * model.kwh_per_k - cold_gap_kwh
-            )
+            behind_k, ahead_k = max(temperatures_c) - mean_c, mean_c - min(temperatures_c)
+            warm_gap_kwh += weight * (behind_k * model.kwh_per_k - warm_gap_kwh)
+            cold_gap_kwh += weight * (ahead_k * model.kwh_per_k - cold_gap_kwh)
+    load_kw = nominal_kw or 0.0
+    if metered or (limits and temperatures_c):
+        load_kw = _by_store_kw(model, load_kw, store)
+    return Estimate(load_kw, nominal_kw, store, False, False, warm_gap_kwh, cold_gap_kwh)
 
-    load_kw, offset_kw = nominal_kw or 0.0, 0.0
-    if not by_suction:
-        if metered or (limits and temperatures_c):
-            load_kw = _by_store_kw(model, load_kw, store)
-    elif model.suction and snapshot.suction_kpa is not None:
-        offset_kw = past.suction_offset_kw
-        # Thermostats keep the coils of a cold store shut, whatever the meter says.
-        shut = snapshot.hold and metered and store.stored_kwh > SHUT_BELOW_WARM_K * model.kwh_per_k
-        if shut and suction_error(model.suction, snapshot.suction_kpa) <= 0:
-            offset_kw = min(offset_kw, delivered_kw - load_kw)
-        error = suction_error(model.suction, snapshot.suction_kpa, at_warm=past.at_warm)
-        load_kw, offset_kw = _corrected_by_suction(
-            model, load_kw, offset_kw, error, delivered_kw, elapsed_s
+
+def _by_rooms(
+    model: Model, past: Estimate, snapshot: Snapshot, delivered_kw: float, elapsed_s: float
+) -> Estimate:
+    """The rooms' capacity may be far out, so no loop rests on these figures."""
+    pairs = zip(model.rooms, snapshot.temperatures_c, strict=False)
+    below = [
+        (room.kwh_per_k, room.usual_c - c)
+        for room, c in pairs
+        if room.stores and room.usual_c is not None and c is not None
+    ]
+    before_kwh = stored_kwh = past.store.stored_kwh
+    if below:
+        mean_k = sum(size * k for size, k in below) / sum(size for size, _ in below)
+        first = past.nominal_kw is None
+        weight = 1.0 if first else elapsed_s / (PRODUCT_LAG_S + elapsed_s)
+        stored_kwh += weight * (mean_k * model.kwh_per_k - stored_kwh)
+    if model.load_from == "meter":
+        nominal_kw = _smoothed(past.nominal_kw, snapshot.load_kw, model.load_filter_s, elapsed_s)
+    else:
+        storing_kw = (stored_kwh - before_kwh) * HOUR_S / elapsed_s if elapsed_s else 0.0
+        storing_kw = min(max(storing_kw, -model.largest_kw), delivered_kw)
+        nominal_kw = _smoothed(
+            past.nominal_kw, delivered_kw - storing_kw, PRODUCT_LAG_S / 3, elapsed_s
         )
-    at_warm = at_cold = False
-    if limits and temperatures_c:
-        at_warm, at_cold = (
-            max(temperatures_c) >= limits.warm_c,
-            min(temperatures_c) <= limits.cold_c,
-        )
-    return Estimate(
-        load_kw, nominal_kw, offset_kw, store, warm_gap_kwh, cold_gap_kwh, at_warm, at_cold
-    )
+    return Estimate(nominal_kw or 0.0, nominal_kw, StoreFilter(stored_kwh))
 
 
 def _counted(
@@ -99,13 +140,7 @@ def _counted(
         surplus_kw -= limits.loss_per_h * stored_kwh
     stored_kwh += surplus_kw * (elapsed_s / HOUR_S)
     at_warm, at_cold = stored_kwh <= 0, stored_kwh >= limits.capacity_kwh
-    return Estimate(load_kw, load_kw, 0.0, StoreFilter(stored_kwh), 0.0, 0.0, at_warm, at_cold)
-
-
-def suction_error(limits: Suction, suction_kpa: float, *, at_warm: bool = False) -> float:
-    """How far suction is beyond its dead zone, in spans. A warm room allows none above target."""
-    error = (suction_kpa - limits.target_kpa) / limits.span_kpa
-    return error - min(max(error, -SUCTION_DEAD_ZONE), 0.0 if at_warm else SUCTION_DEAD_ZONE)
+    return Estimate(load_kw, load_kw, StoreFilter(stored_kwh), at_warm, at_cold)
 
 
 def _basis_kw(model: Model, nominal_kw: float) -> float:
@@ -136,29 +171,3 @@ def _smoothed(
     if past_kw is None or not filter_s:
         return reading_kw
     return past_kw + (reading_kw - past_kw) * elapsed_s / (filter_s + elapsed_s)
-
-
-def _integral_s(model: Model, elapsed_s: float) -> float:
-    return max(3 * model.slide_travel_s, 10 * min(elapsed_s, model.period_s), 1e-3)
-
-
-def _corrected_by_suction(
-    model: Model,
-    nominal_kw: float,
-    offset_kw: float,
-    error: float,
-    delivered_kw: float,
-    elapsed_s: float,
-) -> tuple[float, float]:
-    """The load and the new offset, by a PI loop.
-
-    While thermostats run the evaporators, rising suction means more load than is being met. With no
-    meter, the smoothed cooling is itself the loop's integral.
-    """
-    push_kw = SUCTION_GAIN * model.most_kw * error
-    # The offset waits while the machines lag behind it, so that a timer cannot wind it up.
-    ahead_kw = (nominal_kw + offset_kw - delivered_kw) * (1 if error > 0 else -1)
-    if ahead_kw < model.dead_band_kw and model.load_from == "meter":
-        offset_kw += push_kw * min(elapsed_s / _integral_s(model, elapsed_s), 0.1)
-    offset_kw = min(max(offset_kw, -nominal_kw), model.most_kw)
-    return max(nominal_kw + offset_kw + push_kw, 0.0), offset_kw

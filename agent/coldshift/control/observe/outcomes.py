@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from coldshift.control.model.plant import Model
 from coldshift.control.model.reasons import Alarm
-from coldshift.control.model.sensors import Room
+from coldshift.control.model.rooms import Room
 from coldshift.control.model.signals import Snapshot
 from coldshift.control.observe.machines.fleet import Fleet
 

@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 from coldshift.control.model.plant import Model
 from coldshift.control.model.signals import Command, Feedback, Snapshot
+from coldshift.control.observe.demand import Demand
 from coldshift.control.observe.machines.rotation import running_order
 from coldshift.control.observe.machines.supervision import MachineHealth
 from coldshift.control.observe.machines.timers import MachineRecord, spacing_ends_s
 from coldshift.control.observe.picture import Picture
+from coldshift.control.observe.rooms import RoomHabit
 
 
 class Situation(NamedTuple):
@@ -29,11 +31,15 @@ class Situation(NamedTuple):
     at_cold: bool
     surplus_kw: float  # by the feedback, of every machine that runs
     astray: bool  # a room has been out of its band for a while
+    nears_warm: bool
+    demand: Demand
+    habits: tuple[RoomHabit, ...]
 
 
 def situation(model: Model, picture: Picture, aims_kw: tuple[float, ...]) -> Situation:
     snapshot, fleet, found = picture.snapshot, picture.fleet, picture.estimate
-    asked_kw = found.load_kw - fleet.uncommanded_kw
+    load_kw = found.demand.kw if model.by_thermostats else found.load_kw
+    asked_kw = load_kw - fleet.uncommanded_kw
     return Situation(
         snapshot,
         snapshot.time_s,
@@ -45,12 +51,15 @@ def situation(model: Model, picture: Picture, aims_kw: tuple[float, ...]) -> Sit
         running_order(model, fleet.records, fleet.run_s),
         spacing_ends_s(model, fleet.records, snapshot.time_s),
         asked_kw if asked_kw > 0 else 0.0,
-        found.load_kw,
+        load_kw,
         found.store.stored_kwh - found.warm_gap_kwh,
         found.warm_gap_kwh + found.cold_gap_kwh,
         found.store.air_lead_h,
         found.at_warm,
         found.at_cold,
-        fleet.cooling_kw - found.load_kw,
+        fleet.cooling_kw - load_kw,
         picture.findings.outcomes.astray,
+        found.nears_warm,
+        found.demand,
+        picture.findings.rooms,
     )

@@ -7,10 +7,11 @@ from coldshift.control.model.plant import Model
 from coldshift.control.model.signals import Proposal
 from coldshift.control.observe.load_history import LoadHistory
 from coldshift.control.observe.situation import Situation
-from coldshift.control.policies import plan, shift, static
+from coldshift.control.policies import plan, precool, shift, static, thermostats
 from coldshift.control.policies.outlook import Outlook, look_ahead
 from coldshift.control.policies.stages import storing_pays
-from coldshift_config.schema.plant import STORING_POLICIES
+from coldshift.control.policies.verdicts import Verdicts
+from coldshift_config.schema.plant import STORING_POLICIES, Store
 
 
 class PolicyMemory(NamedTuple):
@@ -19,7 +20,10 @@ class PolicyMemory(NamedTuple):
     edge_since_s: float | None = None
     outlook: Outlook | None = None
     breach: plan.Breach | None = None
-    paused: bool = False  # shifting has given the evaporators back to their thermostats
+    paused: bool = False  # precooling has given the evaporators back to their thermostats
+    trial: precool.Trial | None = None
+    cycle: thermostats.Cycle | None = None
+    verdicts: Verdicts = Verdicts()
 
 
 @lru_cache(maxsize=16)
@@ -27,30 +31,75 @@ def shifts(model: Model) -> bool:
     """Whether the store is used. Where storing cannot pay, `shift` is `fixed`."""
     if model.policy not in STORING_POLICIES or model.store is None:
         return False
+    if model.by_thermostats:
+        return model.holds_suction
     return model.policy == "plan" or storing_pays(model, model.store)
 
 
 def precools(model: Model, memory: PolicyMemory) -> bool:
-    return not memory.paused and shifts(model)
+    return not (memory.paused or model.by_thermostats) and shifts(model)
 
 
 def propose(
     model: Model, view: Situation, history: LoadHistory, memory: PolicyMemory
 ) -> tuple[Proposal, PolicyMemory]:
-    if model.store and shifts(model) and not (view.snapshot.hold or view.astray):
-        outlook = memory.outlook
-        if outlook is None or outlook.hour != history.hour or outlook.order != view.order:
-            outlook = look_ahead(model, model.store, view.order, history, view.load_kw)
-            memory = PolicyMemory(outlook=outlook, breach=memory.breach)
-        if target := view.snapshot.target:
-            proposal, breach = plan.propose(
-                model, model.store, view, outlook, target, memory.breach
-            )
-            return proposal, PolicyMemory(outlook=outlook, breach=breach)
-        return shift.propose(model, model.store, view, outlook), memory
-    method = static.OPTIMAL if model.policy == "optimal" else static.FIXED
-    proposal, edge_since_s = static.propose(method, model, view, memory.edge_since_s)
+    if not (model.store and shifts(model)):
+        return _matching_the_load(model, view, memory)
+    if not model.supervised:
+        return _storing(model, model.store, view, history, memory)
+    if model.by_thermostats:
+        proposal, cycle, verdicts, edge_since_s = thermostats.propose(
+            model, view, memory.cycle, memory.verdicts, memory.edge_since_s
+        )
+        memory = PolicyMemory(edge_since_s, cycle=cycle, verdicts=verdicts)
+    else:
+        proposal, memory = _precooling(model, model.store, view, history, memory)
+    return proposal._replace(alarms=memory.verdicts.alarms(model)), memory
+
+
+def _precooling(
+    model: Model, store: Store, view: Situation, history: LoadHistory, memory: PolicyMemory
+) -> tuple[Proposal, PolicyMemory]:
+    trial, verdicts = memory.trial, memory.verdicts
+    if trial:
+        trial, verdicts = precool.watch(model, view, trial, verdicts)
+    elif not (view.snapshot.hold or view.astray) and view.now_s >= verdicts.until_s:
+        trial = precool.begin(view)
+    memory = memory._replace(trial=trial, verdicts=verdicts)
+    if trial:
+        return _storing(
+            model, store, view, history, memory._replace(paused=False, edge_since_s=None)
+        )
+    proposal, after = _matching_the_load(model, view, memory)
     # A pause ends the surplus first. Thermostats that shut on a surplus would trip the plant.
-    if memory.outlook and view.surplus_kw > model.dead_band_kw and not view.at_warm:
-        return proposal._replace(precool=True), PolicyMemory(edge_since_s, memory.outlook)
-    return proposal, PolicyMemory(edge_since_s, paused=True)
+    if (
+        memory.outlook
+        and view.surplus_kw > model.dead_band_kw
+        and not view.at_warm
+        and verdicts.why != precool.NOT_HELD
+    ):
+        return proposal._replace(precool=True), after
+    return proposal, after._replace(outlook=None, breach=None, paused=True)
+
+
+def _storing(
+    model: Model, store: Store, view: Situation, history: LoadHistory, memory: PolicyMemory
+) -> tuple[Proposal, PolicyMemory]:
+    outlook = memory.outlook
+    if outlook is None or outlook.hour != history.hour or outlook.order != view.order:
+        outlook = look_ahead(model, store, view.order, history, view.load_kw)
+        memory = memory._replace(outlook=outlook)
+    if target := view.snapshot.target:
+        proposal, breach = plan.propose(model, store, view, outlook, target, memory.breach)
+        return proposal, memory if breach is memory.breach else memory._replace(breach=breach)
+    return shift.propose(model, store, view, outlook), memory
+
+
+def _matching_the_load(
+    model: Model, view: Situation, memory: PolicyMemory
+) -> tuple[Proposal, PolicyMemory]:
+    method = static.OPTIMAL if model.policy == "optimal" else static.FIXED
+    proposal, since_s = static.propose(method, model, view, memory.edge_since_s)
+    return proposal, memory if since_s == memory.edge_since_s else memory._replace(
+        edge_since_s=since_s
+    )

@@ -98,7 +98,7 @@ class Shift:
         rank = self.on[-1]
         stage = self.stages[rank]
         share_kw = self.load_kw - self.supply_kw + stage.size_kw
-        if not self._may_change(stage):
+        if not self._may_change(stage) or self._is_pinned(stage):
             return False
         surplus_kw = self.supply_kw - self.load_kw
         nearly_full = (
@@ -225,8 +225,8 @@ class Shift:
 
     def _trimming_is_cheaper(self, rank: int, share_kw: float) -> bool:
         stage = self.stages[rank]
-        if stage.boost:
-            return False
+        if stage.boost or self._is_pinned(stage):
+            return not stage.boost
         share_kw = max(share_kw, 0.0)
         power_kw = share_kw * stage.kw_per_kw
         for cheaper in self.on[:-1]:
@@ -248,6 +248,12 @@ class Shift:
 
     def _may_change(self, stage: Stage) -> bool:
         return stage.boost or self.view.records[stage.machine.index].free_s <= self.view.now_s
+
+    def _is_pinned(self, stage: Stage) -> bool:
+        """Whether `always_run` keeps the costliest stage from stopping."""
+        if stage.boost or not self.model.always_run:
+            return False
+        return sum(not self.stages[rank].boost for rank in self.on) <= self.model.always_run
 
     def _may_start(self, stage: Stage) -> bool:
         if stage.boost:

@@ -1,5 +1,6 @@
 """`fixed` and `optimal`: cooling matches the load at every moment."""
 
+import math
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from coldshift.control.observe.situation import Situation
 
 Lineup = list[int]  # machines, in running order
 
+SWAP_COST = 0.1  # of the plant's power, for one `min_run`
 RESERVE = 0.25  # of the load: the rise that `optimal` stays ready for while machines rest
 
 NOT_NEEDED = Reason("is off: the others cover the load")
@@ -70,31 +72,46 @@ def _share_cheapest(model: Model, lineup: Lineup, load_kw: float) -> list[float]
     return cooling_kw
 
 
-FIXED = Staging(_choose_in_order, lambda model, *split: fill(model.machines, *split), by_cost=False)
+def _share_in_order(model: Model, lineup: Lineup, load_kw: float) -> list[float]:
+    """The last machine trims, unless a variable-speed one does that for less."""
+    curves = [model.machines[index].curve for index in lineup]
+    if len(curves) > 1 and any(curve.trims_well for curve in curves):
+        return _share_cheapest(model, lineup, load_kw)
+    return fill(model.machines, lineup, load_kw)
+
+
+FIXED = Staging(_choose_in_order, _share_in_order, by_cost=False)
 OPTIMAL = Staging(_choose_cheapest, _share_cheapest, by_cost=True)
 
 
 def propose(
     method: Staging, model: Model, view: Situation, edge_since_s: float | None
 ) -> tuple[Proposal, float | None]:
-    """Also returns since when the dead band has held off a change, to be passed in next time."""
-    load_kw = view.load_kw
-    present = [i for i in view.order if view.records[i].phase in (RUNNING, STARTING)]
-    lineup = method.choose(model, view, load_kw)
-    if lineup == present or _most_kw(model, present) < load_kw:
-        edge_since_s, waited_s = None, 0.0
-    else:
-        edge_since_s = view.now_s if edge_since_s is None else edge_since_s
-        waited_s = view.now_s - edge_since_s
-        lineup = _past_dead_band(method, model, view, present, waited_s)
+    """Also returns since when a change has been held off, to be passed in next time."""
+    present = running_lineup(view)
+    stage = _calmly if model.stage_delay_s else _at_once
+    lineup, edge_since_s = stage(method, model, view, present, edge_since_s)
+    waited_s = 0.0 if edge_since_s is None else view.now_s - edge_since_s
     if (
         method.by_cost
         and lineup != present
         and _spends_the_reserve(model, view, present, lineup, waited_s)
     ):
-        covered = _most_kw(model, present) >= load_kw
+        covered = _most_kw(model, present) >= view.load_kw or not view.demand.calls
         lineup = present if covered else [i for i in view.order if i in present or i in lineup]
+    if len(lineup) < model.always_run:
+        kept = [index for index in present if index not in lineup][: model.always_run - len(lineup)]
+        lineup = [index for index in view.order if index in lineup or index in kept]
+    return carry(method, model, view, lineup), edge_since_s
 
+
+def running_lineup(view: Situation) -> Lineup:
+    return [i for i in view.order if view.records[i].phase in (RUNNING, STARTING)]
+
+
+def carry(method: Staging, model: Model, view: Situation, lineup: Lineup) -> Proposal:
+    """Shares the load. A machine that is to go runs on until its successor has started."""
+    load_kw, present = view.load_kw, running_lineup(view)
     carrying, waiting = lineup, _not_yet_running(model, view, lineup)
     if waiting:
         carrying = [i for i in view.order if i not in waiting and (i in present or i in lineup)]
@@ -108,7 +125,68 @@ def propose(
             cooling_kw[index] = least_kw(model.machines[index])
         if index in waiting or index not in present:
             reasons[index] = Reason("starts: the load is {:,.0f} kW", (load_kw,))
-    return Proposal(cooling_kw, reasons), edge_since_s
+    return Proposal(cooling_kw, reasons)
+
+
+def _at_once(
+    method: Staging, model: Model, view: Situation, present: Lineup, edge_since_s: float | None
+) -> tuple[Lineup, float | None]:
+    lineup = method.choose(model, view, view.load_kw)
+    if lineup == present or _most_kw(model, present) < view.load_kw:
+        return lineup, None
+    edge_since_s = view.now_s if edge_since_s is None else edge_since_s
+    return _past_dead_band(method, model, view, present, view.now_s - edge_since_s), edge_since_s
+
+
+def _calmly(
+    method: Staging, model: Model, view: Situation, present: Lineup, edge_since_s: float | None
+) -> tuple[Lineup, float | None]:
+    """A start waits until it is called for. Any other change goes by the mean, and must last."""
+    demand, reach_kw = view.demand, _most_kw(model, present)
+    if demand.calls and view.load_kw > reach_kw:
+        lineup = method.choose(model, view, view.load_kw)
+        if demand.urgent or not _passes_over_a_rest(view, present, lineup):
+            return lineup, None
+        return present, None
+    steady_kw = demand.steady_kw - (view.whole_load_kw - view.load_kw)
+    lineup = method.choose(model, view, min(max(steady_kw, 0.0), reach_kw))
+    if lineup == present:
+        return present, None
+    edge_since_s = view.now_s if edge_since_s is None else edge_since_s
+    wait_s = model.stage_delay_s
+    if not set(lineup) <= set(present):
+        wait_s = _swap_delay_s(method, model, present, lineup, steady_kw)
+    elif any(view.now_s - view.records[i].since_s < 2 * wait_s for i in lineup):
+        wait_s = 0.0  # its successor has just started
+    return lineup if view.now_s - edge_since_s >= wait_s else present, edge_since_s
+
+
+def _passes_over_a_rest(view: Situation, present: Lineup, lineup: Lineup) -> bool:
+    """Whether a costlier machine would stand in for one that has only just stopped."""
+    new = [
+        place for place, index in enumerate(view.order) if index in lineup and index not in present
+    ]
+    return bool(new) and any(
+        index not in lineup and index not in present and view.records[index].free_s > view.now_s
+        for index in view.order[: new[0]]
+    )
+
+
+def _swap_delay_s(
+    method: Staging, model: Model, present: Lineup, lineup: Lineup, load_kw: float
+) -> float:
+    """The less that a swap saves, the longer the load must prove that it will last."""
+    if not method.by_cost:
+        return model.stage_delay_s
+    new_kw, old_kw = (
+        model.power_kw(method.share(model, each, load_kw)) for each in (lineup, present)
+    )
+    share = 1 - new_kw / old_kw if old_kw else 0.0
+    if share <= 0:
+        return math.inf
+    return min(
+        max(SWAP_COST / share * model.min_run_s, model.stage_delay_s), model.dead_band_fade_s
+    )
 
 
 def _past_dead_band(

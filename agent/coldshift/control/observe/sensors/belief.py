@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from coldshift.control.model.plant import Model
 from coldshift.control.model.reasons import Alarm
-from coldshift.control.model.sensors import Room, Sensor
+from coldshift.control.model.rooms import Room
+from coldshift.control.model.sensors import Sensor
 from coldshift.control.model.signals import Snapshot
 from coldshift_config.schema.plant import Suction
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from coldshift.control.model.plant import Model
 from coldshift.control.model.reasons import Alarm
-from coldshift.control.model.sensors import Room
-from coldshift.control.model.signals import Snapshot
-from coldshift.control.observe.load_correction import suction_error
+from coldshift.control.model.rooms import Room
+from coldshift.control.model.signals import Requests, Snapshot
+from coldshift.control.observe.demand import suction_error
 from coldshift_config.durations import HOUR_S
 from coldshift_config.schema.plant import Suction
 
@@ -20,6 +20,7 @@ UNLOADING_MOVE = 0.1  # the least that counts, where all that can be done is to 
 ROOM_DRIFT_K = 0.15
 SUCTION_HASTE = 6  # pressure answers this much sooner than temperature
 CHASE_HASTE = 4  # and sooner again off its target, since the agent then acts until it moves
+UNASKED_PATIENCE = 8  # times the time-out, for a room that was not asked to move
 STANDS_STILL = "stands still while the plant moves"
 
 
@@ -31,7 +32,7 @@ class Still(NamedTuple):
     since_s: float
     last: float
     changed_s: float  # when it last changed at all
-    basis_kw: float  # the load reading's error, or the cooling, at `since_s`
+    basis: float  # the load reading's error, the setpoint or the cooling, at `since_s`
     rooms_c: tuple[float | None, ...]  # at `since_s`
     moved: float = 0.0  # what should have moved it since
     frozen: bool = False
@@ -58,19 +59,26 @@ def watch(
     cooling_kw: float,
     load_kw: float,
     elapsed_s: float,
-    precooling: bool,
+    asked: Requests,
 ) -> Stillness:
     """`load_kw` is believed only as it stood when a room last moved: a stuck sensor misleads it."""
     rooms = list(past.rooms or [None] * len(model.rooms))
-    metered_kw = snapshot.load_kw or 0.0
+    metered_kw, precooling = snapshot.load_kw or 0.0, asked.precool and not snapshot.hold
     for index, (room, reading_c) in enumerate(
         zip(model.rooms, snapshot.temperatures_c, strict=False)
     ):
         if reading_c is None:
             continue
-        still = _followed(rooms[index], reading_c, _noise_k(room), load_kw - metered_kw, snapshot)
+        noise_k = _noise_k(room)
+        if room.usual_c is not None:
+            setpoint_c = asked.setpoints_c[index] if asked.setpoints_c else None
+            setpoint_c = room.usual_c if setpoint_c is None else setpoint_c
+            still = _followed(rooms[index], reading_c, noise_k, setpoint_c, snapshot)
+            rooms[index] = _judged_by_thermostat(model, index, still, snapshot, setpoint_c)
+            continue
+        still = _followed(rooms[index], reading_c, noise_k, load_kw - metered_kw, snapshot)
         # Only while precooling does a surplus have to show in the rooms.
-        surplus_kw = cooling_kw - metered_kw - still.basis_kw if precooling else 0.0
+        surplus_kw = cooling_kw - metered_kw - still.basis if precooling else 0.0
         rooms[index] = _judged_room(model, index, still, snapshot, surplus_kw, elapsed_s)
     suction = past.suction
     if model.suction and snapshot.suction_kpa is not None:
@@ -85,11 +93,11 @@ def _noise_k(room: Room) -> float:
 
 
 def _followed(
-    past: Still | None, reading: float, noise: float, basis_kw: float, snapshot: Snapshot
+    past: Still | None, reading: float, noise: float, basis: float, snapshot: Snapshot
 ) -> Still:
     now_s = snapshot.time_s
     if past is None or max(past.most, reading) - min(past.least, reading) > noise:
-        return Still(reading, reading, now_s, reading, now_s, basis_kw, snapshot.temperatures_c)
+        return Still(reading, reading, now_s, reading, now_s, basis, snapshot.temperatures_c)
     if reading == past.last:
         return past
     least, most = min(past.least, reading), max(past.most, reading)
@@ -115,6 +123,23 @@ def _judged_room(
     return still._replace(moved=moved_k, frozen=frozen)
 
 
+def _judged_by_thermostat(
+    model: Model, index: int, still: Still, snapshot: Snapshot, setpoint_c: float
+) -> Still:
+    """A room with a thermostat of its own may rightly stand still while the others move."""
+    if still.frozen or snapshot.time_s - still.since_s < model.sensor_timeout_s:
+        return still
+    others_k, still_s = (
+        _rooms_moved_k(still, snapshot, but=index),
+        snapshot.time_s - still.changed_s,
+    )
+    enough_k = STILL_ROOM_K if still_s >= model.sensor_timeout_s else FLICKERING_ROOM_K
+    frozen = min(abs(setpoint_c - still.basis), others_k) >= enough_k or (
+        still_s >= UNASKED_PATIENCE * model.sensor_timeout_s and others_k > 0
+    )
+    return still._replace(frozen=True) if frozen else still
+
+
 def _rooms_moved_k(still: Still, snapshot: Snapshot, but: int | None = None) -> float:
     """How far most of the rooms have moved."""
     pairs = enumerate(zip(still.rooms_c, snapshot.temperatures_c, strict=False))
@@ -136,12 +161,12 @@ def _judged_suction(
 ) -> Still:
     if still.frozen or still.since_s == snapshot.time_s:
         return still
-    moved_kw = max(still.moved, abs(cooling_kw - still.basis_kw))
+    moved_kw = max(still.moved, abs(cooling_kw - still.basis))
     age_s, quite_still_s = snapshot.time_s - still.since_s, snapshot.time_s - still.changed_s
     timeout_s, enough_kw = model.sensor_timeout_s, COOLING_MOVE * model.largest_kw
     error = suction_error(limits, still.last)
     if error < 0:
-        enough_kw = min(enough_kw, max(still.basis_kw / 2, UNLOADING_MOVE * model.largest_kw))
+        enough_kw = min(enough_kw, max(still.basis / 2, UNLOADING_MOVE * model.largest_kw))
     # While precooling, the evaporators may rightly hold it anywhere between its limits.
     chased = not limits.low_kpa < still.last < limits.high_kpa if precooling else error != 0
     if moved_kw >= enough_kw:

@@ -1,0 +1,52 @@
+"""How far the rooms can be cooled, and what it costs to keep them there."""
+
+from typing import NamedTuple
+
+from coldshift.control.model.plant import Model
+from coldshift.control.observe.situation import Situation
+from coldshift.control.policies.stages import Stage
+from coldshift_config.refrigerants import saturation_c
+
+LEAK_PER_K = 0.01  # of the load, through walls and doors
+COILS_IN_USE = 0.55
+UNSTATED_FANS = 0.035  # of the load
+LEAST_APPROACH_K = 3.0  # of the air to the boiling refrigerant
+
+
+class Reach(NamedTuple):
+    limits_c: tuple[tuple[float, float], ...]  # each room's `usual`, and its lowest setpoint
+    range_k: float  # between those, as a mean by the rooms' sizes
+    below_k: float  # how far the rooms are below `usual`, likewise
+
+    def setpoints_c(self, depth: float) -> tuple[float, ...]:
+        return tuple([usual_c - depth * (usual_c - floor_c) for usual_c, floor_c in self.limits_c])
+
+
+def reach_of(model: Model, view: Situation) -> Reach:
+    limits_c, size, range_k, read, below_k = [], 0.0, 0.0, 0.0, 0.0
+    for room, habit, now_c in zip(
+        model.rooms, view.habits, view.snapshot.temperatures_c, strict=True
+    ):
+        floor_c = habit.floor_c(room)
+        usual_c = floor_c if room.usual_c is None else room.usual_c
+        limits_c.append((usual_c, floor_c))
+        if floor_c < usual_c:
+            size, range_k = size + room.kwh_per_k, range_k + room.kwh_per_k * (usual_c - floor_c)
+            if now_c is not None:
+                read, below_k = read + room.kwh_per_k, below_k + room.kwh_per_k * (usual_c - now_c)
+    return Reach(tuple(limits_c), size and range_k / size, read and below_k / read)
+
+
+def upkeep_kw(model: Model, stage: Stage, load_kw: float, colder_k: float) -> float:
+    """Colder air needs more coil for the same cooling, and so more fans. It also draws more heat."""
+    boiling_c = saturation_c(model.refrigerant, model.suction.target_kpa) if model.suction else 0.0
+    fans_kw = 0.0
+    for room in model.rooms:
+        if room.stores and room.usual_c is not None:
+            running_kw = UNSTATED_FANS * load_kw / len(model.rooms)
+            if room.fans_kw is not None:
+                running_kw = room.fans_kw * COILS_IN_USE
+            fans_kw += (
+                running_kw * colder_k / max(room.usual_c - colder_k - boiling_c, LEAST_APPROACH_K)
+            )
+    return fans_kw + (fans_kw + LEAK_PER_K * colder_k * load_kw) * stage.kw_per_kw
