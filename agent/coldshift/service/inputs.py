@@ -22,6 +22,7 @@ _FEEDBACK_ROLES = (
     "limited",
     "anti_recycle",
     "run",
+    "slide_setpoint",
 )
 _MISSING = Reading(None)
 
@@ -90,7 +91,7 @@ class Senses:
         return why
 
     def _feedback(self, readings: Readings, points: tuple[PointId, ...]) -> Feedback:
-        running, available, slide_pct, power_kw, tripped, limited, wait_s, run = [
+        running, available, slide_pct, power_kw, tripped, limited, wait_s, run, setpoint_pct = [
             readings.get(point, _MISSING).value for point in points
         ]
         if tripped:
@@ -104,6 +105,7 @@ class Senses:
             _as_flag(limited),
             wait_s,
             _as_flag(run),
+            setpoint_pct,
         )
 
     def alarms(self, readings: Readings, links: Mapping[str, str]) -> list[Alarm]:

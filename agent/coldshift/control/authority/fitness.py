@@ -113,8 +113,10 @@ def _spared_would_move(machine: Machine, seen: Feedback) -> str:
     name = machine.name
     if seen.run:
         return f"{name} is out of service with its run command on: clear that in the PLC"
-    if seen.run is False and seen.running and seen.available is not False:
-        return f"{name} is out of service and runs, so a take-over would stop it: put it in local"
+    # One of its commands is the agent's to give, and cannot be matched.
+    commanded = seen.run is not None or seen.setpoint_pct is not None
+    if commanded and seen.running and seen.available is not False:
+        return f"{name} is out of service and runs, so a take-over would move it: put it in local"
     return ""
 
 

@@ -42,7 +42,11 @@ def guard(
     # A cold room with a thermostat of its own is no reason to starve the others.
     if view.at_cold and not model.by_thermostats:
         _make_no_surplus(draft)
-    elif calls and not proposal.precool and sum(draft.cooling_kw) < view.load_kw - TOLERANCE_KW:
+    elif (
+        view.demand.short
+        and not proposal.precool
+        and sum(draft.cooling_kw) < view.load_kw - TOLERANCE_KW
+    ):
         _report_unmet(draft)
     if model.always_run:
         _keep_running(draft)

@@ -15,6 +15,7 @@ class Feedback(NamedTuple):
     limited: bool | None = None  # the panel unloads on current or discharge pressure
     wait_s: float | None = None  # what is left of the panel's own anti-recycle time
     run: bool | None = None  # the command that the panel holds, as read back
+    setpoint_pct: float | None = None  # likewise
 
 
 class Target(NamedTuple):

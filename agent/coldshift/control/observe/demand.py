@@ -3,6 +3,7 @@
 While thermostats run the evaporators, rising suction means more load than is being met.
 """
 
+import math
 from typing import NamedTuple
 
 from coldshift.control.model.plant import Model
@@ -34,6 +35,7 @@ class Demand(NamedTuple):
     steady_kw: float = 0.0  # what a stop must leave covered
     calls: bool = True  # for another machine, if those that run fall short
     urgent: bool = True  # and cannot wait for a cheaper one
+    short: bool = True  # by the meter, if those that run fall short
 
 
 def suction_error(limits: Suction, suction_kpa: float) -> float:
@@ -101,7 +103,9 @@ def follow_suction(
     doubt = 0.0 if exact else METER_DOUBT if limits else FILTER_DOUBT
     believed = not limits or suction_error(limits, (1 + error) * limits.target_kpa) >= 0
     excess_kw = base_kw - (1 + doubt) * reach_kw if believed else 0.0
-    band = start_band(limits) if limits else 1.0
+    # Suction calls for a start only once the running machines have been told to give their all.
+    told_kw = sum(command.cooling_kw for command in fleet.commands)
+    band = start_band(limits) if limits and told_kw >= reach_kw - model.dead_band_kw else math.inf
     return _staged(model, past, demand, reach_kw, excess_kw, band, doubt, elapsed_s, nears_warm)
 
 
@@ -130,7 +134,16 @@ def _staged(
     by_suction = doubt == METER_DOUBT
     urgent = sudden or (calls and (not by_suction or (nears_warm and mean_error > band)))
     steady_kw = mean_kw * (1 + mean_error) / (1 + STOP_SLACK) if by_suction else mean_kw
-    return Demand(*demand[:3], mean_kw, mean_error, pressed_s, steady_kw, calls, urgent)
+    return Demand(
+        *demand[:3],
+        mean_kw,
+        mean_error,
+        pressed_s,
+        steady_kw,
+        calls,
+        urgent,
+        calls and excess_kw > 0,
+    )
 
 
 def _reach_kw(model: Model, fleet: Fleet) -> float:

@@ -72,12 +72,7 @@ def _precooling(
         )
     proposal, after = _matching_the_load(model, view, memory)
     # A pause ends the surplus first. Thermostats that shut on a surplus would trip the plant.
-    if (
-        memory.outlook
-        and view.surplus_kw > model.dead_band_kw
-        and not view.at_warm
-        and verdicts.why != precool.NOT_HELD
-    ):
+    if memory.outlook and view.surplus_kw > model.dead_band_kw and verdicts.why != precool.NOT_HELD:
         return proposal._replace(precool=True), after
     return proposal, after._replace(outlook=None, breach=None, paused=True)
 

@@ -38,7 +38,7 @@ def reach_of(model: Model, view: Situation) -> Reach:
 
 
 def upkeep_kw(model: Model, stage: Stage, load_kw: float, colder_k: float) -> float:
-    """Colder air needs more coil for the same cooling, and so more fans. It also draws more heat."""
+    """Colder air needs more coil and more fans for the same cooling, and draws more heat in."""
     boiling_c = saturation_c(model.refrigerant, model.suction.target_kpa) if model.suction else 0.0
     fans_kw = 0.0
     for room in model.rooms:

@@ -22,13 +22,16 @@ from coldshift.control.policies.stages import Stage, swing_kwh, trimming_kw
 from coldshift.control.policies.verdicts import Verdicts
 from coldshift_config.durations import DAY_S, HOUR_S
 
-PACE_K = 0.4  # in a third of a staging delay, for a shortfall of one whole machine
-PAST_FULL = 0.4  # of the band that calls for a start: where suction is steered at full load
-MOST_DUTY = 0.75  # a machine that is needed more than this is not worth stopping
+PACE_K = 0.28  # in a third of a staging delay, for a shortfall of one whole machine
+# Where suction is steered at full load, in shares of the band that calls for a start.
+PAST_FULL, PAST_FULL_COASTING = 0.4, 0.7
+FIRST_CHARGE = 1.4  # times the usual: the product must get ahead of the air before it can give
+MOST_DUTY = 0.7  # a machine that is needed more than this is not worth stopping
 WORTH = 1.2  # times the cost of the cold
-SPENT = 0.75  # of the machine's cooling: with less than this drawn, the rooms are full
-STOPS_AT = 0.3  # of the machine's cooling, still drawn from it when it is stopped
+SPENT = 0.85  # of the machine's cooling: with less than this drawn, the rooms are full
+STOPS_AT = 0.7  # of the machine's cooling, still drawn from it when it is stopped
 ANSWER_SHARE = 0.3  # of what was asked, in temperature or in cooling
+LONGEST_CHARGE = 0.7  # of a cycle: after that the product takes little more, and the fans run on
 SHORT_CYCLE = 0.75  # of a day over `starts_per_day`
 MORE_STARTS = 1.2  # than `starts_per_day`, before the cycle lengthens
 
@@ -60,7 +63,9 @@ class Cycle(NamedTuple):
     stored_kwh: float = 0.0  # by the end of the charge
     upkeep_kwh: float = 0.0  # what the cold has cost
     ceiling: float = 1.0  # on the depth
-    lasts_s: float = math.inf  # the last charge and coast together
+    size: float = 1.0  # of this charge, against the usual
+    filled: bool = False  # whether the last charge ended for want of room
+    lasts_s: float = math.inf  # that charge and its coast together
     returns: float = 1.0  # how long the rooms really coast, over how long the count said
 
     def enter(self, stint: Stint) -> "Cycle":
@@ -80,7 +85,7 @@ def propose(
     if lineup is not None:
         proposal, edge_since_s = static.carry(static.FIXED, model, view, lineup), None
     else:
-        if cycle.stint is COAST and cycle.depth > 0 and not view.demand.urgent:
+        if working.can_wait:
             view = view._replace(demand=view.demand._replace(calls=False))
         proposal, edge_since_s = static.propose(static.FIXED, model, view, edge_since_s)
     if cycle.stage and cycle.stint is not IDLE:
@@ -115,6 +120,11 @@ class _Working:
                 upkeep_kwh=past.upkeep_kwh + upkeep * hours,
             )
 
+    @property
+    def can_wait(self) -> bool:
+        """While the setpoints can still rise, a start is held back. Near `high` the guard acts."""
+        return self.cycle.depth > 0 and not (self.view.nears_warm and self.view.demand.urgent)
+
     def advance(self) -> static.Lineup | None:
         """Returns the machines to run, or None to leave them to the usual staging."""
         cycle, stage = self.cycle, self.cycle.stage
@@ -124,7 +134,9 @@ class _Working:
         if cycle.stint is COAST:
             self._coast(stage)
             return None
-        if self.present[-1:] != [stage.machine.index] or self.view.demand.calls:
+        if self.present[-1:] != [stage.machine.index] or (
+            self.view.demand.calls and not self.can_wait
+        ):
             self.cycle = cycle.enter(IDLE)
             return None
         return self._charge(stage) if cycle.stint is CHARGE else self._release(stage)
@@ -132,6 +144,12 @@ class _Working:
     def _idle(self) -> None:
         model, view, cycle = self.model, self.view, self.cycle
         self._move(-1.0)
+        returns = (
+            cycle.returns + (1 - cycle.returns) * self.elapsed_s / (6 * HOUR_S)
+            if cycle.returns < 1
+            else cycle.returns
+        )
+        self.cycle = self.cycle._replace(returns=returns)
         if len(self.present) <= model.always_run or view.now_s < self.verdicts.until_s:
             return
         machine = model.machines[self.present[-1]]
@@ -142,14 +160,10 @@ class _Working:
             return
         if any(view.records[i].still for i in view.order[: view.order.index(machine.index)]):
             return  # it stands in for a cheaper machine
-        upkeep = upkeep_kw(model, stage, cycle.load_kw, self.reach.range_k / 2)
         # Time that the rooms cannot fill is better spent before the charge than deep in it.
-        waits_s = self._cycle_h(stage) * HOUR_S - cycle.lasts_s
-        if (
-            self.reach.range_k
-            and trimming_kw(stage, share_kw) > WORTH * upkeep
-            and view.now_s - record.since_s >= waits_s
-        ):
+        waited = view.now_s - record.since_s >= self._cycle_h(stage) * HOUR_S - cycle.lasts_s
+        calm = model.suction and view.demand.mean_error < start_band(model.suction)
+        if waited and calm and self._would_pay(stage, share_kw):
             self.cycle = self.cycle.enter(CHARGE)._replace(
                 stage=stage,
                 began_s=view.now_s,
@@ -157,18 +171,34 @@ class _Working:
                 cooled_kwh=0.0,
                 upkeep_kwh=0.0,
                 ceiling=1.0,
+                size=1.0 if view.now_s - cycle.since_s < model.min_run_s else FIRST_CHARGE,
             )
+
+    def _would_pay(self, stage: Stage, share_kw: float) -> bool:
+        duty, cycle = share_kw / stage.size_kw, self.cycle
+        charge_h = min(duty, LONGEST_CHARGE) * self._cycle_h(stage)
+        coast_h = cycle.returns * charge_h * (1 - duty) / duty
+        upkeep = upkeep_kw(self.model, stage, cycle.load_kw, self.reach.range_k / 2)
+        spared_kwh = trimming_kw(stage, share_kw) / (1 - duty) * coast_h
+        outlasts_rest = coast_h * HOUR_S >= stage.machine.min_off_s
+        return (
+            outlasts_rest
+            and bool(self.reach.range_k)
+            and spared_kwh > WORTH * upkeep * (charge_h + coast_h)
+        )
 
     def _charge(self, stage: Stage) -> static.Lineup | None:
         view, machine = self.view, stage.machine
         others_kw = self._others_kw(stage)
-        self._steer(stage, others_kw + stage.size_kw, full=not machine.curve.trims_well)
+        self._steer(
+            stage, others_kw + stage.size_kw, 0.0 if machine.curve.trims_well else PAST_FULL
+        )
         cycle, record = self.cycle, view.records[machine.index]
         hours, share_kw = (view.now_s - cycle.began_s) / HOUR_S, self._share_kw(stage)
         stored_kwh = cycle.cooled_kwh - cycle.load_kw * hours
         spent = cycle.depth >= 1 and view.demand.mean_kw < others_kw + SPENT * stage.size_kw
-        enough = stored_kwh * cycle.returns >= swing_kwh(stage, share_kw, self._cycle_h(stage))
-        overdue = hours > self._cycle_h(stage)
+        enough = stored_kwh >= cycle.size * swing_kwh(stage, share_kw, self._cycle_h(stage))
+        overdue = hours > LONGEST_CHARGE * self._cycle_h(stage)
         if not (spent or enough or overdue) or not may_stop(record, view.now_s):
             return self.present
         rest_h = (next_start_s(machine, record.starts_s, view.now_s) - view.now_s) / HOUR_S
@@ -181,12 +211,14 @@ class _Working:
         elif stored_kwh * cycle.returns < 0.5 * share_kw * rest_h:
             self._fail("the rooms hold too little to outlast a rest")
         else:
-            self.cycle = cycle.enter(RELEASE)._replace(stored_kwh=stored_kwh, ceiling=cycle.depth)
+            self.cycle = cycle.enter(RELEASE)._replace(
+                stored_kwh=stored_kwh / cycle.size, ceiling=cycle.depth, filled=spent
+            )
         return self.present
 
     def _release(self, stage: Stage) -> static.Lineup | None:
         others_kw, view = self._others_kw(stage), self.view
-        self._steer(stage, others_kw, full=True)
+        self._steer(stage, others_kw, PAST_FULL_COASTING)
         if view.whole_load_kw <= others_kw + STOPS_AT * stage.size_kw and self.cycle.depth > 0:
             self.cycle = self.cycle.enter(COAST)
             return self.present[:-1]
@@ -197,10 +229,13 @@ class _Working:
     def _coast(self, stage: Stage) -> None:
         view, cycle = self.view, self.cycle
         fading = self.elapsed_s / (2 * self._cycle_h(stage) * HOUR_S)
-        self.cycle = cycle._replace(
-            ceiling=max(min(cycle.ceiling - fading, cycle.depth + 0.2), 0.0)
-        )
-        self._steer(stage, self._others_kw(stage), full=True)
+        # Just after the stop, suction dips. That is no reason to lower the setpoints again.
+        room = 0.2 if view.now_s - cycle.since_s > 2 * self.model.stage_delay_s else 0.0
+        ceiling = min(cycle.ceiling - fading, cycle.depth + room) if room else cycle.ceiling
+        self.cycle = cycle._replace(ceiling=max(ceiling, 0.0))
+        self._steer(stage, self._others_kw(stage), PAST_FULL_COASTING)
+        if not room:
+            self.cycle = self.cycle._replace(depth=min(self.cycle.depth, cycle.depth))
         started = any(view.records[i].starts_s[-1:] > (cycle.since_s,) for i in self.present)
         if started or self.cycle.ceiling <= 0:
             self._judge(stage, ended=started)
@@ -217,7 +252,9 @@ class _Working:
         returns = cycle.returns
         if ended and cycle.stored_kwh > 0:
             returns += (min(max(share_kw * coast_h / cycle.stored_kwh, 0.5), 1.5) - returns) / 2
-        self.cycle = cycle.enter(IDLE)._replace(load_kw=load_kw, lasts_s=whole_s, returns=returns)
+        self.cycle = cycle.enter(IDLE)._replace(
+            load_kw=load_kw, lasts_s=whole_s if cycle.filled else math.inf, returns=returns
+        )
         if ended and coast_h * HOUR_S < stage.machine.min_off_s:
             self._fail("the rooms did not outlast the machine's rest")
         elif spared_kwh < cycle.upkeep_kwh:
@@ -231,10 +268,10 @@ class _Working:
         )
         self.cycle = self.cycle.enter(IDLE)._replace(lasts_s=math.inf)
 
-    def _steer(self, stage: Stage, aim_kw: float, *, full: bool) -> None:
+    def _steer(self, stage: Stage, aim_kw: float, past_full: float) -> None:
         """Machines at full load are aimed a little past it, which lifts suction and so saves."""
-        if full and self.model.suction and not self.view.nears_warm:
-            aim_kw *= 1 + GAIN * PAST_FULL * start_band(self.model.suction)
+        if self.model.suction and not self.view.nears_warm:
+            aim_kw *= 1 + GAIN * past_full * start_band(self.model.suction)
         self._move(min(max((aim_kw - self.view.whole_load_kw) / stage.size_kw, -1.5), 1.0))
 
     def _move(self, shortfall: float) -> None:

@@ -32,6 +32,11 @@ RUNBOOK: dict[AlarmKind, Entry] = {
         "`alarm_after`.",
         "Compare suction with a gauge. Make every machine available, or cut the load.",
     ),
+    "no_response": Entry(
+        "Three times running, the rooms did not follow their setpoints or `precool`.",
+        "Holds suction pressure as a sequencer would, and tries again ever more rarely.",
+        "Check that the PLC acts on the requests while the agent has control.",
+    ),
     "handed_back": Entry(
         "Trouble made the agent give the plant to the PLC.",
         "Takes over once that has passed, and waits longer each time.",

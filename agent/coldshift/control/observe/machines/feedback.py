@@ -2,12 +2,13 @@
 
 from typing import NamedTuple
 
-from coldshift.control.model.plant import Machine
+from coldshift.control.model.plant import LONGEST_LAG_S, Machine
 from coldshift.control.model.signals import Command, Feedback
-from coldshift.control.observe.machines.states import STARTING
+from coldshift.control.observe.machines.states import RUNNING, STARTING
 from coldshift.control.observe.machines.timers import MachineRecord
 
 SLIDE_JUMP_PCT = 25.0
+DEAD_POWER = 0.1  # of the unloaded machine's
 
 
 class Heard(NamedTuple):
@@ -29,11 +30,14 @@ def confirm(
         return Heard(seen)
     expected = _flags(believed) if believed.running is not None else _by_record(record, seen)
     flags = _flags(seen)
-    if flags == expected and not _slide_jumps(believed, told, seen):
+    # `running` may lag a stop by the PLC's own sequencer, which the power shows at once.
+    coasts = record.phase is RUNNING and _loses_power(machine, believed, seen)
+    if flags == expected and not (coasts or _slide_jumps(believed, told, seen)):
         return Heard(seen)
     if odd is None:
         return Heard(believed, seen, now_s)
-    if now_s - past.odd_s < machine.confirm_s:
+    lag_s = min(2 * LONGEST_LAG_S, machine.start_timeout_s) if coasts and seen.running else 0.0
+    if now_s - past.odd_s < max(machine.confirm_s, lag_s):
         return past
     if all(now in twice for now, *twice in zip(flags, expected, _flags(odd), strict=True)):
         return Heard(seen)
@@ -50,6 +54,12 @@ def _by_record(record: MachineRecord, seen: Feedback) -> tuple[bool, bool, bool]
         return False, False, False
     _, unavailable, tripped = _flags(seen)
     return not record.still, unavailable, tripped
+
+
+def _loses_power(machine: Machine, believed: Feedback, seen: Feedback) -> bool:
+    if believed.power_kw is None or seen.power_kw is None:
+        return False
+    return seen.power_kw < DEAD_POWER * machine.curve.powers_kw[0] <= believed.power_kw
 
 
 def _slide_jumps(believed: Feedback, told: Command, seen: Feedback) -> bool:

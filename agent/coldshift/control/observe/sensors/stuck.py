@@ -62,14 +62,20 @@ def watch(
     asked: Requests,
 ) -> Stillness:
     """`load_kw` is believed only as it stood when a room last moved: a stuck sensor misleads it."""
+    if not snapshot.handshake.enabled:  # the operator's switch gives every sensor another try
+        return Stillness()
     rooms = list(past.rooms or [None] * len(model.rooms))
     metered_kw, precooling = snapshot.load_kw or 0.0, asked.precool and not snapshot.hold
     for index, (room, reading_c) in enumerate(
         zip(model.rooms, snapshot.temperatures_c, strict=False)
     ):
         if reading_c is None:
+            if (still := rooms[index]) and not still.frozen:
+                rooms[index] = None  # it may have moved unseen
             continue
         noise_k = _noise_k(room)
+        if _gets_another_try(model, rooms[index], snapshot.time_s):
+            rooms[index] = None
         if room.usual_c is not None:
             setpoint_c = asked.setpoints_c[index] if asked.setpoints_c else None
             setpoint_c = room.usual_c if setpoint_c is None else setpoint_c
@@ -81,11 +87,23 @@ def watch(
         surplus_kw = cooling_kw - metered_kw - still.basis if precooling else 0.0
         rooms[index] = _judged_room(model, index, still, snapshot, surplus_kw, elapsed_s)
     suction = past.suction
+    lowered = any(
+        c != room.usual_c for room, c in zip(model.rooms, asked.setpoints_c, strict=False)
+    )
     if model.suction and snapshot.suction_kpa is not None:
         noise_kpa = max(SUCTION_NOISE * model.suction.span_kpa, model.suction_sensor.flicker)
         suction = _followed(suction, snapshot.suction_kpa, noise_kpa, cooling_kw, snapshot)
-        suction = _judged_suction(model, model.suction, suction, snapshot, cooling_kw, precooling)
+        suction = _judged_suction(
+            model, model.suction, suction, snapshot, cooling_kw, precooling or lowered
+        )
     return Stillness(tuple(rooms), suction)
+
+
+def _gets_another_try(model: Model, still: Still | None, now_s: float) -> bool:
+    """A sound sensor in a steady room flickers too, so that verdict does not stand for ever."""
+    if still is None or not still.frozen or now_s - still.changed_s >= model.sensor_timeout_s:
+        return False
+    return now_s - still.since_s > UNASKED_PATIENCE * model.sensor_timeout_s
 
 
 def _noise_k(room: Room) -> float:
