@@ -93,7 +93,7 @@ class Guarded:
         found = situation(model, state.picture, state.aims_kw)
         found = found._replace(**{"at_warm": False, "at_cold": False} | view)
         proposal = Proposal([*wish, 0, 0, 0][:3], [WISHED] * 3, precool)
-        self.decision, self.records, self.watch = guard(model, found, proposal, watch)
+        self.decision, self.records, self.watch = guard(model, found, proposal, watch, ())
         self.commands = self.decision.commands
         self.kw = [round(each.cooling_kw, 3) for each in self.commands]
         self.phases = [each.phase for each in self.records]

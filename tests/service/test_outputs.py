@@ -3,7 +3,7 @@ from functools import cache
 from coldshift.control.authority.table import COMMANDING, MATCHING, Write
 from coldshift.control.authority.tenure import Tenure
 from coldshift.control.model.reasons import Alarm
-from coldshift.control.model.signals import STOP, Decision
+from coldshift.control.model.signals import STOP, Decision, Requests
 from coldshift.service.inputs import HEARTBEAT, PRECOOL
 from coldshift.service.outputs import Orders, Outputs, _Gate
 from coldshift_drivers.readings import Reading
@@ -29,7 +29,14 @@ class Wired:
     def send(self, write, fates=None, **orders):
         self.world.fates = fates or {}
         readings = at_once(self.world.read())
-        return at_once(self.outputs.send(write, Orders(readings=readings, **orders)))
+        return at_once(
+            self.outputs.send(
+                write,
+                Orders(
+                    readings=readings, requests=Requests(orders.pop("precool", False)), **orders
+                ),
+            )
+        )
 
     def held(self, role, name=None):
         return self.world.plc.read(role, name)
@@ -54,7 +61,7 @@ def test_loading_goes_out_before_unloading():
     commands = at_slide(10), at_slide(50), at_slide(90)
     in_order = (1, commands[1]), (2, commands[2]), (0, commands[0])
     found = orders_for(commands, *[running(50)] * 3)
-    assert found == Orders(in_order, {0, 1, 2}, True, True, {"the": "readings"})
+    assert found == Orders(in_order, {0, 1, 2}, True, Requests(True), {"the": "readings"})
 
 
 def test_a_machine_that_is_unheard_or_reads_oddly_is_told_nothing():

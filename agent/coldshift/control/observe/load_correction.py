@@ -37,7 +37,7 @@ def estimate(
     by_suction: bool,
 ) -> Estimate:
     """While thermostats run the evaporators, suction corrects the load. Otherwise the rooms do."""
-    if not (model.meter_error or snapshot.temperatures_c):
+    if not model.meter_error:
         return _counted(model, past, snapshot.load_kw, fleet.cooling_kw, elapsed_s)
     if model.by_thermostats:
         found, meter_kw = _by_rooms(model, past, snapshot, fleet.cooling_kw, elapsed_s), None
