@@ -19,7 +19,7 @@ AWAY = machine(usable=False, seen={"available": False})
 
 def test_a_wish_is_held_to_the_curve():
     done = without_ramp([math.inf, 0.5, 600], running(20), running(20), running(20))
-    assert done.kw == [1100, 100, 600]
+    assert (done.kw, done.phases) == ([1100, 100, 600], [RUNNING] * 3)
     assert done.reasons == ["as wished"] * 3
     for nonsense in (math.nan, -5):
         assert without_ramp([nonsense]).phases == [OFF] * 3
@@ -64,7 +64,7 @@ def test_a_machine_that_runs_outside_the_agents_command_needs_no_stand_in():
 
 def test_a_minimum_run_holds_a_machine_on_unloaded_and_counts_toward_a_refused_share():
     done = without_ramp([], running(50, left=0.5), running(0, left=0))
-    assert done.kw == [100, 0, 0]
+    assert (done.kw, done.phases[0]) == ([100, 0, 0], RUNNING)
     held = running(50, left=30)
     assert "30 s of its minimum run" in without_ramp([], held).reasons[0]
     assert without_ramp([0, 0, 500], held, held, RESTS).kw == [400, 100, 0]
