@@ -12,6 +12,13 @@ TABLE_I = {
 }
 
 
+ROOMS = {
+    "Cooler 1": {"warm": "3 degC", "usual": "2 degC", "cold": "-1 degC", "fans": "20 kW"},
+    "Cooler 2": {"warm": "4 degC", "usual": "3 degC", "cold": "0 degC", "fans": "20 kW"},
+    "Dock": {"warm": "10 degC", "usual": "7 degC", "cold": "2 degC", "store": False},
+}
+
+
 def machine_points(base):
     return {
         "run": {"coil": base},
@@ -61,6 +68,36 @@ def plant_tables(curves=TABLE_I, *, port=5020, machine=None, **tables):
     return _merged(base, tables)
 
 
+def room_points(base):
+    tenths = {"type": "int16", "scale": 0.1, "unit": "degC"}
+    return {
+        "temperature": {"input": base, **tenths},
+        "setpoint": {"holding": base, **tenths},
+        "defrost": {"discrete": base},
+    }
+
+
+def room_tables(rooms=ROOMS, *, room=None, **changes):
+    """As `plant_tables`, with rooms in place of [store], and with no load meter.
+
+    `rooms` is each room's keys by its name, or a number of like coolers. `room` is merged into
+    every room. A room with `store = false` gets no setpoint.
+    """
+    if isinstance(rooms, int):
+        rooms = {f"Cooler {number + 1}": ROOMS["Cooler 1"] for number in range(rooms)}
+    listed = []
+    for number, (name, keys) in enumerate(rooms.items()):
+        table = _merged(
+            _merged({"name": name, "points": room_points(1000 + number)}, keys), room or {}
+        )
+        if table.get("store") is False:
+            table.get("points", {}).pop("setpoint", None)
+        listed.append(table)
+    layout = {key: changes.pop(key) for key in ("curves", "port", "machine") if key in changes}
+    gone = dict.fromkeys(("load", "temperature", "precool"))
+    return _merged(plant_tables(store=None, points=gone, room=listed, **layout), changes)
+
+
 def _merged(base, changes):
     merged = dict(base)
     for key, value in changes.items():
@@ -79,6 +116,16 @@ def plant_from(tables):
 
 def make_plant(*args, **changes):
     return plant_from(plant_tables(*args, **changes))
+
+
+def make_room_plant(*args, **changes):
+    return plant_from(room_tables(*args, **changes))
+
+
+def write_room_plant(folder, *args, **changes):
+    path = folder / "plant.toml"
+    path.write_text(tomli_w.dumps(room_tables(*args, **changes)), encoding="utf-8")
+    return path
 
 
 def write_plant(folder, *args, **changes):

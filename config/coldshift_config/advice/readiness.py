@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from coldshift_config.errors import InputError
 from coldshift_config.parsing.problems import quoted
 from coldshift_config.schema.plant import STORING_POLICIES, Compressor, Plant
+from coldshift_config.schema.rooms import RoomTable
 from coldshift_config.wiring.points import PLANT_ROLES, STYLES
 
 _TIMERS = {
@@ -36,7 +37,9 @@ def lacks(plant: Plant, *, writing: bool) -> list[str]:
     found += _load_lacks(plant, run)
     roles = ["heartbeat"]
     if plant.policy in STORING_POLICIES:
-        roles += ["temperature", "suction_pressure", "precool"]
+        roles += (
+            ["suction_pressure"] if plant.rooms else ["temperature", "suction_pressure", "precool"]
+        )
         if writing and plant.suction is None:
             found.append(f"{run} of {plant.policy} needs [suction]. Add it, with low and high.")
     found += [
@@ -44,6 +47,7 @@ def lacks(plant: Plant, *, writing: bool) -> list[str]:
         for role in roles
         if role not in plant.points and (writing or not PLANT_ROLES[role].output)
     ]
+    found += _room_lacks(plant, run, writing=writing)
     in_service = [machine for machine in plant.compressors if not machine.out_of_service]
     if not in_service:
         found.append(f"{run} needs a machine in service. Remove out_of_service from one.")
@@ -59,6 +63,19 @@ def lacks(plant: Plant, *, writing: bool) -> list[str]:
                 "Take them from the motor's data sheet."
             )
     return found
+
+
+def _room_lacks(plant: Plant, run: str, *, writing: bool) -> Iterator[str]:
+    for room in plant.rooms:
+        where = "[room.points]" + (" or in its map" if room.map else "")
+        if "temperature" not in room.points:
+            yield f"{place_of(room)}: {run} needs temperature. Add it under {where}."
+        is_used = room.store and plant.policy in STORING_POLICIES
+        if writing and is_used and "setpoint" not in room.points:
+            yield (
+                f"{place_of(room)}: {run} of {plant.policy} needs setpoint. Add it under {where}, "
+                "or write store = false to have the room only watched."
+            )
 
 
 def _load_lacks(plant: Plant, run: str) -> Iterator[str]:
@@ -98,7 +115,8 @@ def run_warnings(plant: Plant, *, writing: bool) -> list[str]:
     """What a run can do without, at a price."""
     roles = ["enable", "in_control"] if writing else []
     if plant.policy not in STORING_POLICIES:
-        roles += ["suction_pressure", "temperature"] if plant.store else ["suction_pressure"]
+        has_store = plant.store and not plant.rooms
+        roles += ["suction_pressure", "temperature"] if has_store else ["suction_pressure"]
     found = [
         f"[points]: without {role}, {_WITHOUT[role]}." for role in roles if role not in plant.points
     ]
@@ -107,8 +125,8 @@ def run_warnings(plant: Plant, *, writing: bool) -> list[str]:
     return found
 
 
-def place_of(machine: Compressor) -> str:
-    return f"compressor {quoted(machine.name)}"
+def place_of(owner: Compressor | RoomTable) -> str:
+    return f"{'room' if isinstance(owner, RoomTable) else 'compressor'} {quoted(owner.name)}"
 
 
 def unstated_timers(machine: Compressor) -> str:

@@ -163,6 +163,10 @@ class Plant(Table):
         self._written_units = (context or {}).get("units", {})
         if self.store is None:
             object.__setattr__(self, "store", self._rooms_as_one_store())
+        unmetered = "load" not in self.points and "load_from" not in self.control.model_fields_set
+        if self.rooms and unmetered:
+            by_slide = self.control.model_copy(update={"load_from": "slide"})
+            object.__setattr__(self, "control", by_slide)
 
     def room_capacity_kwh(self, room: RoomTable) -> float:
         """The cooling that takes it from warm to cold. Where none is stated, a guess."""

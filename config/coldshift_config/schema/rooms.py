@@ -26,4 +26,8 @@ class RoomTable(Table):
     fans_cycle: bool = True
     alarm_after_s: LongSeconds = Field(default=ALARM_AFTER_S, alias="alarm_after")
     device: str | None = None
+    # The loader has already worked these three into the other keys and the points.
+    like: Name | None = None
+    map: str | None = None
+    address_offset: int = Field(default=0, ge=-65535, le=65535)
     points: dict[str, Point] = Field(default_factory=dict)  # by PointId.key
