@@ -2,9 +2,10 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, Strict
+from pydantic import AfterValidator, Field, Strict
 
 from coldshift_config.durations import DAY_S
+from coldshift_config.refrigerants import refrigerant_name
 from coldshift_config.schema.curves import CurvePoints, SlideTable
 from coldshift_config.schema.fields import (
     ABSOLUTE_ZERO_C,
@@ -49,7 +50,7 @@ _FROM_LIST = Strict(False)  # TOML has no tuples
 class Site(Table):
     name: Name = "Plant"
     timezone: ZoneName = "UTC"
-    refrigerant: str = "R717"
+    refrigerant: Annotated[str, AfterValidator(refrigerant_name)] = "R717"
 
 
 class Control(Table):
