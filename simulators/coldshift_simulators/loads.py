@@ -1,9 +1,10 @@
-"""A made-up load with a food plant's daily and weekly rhythm. Time zero is Monday's midnight."""
+"""What the plant is put through: a made-up load and weather. Time zero is Monday's midnight."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
-from coldshift_config.durations import HOUR_S
+from coldshift_config.durations import DAY_S, HOUR_S
 
 Load = Callable[[float], float]  # kW, from simulated seconds
 
@@ -17,6 +18,17 @@ _RUN_UP = (48, 58, 72, 84)
 _WEEK = (*_WORKDAY * 5, *_WIND_DOWN, *_WEEKEND * 2, *_RUN_UP)
 
 
+class History(NamedTuple):
+    """What a real plant went through beside its load, each from simulated seconds."""
+
+    wet_bulb_c: Callable[[float], float] | None = None
+    suction_kpa: Callable[[float], float] | None = None  # the local sequencer's setpoint
+    discharge_kpa: Callable[[float], float] | None = None  # the condenser fans' setpoint
+
+
+MADE_UP = History()
+
+
 def weekly_rhythm(mean_kw: float) -> Load:
     hourly_kw = [mean_kw * level * len(_WEEK) / sum(_WEEK) for level in (*_WEEK, _WEEK[0])]
 
@@ -28,3 +40,24 @@ def weekly_rhythm(mean_kw: float) -> Load:
         return (before + (after - before) * part) * (1 + wobble)
 
     return load_kw
+
+
+def weather(mean_c: float) -> Callable[[float], float]:
+    """The wet bulb: highest in mid-afternoon, with fronts that take some days to pass."""
+
+    def wet_bulb_c(time_s: float) -> float:
+        days = time_s / DAY_S
+        return mean_c + 2.5 * math.cos(math.tau * (days - 15 / 24)) + 2 * math.sin(1.3 * days)
+
+    return wet_bulb_c
+
+
+def shares_at(time_s: float, usual: Sequence[float]) -> list[float]:
+    """How the load is split just now. Each part has its own slow swell, and spells of open door."""
+    weights = []
+    for place, share in enumerate(usual):
+        swell = math.sin(time_s / (5300 + 710 * place) + 2.4 * place)
+        door = math.sin(time_s / (830 + 97 * place) + 1.7 * place) > 0.9
+        weights.append(share * (1 + 0.12 * swell + 0.3 * door))
+    total = sum(weights)
+    return [weight / total for weight in weights]

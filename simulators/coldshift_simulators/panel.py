@@ -6,8 +6,10 @@ from collections.abc import Sequence
 
 from coldshift_config.durations import HOUR_S
 from coldshift_config.schema.plant import Compressor
+from coldshift_simulators.physics.pressures import Build
 
 _ROUNDING_S = 1e-6
+_ON_ITS_CURVE = Build()
 
 
 class SimulatedPanel:
@@ -18,6 +20,7 @@ class SimulatedPanel:
         machine: Compressor,
         start_delay_s: float | None = None,
         stop_delay_s: float | None = None,
+        build: Build = _ON_ITS_CURVE,
     ) -> None:
         self.name = machine.name
         self.machine = machine
@@ -28,6 +31,8 @@ class SimulatedPanel:
             min(12.0, machine.slide_travel_s / 5) if stop_delay_s is None else stop_delay_s
         )
         self.least_kw, self.most_kw = machine.curve[0][0], machine.curve[-1][0]
+        self.kw_per_kw = build.rated_kw_per_kw * machine.curve[-1][1] / self.most_kw
+        self._build = build
         self._table = machine.slide_table
         self._inverse_table = [(kw, pct) for pct, kw in self._table or ()]
 
@@ -44,8 +49,8 @@ class SimulatedPanel:
         self.tripped = False
         self.local = False
         self.slide_pct = 0.0
-        self.rated_cooling_kw = 0.0  # on the curve, which holds at the suction setpoint
-        self.rated_power_kw = 0.0
+        self.rated_cooling_kw = 0.0  # what its curve says
+        self.cooling_kw = self.power_kw = 0.0  # the truth, at the usual pressures
         self.start_times_s: list[float] = []
         self.stop_times_s: list[float] = []
         self.held_s = 0.0  # how long anti-recycle has held back a wanted start
@@ -142,7 +147,7 @@ class SimulatedPanel:
             self.stop_times_s.append(now_s)
             if not self.tripped:
                 self._coasts_until_s = now_s + self.stop_delay_s - _ROUNDING_S
-            self.slide_pct = self.rated_cooling_kw = self.rated_power_kw = 0.0
+            self.slide_pct = self.rated_cooling_kw = self.cooling_kw = self.power_kw = 0.0
 
     def _place_slide(self, slide_pct: float) -> None:
         if self._table:
@@ -151,7 +156,10 @@ class SimulatedPanel:
             cooling_kw = self.least_kw + (self.most_kw - self.least_kw) * slide_pct / 100
         self.slide_pct = slide_pct
         self.rated_cooling_kw = cooling_kw
-        self.rated_power_kw = _along(self.machine.curve, cooling_kw)
+        build, share = self._build, slide_pct / 100
+        cooling_kw -= 4 * build.sag * share * (1 - share) * (self.most_kw - self.least_kw)
+        self.cooling_kw = build.cooling * cooling_kw
+        self.power_kw = build.power * _along(self.machine.curve, cooling_kw)
 
 
 def _along(line: Sequence[tuple[float, float]], x: float) -> float:

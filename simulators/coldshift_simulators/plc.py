@@ -1,15 +1,18 @@
 """The plant's PLC: it holds the agent's outputs, and decides who commands each panel."""
 
 import math
+from collections.abc import Iterable
 
 from coldshift_config.schema.plant import Plant
 from coldshift_config.wiring.points import PointId
 from coldshift_simulators.panel import SimulatedPanel
+from coldshift_simulators.physics.rooms import Room
+from coldshift_simulators.physics.sizing import Sizes
 from coldshift_simulators.sequencer import LocalSequencer
-from coldshift_simulators.sizing import Sizes
 from coldshift_simulators.terminals import Outputs, Terminals
 
 _HEARTBEAT, _IN_CONTROL, _PRECOOL = PointId("heartbeat"), PointId("in_control"), PointId("precool")
+_ROUNDING_K = 0.06  # `usual` may arrive half a count low
 
 
 class Plc:
@@ -23,10 +26,12 @@ class Plc:
             point.id: False if point.role.flag else 0.0 for point in mapped if not point.id.machine
         }
         self.deaf = False  # it keeps the handshake, and passes no command on
+        self.ignores_setpoints = False
         self.terminals = {
             name: Terminals(plant, panel, [p for p in mapped if p.id.machine == name], self.outputs)
             for name, panel in panels.items()
         }
+        self._requests = {p.id.room: p.id for p in mapped if p.id.role == "setpoint"}
         self._codes = {code for terminals in self.terminals.values() for code in terminals.codes}
         self.polled_s: dict[str, float] = {}
         self.watchdog_ends_s = -math.inf
@@ -65,6 +70,16 @@ class Plc:
 
     def precooling(self, now_s: float) -> bool:
         return self.agent_in_control(now_s) and bool(self.outputs[_PRECOOL])
+
+    def set_thermostats(self, now_s: float, rooms: Iterable[Room]) -> None:
+        """A request only ever lowers the operator's setting, and never past `cold`."""
+        followed = self.agent_in_control(now_s) and not (self.deaf or self.ignores_setpoints)
+        for room in rooms:
+            room.setpoint_c, sizes = room.setting_c, room.sizes
+            if followed and room.on and sizes.name in self._requests:
+                asked_c = self.outputs[self._requests[sizes.name]]
+                if asked_c < sizes.usual_c - _ROUNDING_K:
+                    room.setpoint_c = min(room.setting_c, max(asked_c, sizes.cold_c))
 
     def command_panels(self, now_s: float, step_s: float, suction_kpa: float) -> None:
         self._choose_masters(now_s)

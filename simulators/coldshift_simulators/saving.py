@@ -17,6 +17,8 @@ class Saving(NamedTuple):
     coldest_c: float
     warmest_c: float
     trips: int
+    out_of_band_h: float  # of the worst room
+    local_out_of_band_h: float
 
 
 def saving_against(local: SimulatedPlant, sim: SimulatedPlant) -> Saving:
@@ -38,4 +40,10 @@ def saving_against(local: SimulatedPlant, sim: SimulatedPlant) -> Saving:
         ours.coldest_c,
         ours.warmest_c,
         ours.trips,
+        _out_of_band_h(sim),
+        _out_of_band_h(local),
     )
+
+
+def _out_of_band_h(sim: SimulatedPlant) -> float:
+    return max(room.out_of_band_s for room in sim.rooms.values()) / HOUR_S

@@ -4,7 +4,7 @@ import random
 
 from coldshift_config.schema.plant import Plant
 from coldshift_config.wiring.points import PointId
-from coldshift_simulators.sizing import KPA_PER_PSI
+from coldshift_simulators.physics.sizing import KPA_PER_PSI
 
 _BEATS = 100  # a PLC's heartbeat counts to this and wraps, which fits every type
 
@@ -15,7 +15,7 @@ class Sensors:
         self._settings = settings = plant.simulator
         self._random = random.Random(settings.seed)
         points = plant.point_map()
-        rooms = [point for point in points if point.role == "temperature"]
+        rooms = [point for point in points if point.role == "temperature" and not point.room]
         self._room_offsets_k = {
             room: settings.room_spread_k * (place / (len(rooms) - 1) - 0.5)
             for place, room in enumerate(rooms)
@@ -31,12 +31,15 @@ class Sensors:
     def power_kw(self, true_kw: float) -> float:
         return true_kw * (1 + self._noise(self._settings.power_noise))
 
-    def suction_kpa(self, true_kpa: float) -> float:
+    def pressure_kpa(self, true_kpa: float) -> float:
         return true_kpa + self._noise(self._settings.suction_noise_psi * KPA_PER_PSI)
 
-    def room_c(self, air_c: float, point: PointId, *, defrost: bool) -> float:
-        offset_k = self._room_offsets_k.get(point, 0.0) + self._settings.defrost_sensor_k * defrost
+    def room_c(self, air_c: float, point: PointId, thawing: float) -> float:
+        offset_k = self._room_offsets_k.get(point, 0.0) + self._settings.defrost_sensor_k * thawing
         return air_c + offset_k + self._noise(self._settings.temperature_noise_k)
+
+    def outdoors_c(self, true_c: float) -> float:
+        return true_c + self._noise(self._settings.temperature_noise_k)
 
     def beat(self, point: PointId) -> float | bool:
         """It moves on at every read, so that no polling rate makes a toggling bit look still."""

@@ -7,17 +7,17 @@ as soon as the others can carry the load, and swaps a stand-in for the cheaper m
 from collections.abc import Iterable
 
 from coldshift_simulators.panel import SimulatedPanel
-from coldshift_simulators.sizing import Sizes
+from coldshift_simulators.physics.sizing import Sizes
 
 
 class LocalSequencer:
     def __init__(self, panels: Iterable[SimulatedPanel], sizes: Sizes, integral_s: float) -> None:
         in_service = (panel for panel in panels if not panel.machine.out_of_service)
-        self._order = self._in_service = sorted(in_service, key=_kw_per_kw)
+        self._order = self._in_service = sorted(in_service, key=lambda panel: panel.kw_per_kw)
         self._sizes = sizes
         self._integral_s = integral_s
         self._integral_kw = 0.0
-        self._last_kpa = sizes.setpoint_kpa
+        self.setpoint_kpa = self._last_kpa = sizes.setpoint_kpa
         self._wish: SimulatedPanel | None = None
         self._wished_at_s = 0.0
 
@@ -34,7 +34,7 @@ class LocalSequencer:
         self._order = [panel for panel in self._in_service if not panel.remote]
         working = [panel for panel in self._order if panel.running and panel.available]
         cooling_kw = sum(panel.rated_cooling_kw for panel in working)
-        push_kw = self._sizes.sequencer_gain_kw_per_kpa * (suction_kpa - self._sizes.setpoint_kpa)
+        push_kw = self._sizes.sequencer_gain_kw_per_kpa * (suction_kpa - self.setpoint_kpa)
         # Wound up beyond the machines, it would be slow to unload with suction already low.
         self._integral_kw = min(cooling_kw - push_kw, sum(panel.most_kw for panel in working))
         self._last_kpa = suction_kpa
@@ -57,7 +57,7 @@ class LocalSequencer:
                 panel.run = not panel.fails_to_start
                 starting |= panel.run
 
-        error_kpa = suction_kpa - self._sizes.setpoint_kpa
+        error_kpa = suction_kpa - self.setpoint_kpa
         push_kw = self._sizes.sequencer_gain_kw_per_kpa * error_kpa
         demand_kw = self._integral_kw + push_kw
         if demand_kw < most_kw if error_kpa > 0 else demand_kw > least_kw:
@@ -100,7 +100,7 @@ class LocalSequencer:
         if (
             cheaper
             and cheaper.most_kw + headroom_kw >= last.most_kw
-            and _kw_per_kw(cheaper) < _kw_per_kw(last)
+            and cheaper.kw_per_kw < last.kw_per_kw
             and last.has_run_its_minimum(now_s)
         ):
             return cheaper
@@ -123,7 +123,3 @@ class LocalSequencer:
         if not wish.running or wish.has_run_its_minimum(now_s):
             wish.run = not wish.running
             self._wish = None
-
-
-def _kw_per_kw(panel: SimulatedPanel) -> float:
-    return panel.machine.curve[-1][1] / panel.most_kw

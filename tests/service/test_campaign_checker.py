@@ -99,7 +99,7 @@ def test_a_cold_room_with_no_alarm():
     master = Master(0, simulator={"mass_kwh_per_k": 50})
     master.write("precool", None, True)
     assert master.hold(600) == []
-    master.sim.rooms.air_c = -2.0
+    master.sim.rooms["the store"].air_c = -2.0
     assert master.hold(700) == ["untold"]
 
 

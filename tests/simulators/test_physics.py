@@ -2,10 +2,11 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 
 from coldshift_config.errors import InputError
-from coldshift_simulators.ammonia import saturation_c, saturation_kpa
+from coldshift_simulators.physics.saturation import AMMONIA
+from coldshift_simulators.physics.room_sizing import STORE, size_rooms
 from coldshift_simulators.loads import weekly_rhythm
 from coldshift_simulators.plant import SimulatedPlant
-from coldshift_simulators.sizing import KPA_PER_PSI, size
+from coldshift_simulators.physics.sizing import KPA_PER_PSI, size
 from support.made_up.plants import TABLE_I, make_plant
 
 HOUR, DAY = 3600, 86400
@@ -22,21 +23,22 @@ def scaled(factor):
 @pytest.mark.parametrize("celsius", range(-60, 41, 10))
 def test_saturation_agrees_with_coolprop(celsius):
     kpa = PropsSI("P", "T", celsius + 273.15, "Q", 0, "Ammonia") / 1000
-    assert saturation_kpa(celsius) == pytest.approx(kpa, rel=0.001)
-    assert saturation_c(kpa) == pytest.approx(celsius, abs=0.04)
+    assert AMMONIA.kpa(celsius) == pytest.approx(kpa, rel=0.001)
+    assert AMMONIA.celsius(kpa) == pytest.approx(celsius, abs=0.04)
 
 
 def test_the_papers_plant_gets_the_documented_constants():
     sizes = size(make_plant())
     pressures = (sizes.setpoint_kpa, sizes.stop_below_kpa, sizes.cut_out_kpa)
     assert pressures == pytest.approx((psig(30), psig(20), psig(15)))
-    assert sizes.evaporator_kw_per_k == pytest.approx(800)
-    assert sizes.fan_kw_per_kw_per_k == pytest.approx(0.38)
+    (room,) = size_rooms(make_plant(), sizes)
+    assert room.coil_kw_per_k == pytest.approx(800)
+    assert room.fans_kw / room.coil_kw_per_k == pytest.approx(0.38)
     assert sizes.evaporator_gain_per_kpa * KPA_PER_PSI == pytest.approx(0.04)
     assert sizes.sequencer_gain_kw_per_kpa * KPA_PER_PSI == pytest.approx(300)
     assert sizes.dead_band_kpa == pytest.approx(2 * KPA_PER_PSI)
     assert (sizes.vessel_kj_per_k, sizes.staging_delay_s) == (27_000, 180)
-    assert sizes.mass_kj_per_k * 3 / 3600 == pytest.approx(4000)
+    assert room.air_kj_per_k * 3 / 3600 == pytest.approx(4000)
 
 
 @pytest.mark.parametrize("key", ["cut_out", "stop_below"])
@@ -68,11 +70,11 @@ def test_it_starts_settled(air):
 def test_energy_is_conserved(air):
     sim = SimulatedPlant(make_plant(simulator={"air": air, "start_temperature": "-1 degC"}))
     assert sim.stored_kwh == pytest.approx(4000)
-    boiling_c = saturation_c(sim.suction_kpa)
+    boiling_c = AMMONIA.celsius(sim.suction_kpa)
     sim.advance(7 * HOUR)
     sim.trip("C1")
     sim.advance(600)
-    in_vessel_kwh = 27_000 * (boiling_c - saturation_c(sim.suction_kpa)) / 3600
+    in_vessel_kwh = 27_000 * (boiling_c - AMMONIA.celsius(sim.suction_kpa)) / 3600
     totals = sim.totals
     net_kwh = totals.cooling_kwh - totals.load_kwh - totals.extra_heat_kwh
     assert net_kwh == pytest.approx(sim.stored_kwh - 4000 + in_vessel_kwh, abs=1e-3)
@@ -88,7 +90,7 @@ def test_air_runs_ahead_of_the_product_by_load_over_coupling():
     settings = {"air": True, "start_temperature": "-1 degC"}
     sim = SimulatedPlant(make_plant(simulator=settings), lambda _: 1000.0)
     sim.advance(HOUR)
-    assert sim.temperature_c - sim.rooms.product_c == pytest.approx(0.9 * 1000 / 2000, abs=0.03)
+    assert sim.temperature_c - sim.rooms[STORE].product_c == pytest.approx(0.9 * 1000 / 2000, abs=0.03)
 
 
 def test_a_finer_step_gives_the_same_morning():

@@ -97,10 +97,10 @@ def test_a_slide_table_bends_cooling_against_position():
 
 def test_a_defrost_takes_coils_out_fools_the_sensor_and_returns_its_heat_afterwards():
     sim = steady()
-    coils_kw_per_k = sim.evaporators.kw_per_k
+    coils_kw_per_k = sim.rooms["the store"].kw_per_k
     sim.defrost(True)
     assert sim.read(PointId("hold"))
-    assert sim.evaporators.kw_per_k == pytest.approx(0.75 * coils_kw_per_k)
+    assert sim.rooms["the store"].kw_per_k == pytest.approx(0.75 * coils_kw_per_k)
     assert sim.read(TEMPERATURE) == pytest.approx(sim.temperature_c + 3)
     sim.advance(1800)
     assert abs(sim.totals.extra_heat_kwh) < 20

@@ -1,0 +1,1 @@
+"""Where the heat is: rooms, coils, the suction vessel and the condenser."""

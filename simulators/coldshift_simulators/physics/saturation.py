@@ -1,0 +1,30 @@
+"""A refrigerant's saturation curve, in Antoine's form, which is quick both ways."""
+
+import math
+from typing import NamedTuple
+
+
+class Fluid(NamedTuple):
+    a: float
+    b: float
+    c: float
+
+    def kpa(self, temperature_c: float) -> float:
+        return math.exp(self.a - self.b / (temperature_c + self.c))
+
+    def celsius(self, pressure_kpa: float) -> float:
+        return self.b / (self.a - math.log(pressure_kpa)) - self.c
+
+    def slope_kpa_per_k(self, pressure_kpa: float) -> float:
+        return pressure_kpa * self.b / (self.celsius(pressure_kpa) + self.c) ** 2
+
+    def boiling_at(self, pressure_kpa: float, temperature_c: float) -> "Fluid":
+        """The same curve, moved to pass through this point."""
+        return self._replace(c=self.c + self.celsius(pressure_kpa) - temperature_c)
+
+
+AMMONIA = Fluid(15.184651, 2223.8305, 243.77488)  # within 0.1% of pressure from −60 to 40 °C
+
+
+def fluid_of(refrigerant: str) -> Fluid:
+    return AMMONIA
