@@ -72,11 +72,15 @@ class Plc:
         return self.agent_in_control(now_s) and bool(self.outputs[_PRECOOL])
 
     def set_thermostats(self, now_s: float, rooms: Iterable[Room]) -> None:
-        """A request only ever lowers the operator's setting, and never past `cold`."""
+        """A request only ever lowers the operator's setting, and never past `cold`.
+
+        An operator who has set a room warmer than `usual` wins.
+        """
         followed = self.agent_in_control(now_s) and not (self.deaf or self.ignores_setpoints)
         for room in rooms:
             room.setpoint_c, sizes = room.setting_c, room.sizes
-            if followed and room.on and sizes.name in self._requests:
+            left_to_agent = room.on and room.setting_c <= sizes.usual_c + _ROUNDING_K
+            if followed and left_to_agent and sizes.name in self._requests:
                 asked_c = self.outputs[self._requests[sizes.name]]
                 if asked_c < sizes.usual_c - _ROUNDING_K:
                     room.setpoint_c = min(room.setting_c, max(asked_c, sizes.cold_c))

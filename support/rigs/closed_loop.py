@@ -9,12 +9,18 @@ from coldshift_simulators.plant import SimulatedPlant
 from coldshift_simulators.saving import saving_against
 
 
-async def run_closed_loop(plant, hours, load=None):
-    """Returns the saving against the local sequencer, and the simulated plant."""
+async def run_closed_loop(plant, hours, load=None, watch=None):
+    """Returns the saving against the local sequencer, and the simulated plant.
+
+    `watch` is shown each cycle's report, the agent's plant and the sequencer's.
+    """
     sim, local = SimulatedPlant(plant, load), SimulatedPlant(plant, load)
     agent = Agent(plant, DirectIO(sim, plant), SimulatedClock(sim, math.inf, 0.0))
     while sim.time_s < hours * 3600:
-        await agent.cycle()
+        report = await agent.cycle()
+        if watch:
+            local.advance(sim.time_s - local.time_s)
+            watch(report, sim, local)
         await agent.idle_until(sim.time_s + plant.control.period_s)
-    local.advance(sim.time_s)
+    local.advance(sim.time_s - local.time_s)
     return saving_against(local, sim), sim

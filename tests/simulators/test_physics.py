@@ -2,11 +2,11 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 
 from coldshift_config.errors import InputError
-from coldshift_simulators.physics.saturation import AMMONIA
-from coldshift_simulators.physics.room_sizing import STORE, size_rooms
 from coldshift_simulators.loads import weekly_rhythm
-from coldshift_simulators.plant import SimulatedPlant
+from coldshift_simulators.physics.room_sizing import STORE, size_rooms
+from coldshift_simulators.physics.saturation import AMMONIA
 from coldshift_simulators.physics.sizing import KPA_PER_PSI, size
+from coldshift_simulators.plant import SimulatedPlant
 from support.made_up.plants import TABLE_I, make_plant
 
 HOUR, DAY = 3600, 86400
@@ -90,7 +90,9 @@ def test_air_runs_ahead_of_the_product_by_load_over_coupling():
     settings = {"air": True, "start_temperature": "-1 degC"}
     sim = SimulatedPlant(make_plant(simulator=settings), lambda _: 1000.0)
     sim.advance(HOUR)
-    assert sim.temperature_c - sim.rooms[STORE].product_c == pytest.approx(0.9 * 1000 / 2000, abs=0.03)
+    assert sim.temperature_c - sim.rooms[STORE].product_c == pytest.approx(
+        0.9 * 1000 / 2000, abs=0.03
+    )
 
 
 def test_a_finer_step_gives_the_same_morning():

@@ -5,8 +5,8 @@ from statistics import mean, stdev
 import pytest
 
 from coldshift_config.wiring.points import PointId
-from coldshift_simulators.plant import SimulatedPlant
 from coldshift_simulators.physics.sizing import KPA_PER_PSI
+from coldshift_simulators.plant import SimulatedPlant
 from support.made_up.plants import make_plant
 
 HEARTBEAT, IN_CONTROL, PRECOOL = map(PointId, ("heartbeat", "in_control", "precool"))

@@ -94,7 +94,7 @@ class Room:
         self.extra_heat_kw = self.fan_kw - usual_kw + sizes.wall_kw_per_k * (sizes.usual_c - air_c)
         if sizes.leak_per_s:
             self.extra_heat_kw += sizes.leak_per_s * max(self.stored_kj, 0.0)
-        across_k = air_c - (boiling_c if boiling_c > sizes.coil_floor_c else sizes.coil_floor_c)
+        across_k = air_c - (max(sizes.coil_floor_c, boiling_c))
         return active * sizes.coil_kw_per_k * across_k if across_k > 0 else 0.0
 
     def _defrost(self, step_s: float) -> float:

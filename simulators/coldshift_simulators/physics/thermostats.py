@@ -8,8 +8,6 @@ from coldshift_config.schema.simulator import SimulatorSettings
 from coldshift_simulators.physics.room_sizing import DEFROST_SHARE, RoomSizes
 
 
-
-
 class ManyZones:
     """They switch at different moments, so their sum is proportional across the band."""
 
