@@ -16,6 +16,7 @@ COMMANDS = {
     "demo": "simulate_and_demo",
     "init": "init_and_check",
     "check": "init_and_check",
+    "points": "points",
     "run": "run",
     "simulate": "simulate_and_demo",
     "status": "status_and_export",
