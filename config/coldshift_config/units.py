@@ -30,6 +30,7 @@ W = kW / 1000
 MW = 1000 kW = MWth = megawatt = megawatts
 Btuh = Btu / h
 MBH = kBtu / h
+hp = 0.745699872 kW = BHP = horsepower
 TR = 12000 Btu / h = RT = ton = tons
 Wh = W * h
 kWh = kW * h = kWhr
@@ -46,6 +47,9 @@ kPag = kPa; offset: 101.325
 MPag = 1000 * kPa; offset: 101.325
 barg = 100 * kPa; offset: 101.325
 psig = 6.894757293168 * kPa; offset: 101.325
+kg = [mass] = kgs = kilogram = kilograms
+t = 1000 kg = tonne = tonnes = metricton = metrictons
+lb = 0.45359237 kg = lbs = pound = pounds
 whole = [share]
 percent = whole / 100
 """
@@ -64,6 +68,8 @@ class Kind(Enum):
     """What a number measures: its unit inside, and the units that a message offers."""
 
     POWER = "kW", ("kW", "MW", "TR", "GJ/h")
+    MOTOR_POWER = "kW", ("kW", "hp")
+    MASS = "kg", ("lb", "kg", "t")
     ENERGY = "kWh", ("kWh", "MWh", "ton-hours", "GJ")
     TEMPERATURE = "degC", ("degC", "degF")
     PRESSURE = "kPa", ("psig", "psia", "barg", "bar", "kPa")
@@ -100,11 +106,15 @@ def parse_unit(text: str, kind: Kind) -> Unit:
     text = text.strip()
     if kind is Kind.PRESSURE and text.lower() == "psi":
         raise ValueError('could be gauge or absolute. Write "psig" or "psia".')
-    if kind in (Kind.POWER, Kind.ENERGY) and re.match(r"m[WwJj]", text):
+    if kind in (Kind.POWER, Kind.MOTOR_POWER, Kind.ENERGY) and re.match(r"m[WwJj]", text):
         raise ValueError('could be milli or mega. Write a capital M, as in "MW" or "MWh".')
     refusal = ValueError(f"has a unit that does not fit. Use one of: {', '.join(kind.usual)}.")
     names = [_NAME_OF_SPELLING.get(part, "") for part in _spelling(text).split("/")]
-    if len(names) > 2 or not all(names):
+    if kind is Kind.MASS and names == ["TR"]:
+        raise ValueError('could be short or metric tons. Write "lb", or "t" for 1000 kg.')
+    # Horsepower measures no cooling, and tons measure no motor.
+    fits = set(names) <= {"W", "kW", "MW", "hp"} if kind is Kind.MOTOR_POWER else "hp" not in names
+    if len(names) > 2 or not all(names) or not fits:
         raise refusal
     try:
         zero, one = (_registry().Quantity(x, "/".join(names)).m_as(kind.inside) for x in (0.0, 1.0))

@@ -11,6 +11,9 @@ from coldshift_drivers.readings import Reading
 _USUAL_RANGES = {
     "temperature": (-100.0, 100.0),
     "suction_pressure": (-10.0, 10_000.0),  # from a vacuum to standing CO2
+    "discharge_pressure": (-10.0, 15_000.0),
+    "wet_bulb": (-60.0, 45.0),
+    "coils": (-25.0, 125.0),
     "slide": (-25.0, 125.0),
 }
 _LOWEST_SHARE, _HIGHEST_SHARE = -0.5, 2.0  # of what the curves allow, for a load or a power

@@ -1,7 +1,10 @@
 """A number that a device clamps or rounds. Writing it for ever would only wear its memory."""
 
-from coldshift_config.wiring.points import MappedPoint
-from coldshift_drivers.readings import Reading
+import struct
+
+from coldshift_config.schema.rooms import RoomTable
+from coldshift_config.wiring.points import MappedPoint, counts_between
+from coldshift_drivers.readings import Reading, WriteError
 
 _TRIES = 2
 _NEGLIGIBLE_SLIDE_PCT = 1.0
@@ -17,7 +20,10 @@ def is_setpoint(point: MappedPoint) -> bool:
 class Setpoint:
     """Compares what is asked of one output with what each poll finds there."""
 
-    def __init__(self, point: MappedPoint) -> None:
+    def __init__(self, point: MappedPoint, room: RoomTable | None = None) -> None:
+        self._room = room
+        # A node counts in whole numbers until a reading shows otherwise, which is safe either way.
+        self._whole = not point.spec.is_modbus or point.spec.type != "float32"
         self._point, self._unit = point, point.unit
         self._wanted: float | None = None
         self._held: float | None = None
@@ -32,6 +38,27 @@ class Setpoint:
         wanted, held = map(self._spoken, (self._wanted, self._held))
         return f"was written as {wanted}, and the device holds {held}"
 
+    def fitted(self, value: float) -> float:
+        """For a room, the nearest value that the device can hold from `cold` to `usual`."""
+        if self._room is None:
+            return value
+        spec, unit = self._point.spec, self._unit
+        low, high = map(unit.from_inside, (self._room.cold_c, self._room.usual_c))
+        shown = max(unit.from_inside(value), low) if value < self._room.usual_c else high
+        raw = (shown - spec.offset) / spec.scale
+        if self._whole:
+            first, last = counts_between(spec, low, high)
+            if first > last:
+                raise WriteError(
+                    f"{self._point.id}: not written: it counts in steps of {abs(spec.scale):g} "
+                    f"{unit.symbol}, and none lies from cold to usual. Give it a finer scale."
+                )
+            raw = min(max(round(raw), first), last)
+        else:
+            least, most = sorted((end - spec.offset) / spec.scale for end in (low, high))
+            raw = _single_within(raw, least, most)
+        return unit.to_inside(raw * spec.scale + spec.offset)
+
     def want(self, value: float) -> bool:
         """Whether it is worth writing."""
         if value != self._wanted:
@@ -44,6 +71,8 @@ class Setpoint:
 
     def found(self, reading: Reading) -> None:
         held, written, self._written = reading.value, self._written, False
+        if not self._point.spec.is_modbus and isinstance(reading.raw, int | float):
+            self._whole = isinstance(reading.raw, int)
         if held != self._held:
             self._held, self._tries = held, 0
             # A read-back that only lags its writes keeps moving, and so raises nothing.
@@ -52,15 +81,22 @@ class Setpoint:
             self._misses = 0
             return
         self._tries += written and held != self._wanted
-        near = abs(held - self._wanted) < self._negligible(reading.raw)
+        # A room's value is one that the device can hold, so a whole count off is a miss.
+        near = abs(held - self._wanted) < self._negligible() * (0.99 if self._room else 1)
         self._misses = 0 if near else self._misses + written
 
-    def _negligible(self, raw: object) -> float:
+    def _negligible(self) -> float:
         spec, inside = self._point.spec, self._unit.to_inside
-        whole = spec.type != "float32" if spec.is_modbus else isinstance(raw, int)
-        count = abs(inside(spec.scale) - inside(0.0)) if whole else 0.0
+        count = abs(inside(spec.scale) - inside(0.0)) if self._whole else 0.0
         slide = self._point.id.role == "slide_setpoint"
         return max(_NEGLIGIBLE_SLIDE_PCT if slide else _NEGLIGIBLE, count, spec.dead_band)
 
     def _spoken(self, value: float) -> str:
         return f"{round(self._unit.from_inside(value), 1):g} {self._unit.symbol or '%'}"
+
+
+def _single_within(raw: float, least: float, most: float) -> float:
+    """Moved inwards, if rounding to a float32 would carry it over an end."""
+    (single,) = struct.unpack("f", struct.pack("f", raw))
+    step = abs(raw) * 2**-23
+    return raw + step if single < least - 1e-9 else raw - step if single > most + 1e-9 else raw

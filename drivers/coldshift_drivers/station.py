@@ -36,7 +36,10 @@ class Station:
         self._ranges = {p.id: Plausible(plant, p) for p in points if not p.role.flag}
         self._inverted = [p.id for p in points if p.role.flag and p.spec.invert]
         self._blind = [p.id for p in points if p.role.output and not p.spec.read_back]
-        self.setpoints = {p.id: Setpoint(p) for p in points if is_setpoint(p)}
+        rooms = {room.name: room for room in plant.rooms}
+        self.setpoints = {
+            p.id: Setpoint(p, rooms.get(p.id.room or "")) for p in points if is_setpoint(p)
+        }
         self._staleness = Staleness(points, max(self._period_s, poll_interval_s))
         self._stale: dict[PointId, str] = {}
         self.muted = False
@@ -95,6 +98,8 @@ class Station:
             raise WriteError(f"{point_id}: not written: its device is released.")
         point = self._points[point_id]
         spec = point.spec
+        if setpoint := self.setpoints.get(point_id):
+            value = setpoint.fitted(value)
         if not point.role.flag and spec.valid_range and value not in self._ranges[point_id]:
             raise WriteError(f"{point_id}: not written: {self._ranges[point_id].objection(value)}.")
         sent = not value if point_id in self._inverted else value
@@ -104,7 +109,6 @@ class Station:
         refresh = self._refresh_is_due(point)
         # A stale read-back says nothing of what the device holds.
         force = refresh or point_id in self._stale or (code_only and point_id.role in _COMMANDS)
-        setpoint = self.setpoints.get(point_id)
         if setpoint and not setpoint.want(value) and not force:
             return
         if not force and self._is_within_dead_band(point, value):

@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 from coldshift.cli.commands.init_and_check import check, init
 from coldshift_config.errors import InputError
 from coldshift_config.examples import example_text
-from support.made_up.plants import TABLE_I, write_plant
+from support.made_up.plants import TABLE_I, write_plant, write_room_plant
 
 app = typer.Typer()
 app.command()(init)
@@ -64,8 +64,22 @@ def test_check_lists_machines_in_running_order(tmp_path):
 
 
 def test_check_passes_with_warnings_and_keeps_names_as_text(tmp_path):
-    path = write_plant(tmp_path, {"[/b]": [[100, 124], [3000, 262]]}, store=None, points=None)
+    path = write_plant(tmp_path, {"[/b]": [[124, 220], [262, 3000]]}, store=None, points=None)
     result = run("check", path)
     assert "[/b]" in result.stdout
     assert "Shadow run: not ready." in result.stdout
     assert '"[/b]"' in result.stderr
+
+
+def test_check_shows_the_rooms_in_the_plants_units(tmp_path):
+    path = write_room_plant(tmp_path, plant={"units": "US"})
+    result = run("check", path)
+    rows = [line.split() for line in result.stdout.splitlines()]
+    assert ["Dock", "35.6", "44.6", "50.0", "-", "-", "only", "watched"] in rows
+    assert ("Live run: ready." in result.stdout, result.stderr) == (True, "")
+    rooms = json.loads(run("check", path, "--json").stdout)["rooms"]
+    assert [(room["usual_c"], room["store"]) for room in rooms] == [
+        (2, True),
+        (3, True),
+        (7, False),
+    ]

@@ -9,7 +9,7 @@ from coldshift_config.examples import example_text
 from coldshift_config.loader import parse_plant
 from coldshift_config.schema import plant as schema
 from coldshift_config.wiring.devices import Device
-from coldshift_config.wiring.points import MACHINE_ROLES, PLANT_ROLES, Point
+from coldshift_config.wiring.points import MACHINE_ROLES, PLANT_ROLES, ROOM_ROLES, Point
 from support.made_up.plants import TABLE_I, make_plant, plant_from, plant_tables
 
 ONE = {"C1": TABLE_I["C1"]}
@@ -25,12 +25,12 @@ def test_the_starter_is_the_papers_plant_and_ready_to_run():
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"machine": {"curve": [[100, 124], [3000, 262]]}}, "124 kW of power for 100 kW"),
+        ({"machine": {"curve": [[124, 220], [262, 3000]]}}, "best COP is only 0.56"),
         ({"machine": {"min_off": None}}, "defaults stand in for min_off."),
         ({"machine": {"ramp": "10 s"}}, "shorter than slide_travel"),
         ({"machine": {"points": {"slide_setpoint": {"scale": 10}}}}, "steps of 10 %"),
         ({"machine": {"points": {"running": {"discrete": None, "coil": 10}}}}, "C1.run and C1.r"),
-        ({"map": {"spare": {"run": {"coil": 1}}}}, "no machine uses it"),
+        ({"map": {"spare": {"run": {"coil": 1}}}}, "no machine or room uses it"),
         ({"device": {"plc": {"release_after": "4 min"}}}, "plant-wide points go unread"),
         ({"store": {"capacity": "1500 kWh"}}, "fills it in 30 min"),
         ({"store": {"cold": "1.8 degC"}}, "0.2 K apart"),
@@ -148,7 +148,11 @@ def test_the_manual_has_every_key_and_a_valid_example():
         schema.Suction,
         schema.Compressor,
         schema.JournalLimits,
+        schema.RoomTable,
+        schema.Condenser,
     ]
     keys = {f.alias or n for t in (*tables, Device, Point) for n, f in t.model_fields.items()}
-    assert {key for key in (*keys, *PLANT_ROLES, *MACHINE_ROLES) if f"`{key}`" not in text} == set()
+    assert {
+        key for key in (*keys, *PLANT_ROLES, *MACHINE_ROLES, *ROOM_ROLES) if f"`{key}`" not in text
+    } == set()
     assert parse_plant(re.search(r"```toml\n(.*?)```", text, re.DOTALL)[1]).compressors

@@ -4,22 +4,27 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from coldshift_config.advice.limits import limit_warnings
+from coldshift_config.advice.physics import physics_warnings
 from coldshift_config.advice.readiness import place_of, unstated_timers
 from coldshift_config.parsing.problems import printable
 from coldshift_config.schema.plant import STORING_POLICIES, Compressor, Plant
+from coldshift_config.schema.rooms import RoomTable
 from coldshift_config.wiring.nodes import parse_node
-from coldshift_config.wiring.points import TIMED_ROLES, MappedPoint
+from coldshift_config.wiring.points import TIMED_ROLES, MappedPoint, PointId
 
 _COARSEST_SLIDE_STEP_PERCENT = 5
 _NARROWEST_BAND_K = 0.5
+_COARSEST_SETPOINT_STEP_K = 0.5
 
 
 def warnings(plant: Plant) -> list[str]:
     found = [line for machine in plant.compressors for line in _machine_warnings(machine)]
     return [
         *found,
+        *physics_warnings(plant),
         *limit_warnings(plant),
         *_store_warnings(plant),
+        *_room_warnings(plant),
         *_point_warnings(plant),
         *_panel_warnings(plant),
         *_node_warnings(plant),
@@ -34,12 +39,6 @@ def store_hours(plant: Plant) -> float | None:
 
 def _machine_warnings(machine: Compressor) -> Iterator[str]:
     place = place_of(machine)
-    if above := [(cooling, power) for cooling, power in machine.curve if power > cooling]:
-        cooling, power = above[-1]
-        yield (
-            f"{place}: the curve takes {power:g} kW of power for {cooling:g} kW of cooling. "
-            "That happens at low load; otherwise check that each point is [cooling, power]."
-        )
     if not machine.out_of_service and (timers := unstated_timers(machine)):
         yield f"{place}: defaults stand in for {timers}. State the motor's own limits."
     if machine.ramp_s < machine.slide_travel_s:
@@ -56,7 +55,7 @@ def _machine_warnings(machine: Compressor) -> Iterator[str]:
 
 def _store_warnings(plant: Plant) -> Iterator[str]:
     hours = store_hours(plant)
-    if plant.store is None or hours is None or plant.policy not in STORING_POLICIES:
+    if plant.rooms or plant.store is None or hours is None or plant.policy not in STORING_POLICIES:
         return
     if hours < 1:
         yield (
@@ -67,6 +66,28 @@ def _store_warnings(plant: Plant) -> Iterator[str]:
         yield (
             f"[store]: warm and cold are only {band_k:.2g} K apart, which a room's sensor "
             "hardly resolves. Widen the band if the product allows."
+        )
+
+
+def _room_warnings(plant: Plant) -> Iterator[str]:
+    points = plant.point_map()
+    for room in plant.rooms:
+        place, range_k = place_of(room), room.usual_c - room.cold_c
+        setpoint = points.get(PointId("setpoint", room=room.name))
+        if room.store and range_k < _NARROWEST_BAND_K:
+            yield (
+                f"{place}: cold is only {abs(range_k):.1f} K below usual, which stores next to "
+                "nothing. Lower cold if the product allows, or write store = false."
+            )
+        elif room.stores and setpoint and setpoint.resolution > _COARSEST_SETPOINT_STEP_K:
+            yield (
+                f"{place}: setpoint moves in steps of {setpoint.resolution:.2g} K, so the load "
+                "will move in jumps. If the PLC counts tenths of a degree, write scale = 0.1."
+            )
+    if plant.policy in STORING_POLICIES and plant.always_run >= len(plant.compressors):
+        yield (
+            f"[control]: always_run = {plant.always_run} lets no machine stop, so shifting saves "
+            "nothing. Lower it if the plant can do without a compressor for a while."
         )
 
 
@@ -85,14 +106,19 @@ def _are_codes(first: MappedPoint, second: MappedPoint) -> bool:
     """One machine's word may rightly answer two questions, or take two commands."""
     coded = first.spec.on is not None and second.spec.on is not None
     one_way = first.role.output == second.role.output
-    return coded and one_way and first.id.machine == second.id.machine
+    return (
+        coded
+        and one_way
+        and (first.id.machine, first.id.room) == (second.id.machine, second.id.room)
+    )
 
 
 def _panel_warnings(plant: Plant) -> Iterator[str]:
+    owners: list[Compressor | RoomTable] = [*plant.compressors, *plant.rooms]
     for name in plant.maps:
-        if all(machine.map != name for machine in plant.compressors):
+        if all(owner.map != name for owner in owners):
             yield printable(
-                f'[map.{name}]: no machine uses it. Write map = "{name}", or remove it.'
+                f'[map.{name}]: no machine or room uses it. Write map = "{name}", or remove it.'
             )
     points = plant.point_map().values()
     for name, device in plant.devices.items():

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from coldshift_config.advice.readiness import place_of
 from coldshift_config.durations import HOUR_S
-from coldshift_config.schema.plant import Compressor, Plant, Store, Suction
+from coldshift_config.schema.plant import Compressor, Plant, Suction
 from coldshift_config.wiring.points import MappedPoint
 
 _MOTOR_TIMER_S = (60.0, 4 * HOUR_S)
@@ -30,15 +30,19 @@ def limit_warnings(plant: Plant) -> Iterator[str]:
         yield "[control]: start_spacing is 0 s, so motors may start together. Allow for a run-up."
     if (period_s := plant.control.period_s) > _LONGEST_PERIOD_S:
         yield f"[control]: a period of {period_s:g} s is too slow to guard suction. Shorten it."
-    limits: dict[str, dict[str, float]] = {}
+    limits: dict[tuple[str, str | None], dict[str, float]] = {}  # by role and room
     if suction := plant.suction:
         yield from _suction(suction)
-        limits["suction_pressure"] = {"low": suction.low_kpa, "high": suction.high_kpa}
-    if store := plant.store:
-        yield from _rooms(store)
-        limits["temperature"] = {"cold": store.cold_c, "warm": store.warm_c}
+        limits["suction_pressure", None] = {"low": suction.low_kpa, "high": suction.high_kpa}
+    if (store := plant.store) and not plant.rooms:
+        yield from _band("[store]", store.cold_c, store.warm_c)
+        limits["temperature", None] = {"cold": store.cold_c, "warm": store.warm_c}
+    for room in plant.rooms:
+        lowest = {"cold": room.cold_c} if "cold_c" in room.model_fields_set else {}
+        yield from _band(place_of(room), lowest.get("cold", room.usual_c), room.warm_c)
+        limits["temperature", room.name] = lowest | {"warm": room.warm_c}
     for point in plant.point_map().values():
-        yield from _unreadable(point, limits.get(point.id.role, {}))
+        yield from _unreadable(point, limits.get((point.id.role, point.id.room), {}))
 
 
 def _timers(machine: Compressor) -> Iterator[str]:
@@ -65,11 +69,11 @@ def _suction(suction: Suction) -> Iterator[str]:
         yield f"{band} is so narrow that suction will always be at a limit. Widen it."
 
 
-def _rooms(store: Store) -> Iterator[str]:
-    band = f"[store]: {store.cold_c:.1f} to {store.warm_c:.1f} degC"
-    if store.cold_c < _ROOM_C[0] or store.warm_c > _ROOM_C[1]:
+def _band(place: str, cold_c: float, warm_c: float) -> Iterator[str]:
+    band = f"{place}: {cold_c:.1f} to {warm_c:.1f} degC"
+    if cold_c < _ROOM_C[0] or warm_c > _ROOM_C[1]:
         yield f"{band} is beyond any usual cold room. Check the units of cold and warm."
-    elif store.warm_c - store.cold_c > _WIDEST_BAND_K:
+    elif warm_c - cold_c > _WIDEST_BAND_K:
         yield f"{band} is a wider band than most product bears. Check cold and warm."
 
 

@@ -70,7 +70,7 @@ def _room_lacks(plant: Plant, run: str, *, writing: bool) -> Iterator[str]:
         where = "[room.points]" + (" or in its map" if room.map else "")
         if "temperature" not in room.points:
             yield f"{place_of(room)}: {run} needs temperature. Add it under {where}."
-        is_used = room.store and plant.policy in STORING_POLICIES
+        is_used = room.stores and plant.policy in STORING_POLICIES
         if writing and is_used and "setpoint" not in room.points:
             yield (
                 f"{place_of(room)}: {run} of {plant.policy} needs setpoint. Add it under {where}, "

@@ -9,6 +9,8 @@ from coldshift_config.wiring.points import (
     ADDRESS_KEYS,
     MACHINE_ROLES,
     PLANT_ROLES,
+    ROLES_OF_OWNER,
+    ROOM_ROLES,
     Point,
     PointId,
     Role,
@@ -44,7 +46,7 @@ class Entry(NamedTuple):
 
 
 def read_entries(tables: Tables) -> tuple[list[Entry], list[Problem]]:
-    """The points of the plant, the maps and the machines, and a problem for each unknown role."""
+    """The points of the plant, maps, machines and rooms, and a problem for each unknown role."""
     entries, unknown = [], []
     for keys, roles in _groups(tables):
         for key, stated in (value_at(tables, keys) or {}).items():
@@ -53,6 +55,9 @@ def read_entries(tables: Tables) -> tuple[list[Entry], list[Problem]]:
                 unknown.append(
                     Problem((*keys, key), f"is not a known point. {choices(name, roles)}")
                 )
+            elif roles is ROOM_ROLES and key != name:
+                remedy = "Watch it as a [[room]] of its own, with store = false."
+                unknown.append(Problem((*keys, key), f"is a second sensor in one room. {remedy}"))
             elif stated is not None:
                 point = Point.model_validate({k: v for k, v in stated.items() if v is not None})
                 role, device = role_of(name, point, roles), _device_name(tables, keys, stated)
@@ -66,17 +71,29 @@ def endpoint_of(device: Tables | None) -> Endpoint | None:
 
 def _groups(tables: Tables) -> Iterator[tuple[Keys, dict[str, Role]]]:
     yield ("points",), PLANT_ROLES
-    for name in tables.get("map") or {}:
-        yield ("map", name), MACHINE_ROLES
-    for index in range(len(tables.get("compressor") or [])):
-        yield ("compressor", index, "points"), MACHINE_ROLES
+    for name, points in (tables.get("map") or {}).items():
+        users = _map_users(tables, name)
+        for_rooms = users == ["room"] if users else (points or {}).keys() <= ROOM_ROLES.keys()
+        yield ("map", name), ROOM_ROLES if for_rooms else MACHINE_ROLES
+    for kind, roles in ROLES_OF_OWNER.items():
+        for index in range(len(tables.get(kind) or [])):
+            yield (kind, index, "points"), roles
+
+
+def _map_users(tables: Tables, name: str) -> list[str]:
+    """The kinds of table that use a map."""
+    return [
+        kind
+        for kind in ROLES_OF_OWNER
+        if any(owner and owner.get("map") == name for owner in tables.get(kind) or [])
+    ]
 
 
 def _device_name(tables: Tables, keys: Keys, stated: Tables) -> str | None:
     if keys[0] == "map":
         return None
-    machine = value_at(tables, keys[:2]) if keys[0] == "compressor" else {}
+    owner = value_at(tables, keys[:2]) if keys[0] in ROLES_OF_OWNER else {}
     devices = tables.get("device") or {}
     only = next(iter(devices), "") if len(devices) <= 1 else None
-    name: str | None = stated.get("device", machine.get("device", only))
+    name: str | None = stated.get("device", owner.get("device", only))
     return name

@@ -8,21 +8,23 @@ from coldshift_config.parsing.problems import (
     Problem,
     Tables,
     choices,
-    machines_named,
+    owners_named,
     place,
     quoted,
     value_at,
 )
 from coldshift_config.wiring.devices import DEFAULT_UNIT_ID
 from coldshift_config.wiring.nodes import NAME_MARK
+from coldshift_config.wiring.points import ROLES_OF_OWNER
 
-MapOf = Callable[[Keys], str | None]  # the map from which a machine has a point
+MapOf = Callable[[Keys], str | None]  # the map from which a machine or a room has a point
 
 
 def placement_problems(tables: Tables, entries: list[Entry], map_of: MapOf) -> Iterator[Problem]:
     if (devices := tables.get("device", {})) is not None:
-        for index, machine in enumerate(tables.get("compressor") or []):
-            yield from _unknown_device(("compressor", index), machine or {}, devices)
+        for kind in ROLES_OF_OWNER:
+            for index, owner in enumerate(tables.get(kind) or []):
+                yield from _unknown_device((kind, index), owner or {}, devices)
         for entry in entries:
             yield from _unknown_device(entry.keys, entry.stated, devices)
             yield from _unnamed_device(tables, entry, is_shared=map_of(entry.keys) is not None)
@@ -39,8 +41,8 @@ def _unknown_device(keys: Keys, stated: Tables, devices: Tables) -> Iterator[Pro
 
 def _unnamed_device(tables: Tables, entry: Entry, *, is_shared: bool) -> Iterator[Problem]:
     devices = tables.get("device", {})
-    machine = value_at(tables, entry.owner) if entry.keys[0] == "compressor" else {}
-    named = entry.keys[0] == "map" or "device" in entry.stated or "device" in machine
+    owner = value_at(tables, entry.owner) if entry.keys[0] in ROLES_OF_OWNER else {}
+    named = entry.keys[0] == "map" or "device" in entry.stated or "device" in owner
     if not named and sum(device is not None for device in devices.values()) > 1:
         names = " or ".join(map(quoted, devices))
         yield Problem(
@@ -61,7 +63,7 @@ def _protocol_problems(entry: Entry, device: Tables | None) -> Iterator[Problem]
     yield entry.problem(f"{text}, or name another device.", entry.address_keys[0])
 
 
-def _station(entry: Entry, devices: Tables) -> object:
+def station_of(entry: Entry, devices: Tables) -> object:
     """What tells one device from another, whatever the file calls it. None if that is unknown."""
     if entry.keys[0] == "map":
         return entry.owner, entry.point.device
@@ -75,7 +77,7 @@ def _clashes(tables: Tables, entries: list[Entry]) -> Iterator[tuple[Entry, Entr
     """Each output that overlaps an earlier one, and that one."""
     outputs: dict[object, list[Entry]] = {}
     for entry in entries:
-        station = _station(entry, tables.get("device") or {})
+        station = station_of(entry, tables.get("device") or {})
         doubtful = entry.refused("device", "bit", "word_order", "byte_order", "on")
         if not entry.role.output or not entry.has_address or doubtful or station is None:
             continue
@@ -122,13 +124,14 @@ def _clash_problems(tables: Tables, entries: list[Entry], map_of: MapOf) -> Iter
     for name, pairs in crowded.items():
         owners = sorted({entry.owner for pair in pairs for entry in pair})
         entry, other = pairs[0]
+        each = "room" if entry.keys[0] == "room" else "machine"
         apart = "a device or an address_offset of its own"
         if not entry.point.is_modbus:
             apart = f"a device of its own, or put {NAME_MARK} in the node ids"
         yield Problem(
             ("map", name),
-            f"gives overlapping outputs to {machines_named(tables, owners)}: more than one "
-            f"{_writes(entry, other)}. Give each machine {apart}.",
+            f"gives overlapping outputs to {owners_named(tables, owners)}: more than one "
+            f"{_writes(entry, other)}. Give each {each} {apart}.",
         )
 
 

@@ -6,15 +6,8 @@ from coldshift_config.checks.entries import Entry
 from coldshift_config.parsing.problems import Problem
 from coldshift_config.units import Kind, parse_unit
 from coldshift_config.wiring.nodes import NAME_MARK
-from coldshift_config.wiring.points import ADDRESS_KEYS, HEARTBEATS, LAST_ADDRESS
+from coldshift_config.wiring.points import ADDRESS_KEYS, HEARTBEATS, LAST_ADDRESS, WHOLE_NUMBERS
 
-_WHOLE_NUMBERS = {
-    "int16": (-(2**15), 2**15 - 1),
-    "uint16": (0, 2**16 - 1),
-    "int32": (-(2**31), 2**31 - 1),
-    "uint32": (0, 2**32 - 1),
-    "float32": (-(2**24), 2**24),  # those that it holds exactly
-}
 _CODING_KEYS = ("bit", "on", "off")
 _SCALING_KEYS = ("scale", "offset", "unit", "range")
 _LAYOUT_KEYS = ("type", "word_order", "byte_order")
@@ -46,7 +39,9 @@ def _address_problems(entry: Entry) -> Iterator[Problem]:
 def _node_problems(entry: Entry) -> Iterator[Problem]:
     yield from _idle_keys(entry, _LAYOUT_KEYS, "on a node, whose server knows its type")
     if entry.keys[0] == "points" and NAME_MARK in entry.stated["node"]:
-        yield entry.problem(f"has {NAME_MARK}, but belongs to no machine. Write it out.", "node")
+        yield entry.problem(
+            f"has {NAME_MARK}, but belongs to no machine or room. Write it out.", "node"
+        )
 
 
 def _table_problems(entry: Entry) -> Iterator[Problem]:
@@ -114,7 +109,7 @@ def _bit_problems(entry: Entry) -> Iterator[Problem]:
 
 
 def _code_problems(entry: Entry, keys: tuple[str, ...]) -> Iterator[Problem]:
-    least, most = _WHOLE_NUMBERS[entry.point.type]
+    least, most = WHOLE_NUMBERS[entry.point.type]
     has_type = entry.point.is_modbus and not entry.refused("type")
     first_use: dict[int, str] = {}
     for key in keys:
@@ -168,7 +163,7 @@ def _setpoint_problems(entry: Entry) -> Iterator[Problem]:
             "range",
         )
     if point.is_modbus and not entry.refused("type", "scale", "offset", "node"):
-        least, most = _WHOLE_NUMBERS[point.type]
+        least, most = WHOLE_NUMBERS[point.type]
         empty, full = ((percent - point.offset) / point.scale for percent in (0, 100))
         if not all(least - 0.5 < raw < most + 0.5 for raw in (empty, full)):
             yield entry.problem(

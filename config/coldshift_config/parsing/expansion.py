@@ -6,15 +6,25 @@ The checks see only the full form. `trace` leads their problems back to what the
 from collections.abc import Iterator
 from copy import deepcopy
 
-from coldshift_config.parsing.problems import Keys, Problem, Tables, choices, machines_named, quoted
+from coldshift_config.parsing.problems import Keys, Problem, Tables, choices, owners_named, quoted
 from coldshift_config.schema.fields import same_name
 from coldshift_config.wiring.nodes import NAME_MARK
 from coldshift_config.wiring.points import LISTED_ROLES, MODBUS_KEYS, PointId, moved_address
 
-COPIED_BY_LIKE = (
-    *("curve", "slide_table", "map", "min_run", "min_off", "max_starts_per_hour"),
-    *("slide_travel", "ramp", "start_timeout", "shortest_pulse", "longest_pulse"),
-)
+COPIED_BY_LIKE = {
+    "compressor": (
+        *("curve", "rated_at", "slide_table", "map", "min_run", "min_off", "max_starts_per_hour"),
+        *("slide_travel", "ramp", "start_timeout", "shortest_pulse", "longest_pulse"),
+    ),
+    "room": (
+        *("warm", "usual", "cold", "store", "capacity", "product"),
+        *("fans", "fans_cycle", "alarm_after", "map"),
+    ),
+}
+_NEEDED = {"compressor": ("curve",), "room": ("warm", "usual", "cold")}
+_IN_PLACE_OF = {"capacity": "product", "product": "capacity"}
+
+Owner = tuple[str, int]  # the keys of a machine or a room
 
 
 class Expansion:
@@ -30,27 +40,28 @@ class Expansion:
         self._maps: Tables = maps if isinstance(maps, dict) else {}
         for name, points in self._maps.items():
             self._unfold(("map", name), points)
-        listed = self.tables.get("compressor")
-        self._machines: dict[int, Tables] = {
-            index: machine
-            for index, machine in enumerate(listed if isinstance(listed, list) else [])
-            if isinstance(machine, dict)
+        self._owners: dict[Owner, Tables] = {
+            (kind, index): owner
+            for kind in COPIED_BY_LIKE
+            if isinstance(listed := self.tables.get(kind), list)
+            for index, owner in enumerate(listed)
+            if isinstance(owner, dict)
         }
-        for index in self._machines:
-            self._copy_likeness(index, written["compressor"])
-        for index, machine in self._machines.items():
-            if isinstance(points := machine.setdefault("points", {}), dict):
-                self._unfold(("compressor", index, "points"), points)
-                self._apply_map(index, machine)
-                _fill_in_name(machine)
+        for at in self._owners:
+            self._copy_likeness(at, written[at[0]])
+        for at, owner in self._owners.items():
+            if isinstance(points := owner.setdefault("points", {}), dict):
+                self._unfold((*at, "points"), points)
+                self._apply_map(at, owner)
+                _fill_in_name(owner)
 
     def map_of(self, keys: Keys) -> str | None:
-        """The map from which a machine has the point at these keys."""
+        """The map from which a machine or a room has the point at these keys."""
         origin = self.origins.get(keys, keys)
-        return str(origin[1]) if (keys[0], origin[0]) == ("compressor", "map") else None
+        return str(origin[1]) if keys[0] != "map" and origin[0] == "map" else None
 
     def trace(self, problems: list[Problem]) -> Iterator[Problem]:
-        """Each problem once, where it is written. If only some machines have it, it names them."""
+        """Each problem once, where it is written. If only some owners have it, it names them."""
         sufferers: dict[Problem, list[Keys]] = {}
         for keys, text in (*self._problems, *problems):
             if keys not in self._told_elsewhere:
@@ -61,7 +72,7 @@ class Expansion:
             if keys[:2] in owners:
                 yield Problem(keys, text)
             else:
-                yield Problem(keys, f"{text} This concerns {machines_named(self.tables, owners)}.")
+                yield Problem(keys, f"{text} This concerns {owners_named(self.tables, owners)}.")
 
     def _refuse(self, keys: Keys, text: str) -> None:
         self._problems.append(Problem(keys, text))
@@ -85,52 +96,61 @@ class Expansion:
                     points[key] = point
                     self.origins[*keys, key] = (*keys, role, number)
 
-    def _copy_likeness(self, index: int, written: list[Tables]) -> None:
-        machine = self._machines[index]
-        for model in self._models(index):
-            for key in COPIED_BY_LIKE:
-                if key in written[model] and key not in machine:
-                    machine[key] = deepcopy(written[model][key])
-                    self.origins["compressor", index, key] = ("compressor", model, key)
-        if "like" in machine and "curve" not in machine:
-            self._told_elsewhere.add(("compressor", index, "curve"))
+    def _copy_likeness(self, at: Owner, written: list[Tables]) -> None:
+        owner, kind = self._owners[at], at[0]
+        models = self._models(at)
+        for model in models:
+            for key in COPIED_BY_LIKE[kind]:
+                if key in written[model[1]] and not {key, _IN_PLACE_OF.get(key)} & owner.keys():
+                    owner[key] = deepcopy(written[model[1]][key])
+                    self.origins[*at, key] = (*model, key)
+        last = self._owners[models[-1]] if models else owner
+        # The fault is then a `like` that leads nowhere, or the model's own.
+        if "like" in last or (models and last.get("store") == owner.get("store")):
+            self._told_elsewhere |= {(*at, key) for key in _NEEDED[kind] if key not in owner}
 
-    def _models(self, index: int) -> list[int]:
-        """The machine that this one is like, then the one that that is like, and so on."""
+    def _models(self, at: Owner) -> list[Owner]:
+        """The one that this is like, then the one that that is like, and so on."""
+        kind = at[0]
         names = {
-            other: machine["name"]
-            for other, machine in self._machines.items()
-            if isinstance(machine.get("name"), str)
+            other: owner["name"]
+            for other, owner in self._owners.items()
+            if other[0] == kind and isinstance(owner.get("name"), str)
         }
-        chain = [index]
-        while isinstance(like := self._machines[chain[-1]].get("like"), str):
-            keys = ("compressor", chain[-1], "like")
+        chain = [at]
+        while isinstance(like := self._owners[chain[-1]].get("like"), str):
+            keys = (*chain[-1], "like")
             model = next((other for other, name in names.items() if same_name(name, like)), None)
             if model is None:
                 others = [name for other, name in names.items() if other != chain[-1]]
-                self._refuse(keys, f"is no compressor. {choices(like, others)}")
+                self._refuse(keys, f"is no {kind}. {choices(like, others)}")
                 break
             if model in chain:
-                if model == index == min(chain):
-                    self._refuse(keys, "leads in a circle. Name a machine that states its curve.")
+                if model == at == min(chain):
+                    whole = (
+                        "room that states its limits"
+                        if kind == "room"
+                        else "machine that states its curve"
+                    )
+                    self._refuse(keys, f"leads in a circle. Name a {whole}.")
                 break
             chain.append(model)
         return chain[1:]
 
-    def _apply_map(self, index: int, machine: Tables) -> None:
-        name, own = machine.get("map"), machine["points"]
-        if name is None and "address_offset" in machine and "curve" in machine:
+    def _apply_map(self, at: Owner, owner: Tables) -> None:
+        name, own = owner.get("map"), owner["points"]
+        if name is None and "address_offset" in owner and _NEEDED[at[0]][0] in owner:
             self._refuse(
-                ("compressor", index, "address_offset"),
+                (*at, "address_offset"),
                 'moves only the points of a map. Add map = "NAME", or remove it.',
             )
         if not isinstance(name, str):
             return
         if name not in self._maps:
             remedy = choices(name, self._maps) if self._maps else "Add a [map.NAME] table for it."
-            self._refuse(("compressor", index, "map"), f"is not a known map. {remedy}")
+            self._refuse((*at, "map"), f"is not a known map. {remedy}")
         if not isinstance(shared := self._maps.get(name), dict):
-            machine["points"] = {key: point for key, point in own.items() if point is not False}
+            owner["points"] = {key: point for key, point in own.items() if point is not False}
             return
         taken = {
             key: deepcopy(point)
@@ -139,14 +159,14 @@ class Expansion:
         }
         for key in taken:
             origin = ("map", name, key)
-            self.origins["compressor", index, "points", key] = self.origins.get(origin, origin)
-        self._move(index, [point for point in taken.values() if isinstance(point, dict)])
+            self.origins[*at, "points", key] = self.origins.get(origin, origin)
+        self._move(at, [point for point in taken.values() if isinstance(point, dict)])
         kept = {key: point for key, point in own.items() if point is not False or key not in shared}
-        machine["points"] = taken | kept
+        owner["points"] = taken | kept
 
-    def _move(self, index: int, points: list[Tables]) -> None:
-        keys = ("compressor", index, "address_offset")
-        offset = self._machines[index].get("address_offset", 0)
+    def _move(self, at: Owner, points: list[Tables]) -> None:
+        keys = (*at, "address_offset")
+        offset = self._owners[at].get("address_offset", 0)
         if type(offset) is not int or offset == 0 or abs(offset) > 65535:
             return
         addresses = [(point, key) for point in points for key in MODBUS_KEYS if key in point]
@@ -161,8 +181,8 @@ class Expansion:
             self._refuse(keys, f"moves the map's {lost[0]} out of its table. Use a smaller one.")
 
 
-def _fill_in_name(machine: Tables) -> None:
-    name = machine.get("name")
-    for point in machine["points"].values():
+def _fill_in_name(owner: Tables) -> None:
+    name = owner.get("name")
+    for point in owner["points"].values():
         if isinstance(name, str) and isinstance(point, dict) and isinstance(point.get("node"), str):
             point["node"] = point["node"].replace(NAME_MARK, name.strip() or NAME_MARK)

@@ -77,10 +77,10 @@ def value_at(tables: Tables, keys: Keys) -> Any:
 def place(tables: Tables, keys: Keys) -> str:
     """Such as `compressor "C2": min_off` or `[store]: cold`."""
     match keys:
-        case ("compressor", int(index), *rest):
-            name = value_at(tables, ("compressor", index, "name"))
+        case ("compressor" | "room" as kind, int(index), *rest):
+            name = value_at(tables, (kind, index, "name"))
             named = isinstance(name, str) and name.strip() and rest != ["name"]
-            parts = [f"compressor {quoted(name) if named else index + 1}", _dotted(rest)]
+            parts = [f"{kind} {quoted(name) if named else index + 1}", _dotted(rest)]
         case ("map", name, *rest):
             parts = [f"[map.{name}]", _dotted(rest)]
         case ("device", name, *rest) if rest:
@@ -92,11 +92,12 @@ def place(tables: Tables, keys: Keys) -> str:
     return printable(": ".join(filter(None, parts)))
 
 
-def machines_named(tables: Tables, machines: list[Keys]) -> str:
-    """Such as `compressor "C1", "C2", "C3", "C4" and 8 more`."""
-    names = [place(tables, keys).removeprefix("compressor ") for keys in dict.fromkeys(machines)]
+def owners_named(tables: Tables, owners: list[Keys]) -> str:
+    """Machines or rooms, such as `compressor "C1", "C2", "C3", "C4" and 8 more`."""
+    kind = owners[0][0]
+    names = [place(tables, keys).removeprefix(f"{kind} ") for keys in dict.fromkeys(owners)]
     more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    return f"compressor{'s' if len(names) > 1 else ''} {', '.join(names[:_MOST_NAMED])}{more}"
+    return f"{kind}{'s' if len(names) > 1 else ''} {', '.join(names[:_MOST_NAMED])}{more}"
 
 
 def _dotted(keys: list[str | int]) -> str:
@@ -140,6 +141,8 @@ def _words(error: ErrorDetails, value: object) -> str:
     keys, context = error["loc"], error.get("ctx", {})
     if keys == ("compressor",):
         return "tables are missing. Head each machine with [[compressor]], in double brackets."
+    if keys == ("room",):
+        return "is not a list of rooms. Head each room with [[room]], in double brackets."
     if keys[0] == "device" and len(keys) == 2:
         return "is not a device. Put url and unit_id under a named heading, like [device.plc]."
     if keys[0] == "map" and len(keys) == 2:

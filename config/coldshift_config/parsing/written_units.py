@@ -5,17 +5,18 @@ from collections.abc import Mapping
 from typing import Any
 
 _UNIT = re.compile(r"\d\.?\s*(\D+?)\s*$")
-_PLACES = {
-    "load": ("compressor", 0, "curve", -1, 0),
-    "temperature": ("store", "warm"),
-    "suction_pressure": ("suction", "low"),
-}
+_PLACES = (
+    ("load", ("compressor", 0, "curve", -1, 0)),
+    ("temperature", ("store", "warm")),
+    ("temperature", ("room", 0, "warm")),
+    ("suction_pressure", ("suction", "low")),
+)
 
 
 def written_units(tables: Mapping[str, Any]) -> dict[str, str]:
     """By the role of the point that they stand in for. The tables need not be valid."""
     units = {}
-    for role, keys in _PLACES.items():
+    for role, keys in _PLACES:
         value: Any = tables
         try:
             for key in keys:

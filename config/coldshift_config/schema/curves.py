@@ -75,6 +75,23 @@ def _shape_faults(pairs: Pairs) -> Iterator[str]:
 CurvePoints = Annotated[Pairs, BeforeValidator(parse_curve)]
 
 
+def _parse_rated_at(raw: object) -> tuple[float, float]:
+    if not isinstance(raw, list | tuple) or len(raw) != 2:
+        raise ValueError('is not [suction, discharge]. Write it like ["25 psig", "150 psig"].')
+    try:
+        suction_kpa, discharge_kpa = (parse_quantity(each, Kind.PRESSURE) for each in raw)
+    except ValueError as error:
+        raise ValueError(f"has a pressure that {error}") from None
+    if suction_kpa <= 0:
+        raise ValueError("has a suction below a full vacuum. Check its sign and its unit.")
+    if discharge_kpa <= suction_kpa:
+        raise ValueError("does not rise. Write the suction first, and then the discharge.")
+    return suction_kpa, discharge_kpa
+
+
+RatedAt = Annotated[tuple[float, float], BeforeValidator(_parse_rated_at)]
+
+
 def parse_slide_table(raw: object) -> Pairs:
     """Raises ValueError with the remedy."""
     if not _is_pairs(raw) or not all(type(slide) in (int, float) for slide, _ in raw):

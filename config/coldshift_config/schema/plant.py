@@ -2,19 +2,19 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field, Strict
+from pydantic import AfterValidator, BeforeValidator, Field, Strict
 
 from coldshift_config.durations import DAY_S
-from coldshift_config.refrigerants import refrigerant_name
-from coldshift_config.schema.curves import CurvePoints, SlideTable
+from coldshift_config.refrigerants import refrigerant_name, saturation_c
+from coldshift_config.schema.curves import CurvePoints, RatedAt, SlideTable
 from coldshift_config.schema.fields import (
     ABSOLUTE_ZERO_C,
     ALARM_AFTER_S,
     Celsius,
     Kilopascals,
     KilowattHours,
-    Kilowatts,
     LongSeconds,
+    MotorKilowatts,
     Name,
     Seconds,
     Share,
@@ -25,6 +25,7 @@ from coldshift_config.schema.notify import Notify
 from coldshift_config.schema.rooms import RoomTable
 from coldshift_config.schema.simulator import SimulatorSettings
 from coldshift_config.schema.tariff import Tariff
+from coldshift_config.schema.upkeep import added_fans_kw, leak_kw
 from coldshift_config.schema.web import Web
 from coldshift_config.schema.zones import ZoneName
 from coldshift_config.units import Kind, parse_unit
@@ -43,14 +44,21 @@ from coldshift_config.wiring.points import (
 PolicyName = Literal["fixed", "optimal", "shift", "plan"]
 STORING_POLICIES: tuple[PolicyName, ...] = ("shift", "plan")
 GUESSED_H_PER_K = 0.15  # of all the machines' cooling, to cool the rooms by 1 K
-ROOMS_LOSS_PER_H = 0.02
+_USUAL_LOAD_SHARE = 0.5  # of all the machines' cooling
+_MOST_LOSS_PER_H = 0.5
+_UNIT_SYSTEMS = {"US": ("TR", "degF", "psig"), "SI": ("kW", "degC", "barg")}
 _FROM_LIST = Strict(False)  # TOML has no tuples
+
+
+def _capitals(raw: object) -> object:
+    return raw.upper() if isinstance(raw, str) else raw
 
 
 class Site(Table):
     name: Name = "Plant"
     timezone: ZoneName = "UTC"
     refrigerant: Annotated[str, AfterValidator(refrigerant_name)] = "R717"
+    units: Annotated[Literal["US", "SI"], BeforeValidator(_capitals)] | None = None
 
 
 class Control(Table):
@@ -98,7 +106,7 @@ class Suction(Table):
 
 
 class Condenser(Table):
-    fans_kw: Kilowatts | None = Field(default=None, alias="fans", ge=0)
+    fans_kw: MotorKilowatts | None = Field(default=None, alias="fans", ge=0)
 
 
 class Compressor(Table):
@@ -109,9 +117,7 @@ class Compressor(Table):
     max_starts_per_hour: int = Field(default=2, ge=1)
     slide_travel_s: Seconds = Field(default=60.0, alias="slide_travel")
     stated_ramp_s: Seconds | None = Field(default=None, alias="ramp")
-    rated_at_kpa: Annotated[tuple[Kilopascals, Kilopascals], _FROM_LIST] | None = Field(
-        default=None, alias="rated_at"
-    )
+    rated_at_kpa: RatedAt | None = Field(default=None, alias="rated_at")  # suction, discharge
     slide_table: SlideTable | None = None  # (slide %, cooling kW)
     out_of_service: bool = False
     stated_start_timeout_s: Seconds | None = Field(default=None, alias="start_timeout", gt=0)
@@ -173,16 +179,12 @@ class Plant(Table):
         """The cooling that takes it from warm to cold. Where none is stated, a guess."""
         most_kw = sum(machine.curve[-1][0] for machine in self.compressors)
         guess_kwh = GUESSED_H_PER_K * most_kw * (room.warm_c - room.cold_c) / len(self.rooms)
-        return room.stated_capacity_kwh or guess_kwh
+        return room.capacity_kwh or guess_kwh
 
     def _rooms_as_one_store(self) -> Store | None:
         """It is empty with every room at `usual`."""
-        used = [
-            room
-            for room in self.rooms
-            if room.store and room.cold_c < min(room.usual_c, room.warm_c)
-        ]
-        if not used:
+        used = [room for room in self.rooms if room.stores]
+        if not used or not self.compressors:
             return None
         kwh_per_k = [self.room_capacity_kwh(room) / (room.warm_c - room.cold_c) for room in used]
         warm_c, cold_c = (
@@ -190,8 +192,20 @@ class Plant(Table):
             for limits in ([room.usual_c for room in used], [room.cold_c for room in used])
         )
         capacity_kwh = sum(kwh_per_k) * (warm_c - cold_c)
+        most_kw, most_power_kw = map(
+            sum, zip(*(m.curve[-1] for m in self.compressors), strict=True)
+        )
+        room_load_kw = _USUAL_LOAD_SHARE * most_kw / len(self.rooms)
+        suction, refrigerant = self.suction, self.site.refrigerant
+        boiling_c = saturation_c(refrigerant, suction.target_kpa) if suction else None
+        # The fans' power is paid for twice: at their motors, and as heat to be taken out.
+        fans_kw = added_fans_kw(used, room_load_kw, boiling_c) * (1 + most_power_kw / most_kw)
         return Store.model_construct(
-            capacity_kwh=capacity_kwh, loss_per_h=ROOMS_LOSS_PER_H, warm_c=warm_c, cold_c=cold_c
+            capacity_kwh=capacity_kwh,
+            loss_per_h=min(leak_kw(used, room_load_kw) / capacity_kwh, _MOST_LOSS_PER_H),
+            cold_penalty=fans_kw / (_USUAL_LOAD_SHARE * most_power_kw),
+            warm_c=warm_c,
+            cold_c=cold_c,
         )
 
     @property
@@ -205,25 +219,31 @@ class Plant(Table):
 
     @property
     def display_units(self) -> dict[str, str]:
-        """The units that the user's own points are in, or else the curves and limits."""
+        """Those of `units`, or else of the user's own points, or else of the curves and limits."""
 
         def of(role: str, usual: str) -> str:
-            usual = self._written_units.get(role, usual)
-            return (role in self.points and self.points[role].unit) or usual
+            points = (self.points.get(role), *(room.points.get(role) for room in self.rooms))
+            units = (point.unit for point in points if point and point.unit)
+            return next(units, self._written_units.get(role, usual))
 
-        power = of("load", "kW")
+        power, temperature = of("load", "kW"), of("temperature", "degC")
+        pressure = of("suction_pressure", "kPa")
+        if self.site.units:
+            own_is_si = self.site.units == "SI" and "psi" not in pressure.lower()
+            power, temperature, usual_pressure = _UNIT_SYSTEMS[self.site.units]
+            pressure = pressure if own_is_si else usual_pressure
         in_tons = (
             abs(parse_unit(power, Kind.POWER).scale - parse_unit("TR", Kind.POWER).scale) < 1e-6
         )
         return {
             "power": power,
             "energy": "ton-hours" if in_tons else "kWh",
-            "temperature": of("temperature", "degC"),
-            "pressure": of("suction_pressure", "kPa"),
+            "temperature": temperature,
+            "pressure": pressure,
         }
 
     def point_map(self) -> dict[PointId, MappedPoint]:
-        """Every point, the plant's first and then each machine's."""
+        """Every point, the plant's first, then each machine's and each room's."""
         only_device = next(iter(self.devices), "")  # an offline file may have none
         found = {}
         for machine in (None, *self.compressors):

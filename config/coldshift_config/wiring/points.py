@@ -1,5 +1,6 @@
 """Points: where each lives on its device, and what it means."""
 
+import math
 from dataclasses import dataclass
 from typing import Annotated, Literal, NamedTuple
 
@@ -14,6 +15,13 @@ _TABLE_OF_DIGIT: dict[int, ModbusTable] = {0: "coil", 1: "discrete", 3: "input",
 MODBUS_KEYS = (*_TABLE_OF_DIGIT.values(), "register")
 ADDRESS_KEYS = (*MODBUS_KEYS, "node")
 LAST_ADDRESS = 65535
+WHOLE_NUMBERS = {
+    "int16": (-(2**15), 2**15 - 1),
+    "uint16": (0, 2**16 - 1),
+    "int32": (-(2**31), 2**31 - 1),
+    "uint32": (0, 2**32 - 1),
+    "float32": (-(2**24), 2**24),  # those that it holds exactly
+}
 Address = Annotated[int, Field(ge=0, le=LAST_ADDRESS)]
 
 
@@ -142,6 +150,15 @@ class Point(Table):
         return set(bits if self.bit is None else bits[self.bit : self.bit + 1])
 
 
+def counts_between(spec: Point, low: float, high: float) -> tuple[int, int]:
+    """The first and last whole raw value within two values in the point's unit.
+
+    The first is above the last where there is none.
+    """
+    least, most = sorted((value - spec.offset) / spec.scale for value in (low, high))
+    return math.ceil(least - 1e-6), math.floor(most + 1e-6)
+
+
 class Role(NamedTuple):
     """What a point means. A number without a kind is a percentage or a count."""
 
@@ -189,6 +206,7 @@ ROOM_ROLES = {
     "defrost": Role(flag=True),
     "coils": Role(),
 }
+ROLES_OF_OWNER = {"compressor": MACHINE_ROLES, "room": ROOM_ROLES}  # by the name of their tables
 LISTED_ROLES = ("temperature", "remote")
 HEARTBEATS = ("heartbeat", "plc_heartbeat")
 TIMED_ROLES = ("capacity_word", "load_pulse", "unload_pulse")  # move the slide while they last

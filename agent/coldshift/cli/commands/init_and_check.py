@@ -10,6 +10,7 @@ import typer
 from coldshift.cli.text.bills import print_rate
 from coldshift.cli.text.connect_check import print_survey, survey
 from coldshift.cli.text.output import print_json, print_table, say, warn
+from coldshift.cli.text.rooms_check import print_rooms, rooms_summary
 from coldshift.cli.web_option import page_warnings
 from coldshift.control.model.plant import Model
 from coldshift.service.messages.sending import Delivery, Message, deliver
@@ -78,7 +79,7 @@ def check(
     if as_json:
         print_json(summary)
     else:
-        _print_summary(summary, plant_file)
+        _print_summary(summary, plant_file, plant.display_units)
         if connect:
             print_survey(summary["connect"])
         for line in delivery.lines if notify else ():
@@ -128,6 +129,8 @@ def _summary(plant: Plant) -> dict[str, Any]:
             for machine in machines
         ],
         "cooling_kw": sum(machine.curve.most_kw for machine in machines),
+        "refrigerant": plant.site.refrigerant,
+        "rooms": rooms_summary(plant),
         "store": plant.store
         and {
             "capacity_kwh": plant.store.capacity_kwh,
@@ -148,7 +151,7 @@ def _summary(plant: Plant) -> dict[str, Any]:
     }
 
 
-def _print_summary(summary: dict[str, Any], plant_file: Path) -> None:
+def _print_summary(summary: dict[str, Any], plant_file: Path, units: dict[str, str]) -> None:
     say(f"{plant_file} is valid: {summary['name']}, policy {summary['policy']}.")
     print_table(
         "Machines, in running order",
@@ -165,7 +168,9 @@ def _print_summary(summary: dict[str, Any], plant_file: Path) -> None:
         ],
     )
     say(f"Cooling: {summary['cooling_kw']:.0f} kW in all.")
-    if store := summary["store"]:
+    if summary["rooms"]:
+        print_rooms(summary["rooms"], units)
+    elif store := summary["store"]:
         say(
             f"Store: {store['capacity_kwh']:.0f} kWh from {store['warm_c']:.1f} down to "
             f"{store['cold_c']:.1f} degC, or {store['hours']:.1f} h of the largest machine."

@@ -1,7 +1,7 @@
 """`check --connect`: every point as the real drivers read it, with hints where one looks wrong."""
 
 import asyncio
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from coldshift.cli.text.output import print_table, say
@@ -11,12 +11,16 @@ from coldshift_drivers.modbus.hints import hints
 from coldshift_drivers.plant_io import PlantIO
 from coldshift_drivers.readings import NOT_READ_BACK, Reading
 
+_FAR_K = 5.0
+
 
 def survey(plant: Plant) -> dict[str, Any]:
     """Reads once, through drivers that cannot write."""
     readings, problems = asyncio.run(_read(plant))
     points = plant.point_map()
     found_hints = hints(plant, readings)
+    for point_id, hint in _far_rooms(plant, readings):
+        found_hints.setdefault(point_id, []).append(hint)
     rows = [
         _row(point, readings[point.id], found_hints.get(point.id, [])) for point in points.values()
     ]
@@ -30,6 +34,14 @@ def survey(plant: Plant) -> dict[str, Any]:
         ],
         "points": rows,
     }
+
+
+def _far_rooms(plant: Plant, readings: Mapping[PointId, Reading]) -> Iterator[tuple[PointId, str]]:
+    for room in plant.rooms:
+        point = PointId("temperature", room=room.name)
+        now_c = readings.get(point, NOT_READ_BACK).value
+        if now_c is not None and not room.cold_c - _FAR_K < now_c < room.warm_c + _FAR_K:
+            yield point, "it is far outside the room's band. Check its unit, scale and address."
 
 
 async def _read(plant: Plant) -> tuple[Mapping[PointId, Reading], Mapping[str, str]]:
@@ -53,7 +65,7 @@ def _row(point: MappedPoint, reading: Reading, point_hints: list[str]) -> dict[s
         "address": _address(point),
         "raw": raw,
         "value": value,
-        "unit": "%" if point.id.role in ("slide", "slide_setpoint") else point.spec.unit,
+        "unit": "%" if point.id.role in ("slide", "slide_setpoint", "coils") else point.spec.unit,
         "quality": quality,
         "problem": reading.problem if quality == "bad" else None,
         "hints": point_hints,
