@@ -51,13 +51,13 @@ groups:
         expr: coldshift_alarm{kind="too_warm"}
         labels: {severity: critical}
         annotations:
-          summary: "A room at {{ $labels.instance }} is above its warm limit."
+          summary: "{{ $labels.subject }} at {{ $labels.instance }} is above its warm limit."
 
       - alert: ColdshiftTooCold
         expr: coldshift_alarm{kind="too_cold"}
         labels: {severity: critical}
         annotations:
-          summary: "A room at {{ $labels.instance }} is below its cold limit."
+          summary: "{{ $labels.subject }} at {{ $labels.instance }} is below its cold limit."
 
       - alert: ColdshiftSuctionLow
         expr: coldshift_suction_pascals < coldshift_suction_low_limit_pascals

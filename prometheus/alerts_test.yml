@@ -82,7 +82,7 @@ tests:
     input_series:
       - series: 'coldshift_alarm{job="coldshift", instance="a", kind="too_warm", subject="temperature[2]"}'
         values: _x5 1x20
-      - series: 'coldshift_alarm{job="coldshift", instance="a", kind="too_cold", subject="temperature"}'
+      - series: 'coldshift_alarm{job="coldshift", instance="a", kind="too_cold", subject="Ice cream"}'
         values: _x5 1x20
     alert_rule_test:
       - {alertname: ColdshiftTooWarm, eval_time: 4m}
@@ -92,13 +92,13 @@ tests:
         exp_alerts:
           - exp_labels: {job: coldshift, instance: a, severity: critical, kind: too_warm, subject: "temperature[2]"}
             exp_annotations:
-              summary: "A room at a is above its warm limit."
+              summary: "temperature[2] at a is above its warm limit."
       - alertname: ColdshiftTooCold
         eval_time: 6m
         exp_alerts:
-          - exp_labels: {job: coldshift, instance: a, severity: critical, kind: too_cold, subject: temperature}
+          - exp_labels: {job: coldshift, instance: a, severity: critical, kind: too_cold, subject: Ice cream}
             exp_annotations:
-              summary: "A room at a is below its cold limit."
+              summary: "Ice cream at a is below its cold limit."
 
   - interval: 1m
     input_series:

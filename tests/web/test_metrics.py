@@ -7,13 +7,25 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from coldshift.web.metrics import exposition
 from coldshift.web.news_board import Board
+from support.made_up.plants import make_room_plant
 from support.peers.programs import program
+from support.rigs.room_reports import room_status
 from tests.web.sites import HOSTILE
 
 ROOT = Path(__file__).parents[2]
 SHADOW = {"shadow": {"power_kw": 1.0, "plant_power_kw": 2.0}}
 TARIFF = {"per_kwh": 0.1, "peaks": [{"name": "all hours", "kw": 900.0, "cap_kw": 950.0}]}
-RARER = SHADOW | {"site_kw": 800.0, "tariff": TARIFF, "plan": {"active": True}}
+ROOMS = room_status(
+    make_room_plant({HOSTILE: {"warm": "2 degC", "usual": "1 degC", "cold": "-1 degC"}}),
+    [0.5],
+    lowered_k=1,
+    wait_s=60,
+    coils_pct=(40,),
+    discharge_kpa=1100,
+    wet_bulb_c=20,
+)
+NEWER = {key: ROOMS[key] for key in ("rooms", "shifting", "discharge_kpa", "wet_bulb_c")}
+RARER = SHADOW | NEWER | {"site_kw": 800.0, "tariff": TARIFF, "plan": {"active": True}}
 
 
 def text_of(status):
@@ -62,6 +74,17 @@ def test_values_are_in_base_units_and_names_survive_as_labels(status):
     assert samples["machine_fault", HOSTILE, "tripped"] == samples["alarm", HOSTILE, "tripped"] == 1
     assert (samples["mode", "control"], samples["mode", "shadow"]) == (1, 0)
     assert samples["machine_power_watts", "C4"] == 0
+
+
+def test_each_room_has_its_gauges_under_its_own_name():
+    samples = samples_of(ROOMS)
+    assert samples["room_temperature_celsius", HOSTILE] == 0.5
+    assert samples["room_setpoint_celsius", HOSTILE] == 0
+    assert samples["room_coils_ratio", HOSTILE] == 0.4
+    assert (
+        samples["room_state", HOSTILE, "giving_back"] == samples["shifting_state", "waiting"] == 1
+    )
+    assert samples["discharge_pascals",] == 1.1e6
 
 
 def test_what_is_missing_is_left_out(status):

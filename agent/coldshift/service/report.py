@@ -5,9 +5,10 @@ from enum import Enum
 from typing import NamedTuple
 
 from coldshift.control.model.plant import Model
-from coldshift.control.model.reasons import Alarm
+from coldshift.control.model.reasons import Alarm, spoken
 from coldshift.control.model.signals import Decision, Snapshot
 from coldshift.control.step import State
+from coldshift.service.shifting import shifting_of
 
 
 class Mode(Enum):
@@ -29,7 +30,7 @@ class Report(NamedTuple):
 
 
 class Event(NamedTuple):
-    kind: str  # mode, start, stop, setpoint, reason, alarm or cleared
+    kind: str  # mode, start, stop, setpoint, reason, shifting, alarm or cleared
     subject: str
     text: str
     alarm: str = ""  # the kind of one that is raised or cleared
@@ -46,6 +47,7 @@ def events_between(model: Model, before: Report | None, report: Report) -> Itera
     for alarm in old.values():
         yield Event("cleared", alarm.subject, f"cleared: {alarm}", alarm.kind)
 
+    yield from _shifting_events(model, before, report)
     for machine in model.machines:
         name, index = machine.name, machine.index
         run, reason = report.decision.commands[index].run, report.decision.reasons[index]
@@ -60,6 +62,18 @@ def events_between(model: Model, before: Report | None, report: Report) -> Itera
             yield Event("setpoint", name, f"{name} slide to {slide_pct:.1f} %: it {reason}")
         elif before and reason.text != before.decision.reasons[index].text:
             yield Event("reason", name, f"{name} {reason}")
+
+
+def _shifting_events(model: Model, before: Report | None, report: Report) -> Iterator[Event]:
+    """Out of control it is always off, which the mode's own event tells."""
+    now = shifting_of(model, report.state) if report.mode is Mode.CONTROL else None
+    if now and not (before and now == shifting_of(model, before.state)):
+        wait = (
+            f". It may try again in {spoken(now.until_s - report.state.time_s)}"
+            if now.until_s
+            else ""
+        )
+        yield Event("shifting", now.machine or "", f"shifting {now.reason}{wait}")
 
 
 def _moved(before: Report, report: Report, index: int) -> bool:

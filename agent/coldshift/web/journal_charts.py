@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from coldshift.service.journal import JournalReader, RunKind, Series
 from coldshift.service.status.fields import Status
+from coldshift.web.room_order import Room, troubled_first
 from coldshift.web.words import Words
 from coldshift_config.durations import DAY_S, HOUR_S, QUARTER_S, WEEK_S
 
@@ -35,21 +36,20 @@ SPANS = {
     "day": Span(DAY_S, 300, 4 * HOUR_S, "%H:%M"),
     "week": Span(WEEK_S, 1800, DAY_S, "%a %d"),
 }
+_BAND = {"warm_c": "warm", "cold_c": "cold"}
+ROOM_STEPS = 2  # to each point of a room's chart, which is small
 CHARTS = (
     Chart("Cooling", "cooling", {"cooling_kw": "made", "load_kw": "load"}),
     Chart("Power", "power", {"power_kw": "plant", "shadow_power_kw": "coldshift would draw"}),
-    Chart(
-        "Temperature",
-        "temperature",
-        {"temperature_c": "rooms"},
-        {"warm_c": "warm", "cold_c": "cold"},
-    ),
+    Chart("Temperature", "temperature", {"temperature_c": "rooms"}, _BAND),
     Chart(
         "Suction",
         "pressure",
         {"suction_kpa": "pressure"},
         {"suction_high_kpa": "high", "suction_low_kpa": "low"},
     ),
+    Chart("Discharge", "pressure", {"discharge_kpa": "pressure"}),
+    Chart("Wet bulb", "temperature", {"wet_bulb_c": "outdoors"}),
 )
 
 
@@ -70,15 +70,21 @@ class JournalView(NamedTuple):
         until_s = (status["utc_s"] // step_s + 1) * step_s
         since_s = until_s - count * step_s
         lanes = {f"{machine['name']}.cooling_kw": machine for machine in status["machines"]}
-        keys = [*(key for chart in CHARTS for key in chart.lines), *lanes]
+        rooms = [(_room_chart(room), room) for room in troubled_first(status["rooms"])]
+        # Each room has a chart, which says more than their mean.
+        plant = [chart for chart in CHARTS if not (rooms and chart.limits is _BAND)]
+        room_keys = [key for chart, _ in rooms for key in chart.lines]
+        keys = [*(key for chart in plant for key in chart.lines), *lanes, *room_keys]
         reader = JournalReader(self.folder, self.kind)
         series = reader.series(keys, since_s, until_s, count, self.first_cycle)
         grids = {key: _on_grid(series, key, since_s, count) for key in keys}
-        charts = [_chart(chart, grids, words, status["limits"]) for chart in CHARTS]
+        grids |= {key: _coarser(grids[key]) for key in room_keys}
+        charts = [_chart(chart, grids, words, status["limits"]) for chart in plant]
         return {
             "times": [words.moment(since_s + n * step_s, "%a %H:%M") for n in range(count)],
             "ticks": list(_ticks(span, words, since_s, until_s)),
             "charts": [chart for chart in charts if chart["lines"]],
+            "rooms": [_chart(chart, grids, words, room) for chart, room in rooms],
             "lanes": [
                 {"label": machine["name"], "shares": _shares(grids[key], machine["most_kw"])}
                 for key, machine in lanes.items()
@@ -86,7 +92,21 @@ class JournalView(NamedTuple):
         }
 
 
-def _chart(chart: Chart, grids: dict[str, Grid], words: Words, limits: Status) -> dict[str, Any]:
+def _room_chart(room: Room) -> Chart:
+    name = room["name"]
+    lines = {f"{name}.setpoint_c": "setpoint", f"{name}.temperature_c": "air"}
+    return Chart(name, "temperature", lines, _BAND)
+
+
+def _coarser(grid: Grid) -> Grid:
+    groups = (grid[n : n + ROOM_STEPS] for n in range(0, len(grid), ROOM_STEPS))
+    known = ([value for value in group if value is not None] for group in groups)
+    return [sum(values) / len(values) if values else None for values in known]
+
+
+def _chart(
+    chart: Chart, grids: dict[str, Grid], words: Words, limits: Mapping[str, Any]
+) -> dict[str, Any]:
     unit, decimals = words.units[chart.measure], words.decimals(chart.measure)
 
     def shown(value: float | None) -> float | None:
@@ -96,7 +116,7 @@ def _chart(chart: Chart, grids: dict[str, Grid], words: Words, limits: Status) -
         "title": chart.title,
         "unit": unit.symbol,
         "decimals": decimals,
-        "from_zero": not chart.limits,
+        "from_zero": chart.measure in ("cooling", "power"),
         "lines": [
             {"label": label, "values": list(map(shown, grids[key]))}
             for key, label in chart.lines.items()

@@ -1,6 +1,6 @@
 """The status as Prometheus metrics, in base units. What is not known is left out.
 
-To add a plant-wide or a machine's gauge, add a row to one of the tables.
+To add a gauge, add a row to one of the tables.
 """
 
 import time
@@ -15,7 +15,9 @@ from prometheus_client.registry import Collector
 from coldshift.control.model.reasons import MachineFault
 from coldshift.control.observe.machines.states import Phase
 from coldshift.service.report import Mode
+from coldshift.service.shifting import ShiftingState
 from coldshift.service.status.fields import Status
+from coldshift.service.status.rooms import RoomState
 from coldshift.web.news_board import Look
 from coldshift_config.durations import HOUR_S
 
@@ -48,6 +50,9 @@ PLANT = (
     Gauge(
         "suction_high_limit_pascals", "limits.suction_high_kpa", KILO, "The high limit, absolute."
     ),
+    Gauge("discharge_pascals", "discharge_kpa", KILO, "Absolute discharge pressure."),
+    Gauge("wet_bulb_celsius", "wet_bulb_c", 1, "The outdoor wet bulb."),
+    Gauge("shifting_resumes_timestamp_seconds", "shifting.until_utc_s", 1, "When its wait ends."),
     Gauge("shadow_power_watts", "shadow.power_kw", KILO, "What the agent would draw, by curve."),
     Gauge("shadow_plant_power_watts", "shadow.plant_power_kw", KILO, "The plant's, by curve."),
     Gauge("saving_counted_seconds", "saving.hours", HOUR_S, "The time that the saving covers."),
@@ -64,6 +69,15 @@ MACHINE = (
     Gauge("machine_timer_seconds", "timer_s", 1, "Until it may start, or stop."),
     Gauge("machine_starts_in_window", "starts_last_hour", 1, "Its starts in the last hour."),
     Gauge("machine_run_time_seconds", "run_hours", HOUR_S, "How long it has been seen to run."),
+)
+ROOM = (
+    Gauge("room_temperature_celsius", "temperature_c", 1, "What its sensor reads."),
+    Gauge("room_warm_limit_celsius", "warm_c", 1, "Its warm limit."),
+    Gauge("room_cold_limit_celsius", "cold_c", 1, "Its cold limit."),
+    Gauge("room_usual_celsius", "usual_c", 1, "Its thermostat's own setting."),
+    Gauge("room_setpoint_celsius", "setpoint_c", 1, "What the agent asks of it."),
+    Gauge("room_defrosting", "defrosting", 1, "1 during a defrost."),
+    Gauge("room_coils_ratio", "coils_pct", 0.01, "The share of its coils in use."),
 )
 PEAK = (
     Gauge("month_peak_watts", "kw", KILO, "The month's highest mean over 15 minutes."),
@@ -95,6 +109,7 @@ class _Collector(Collector):
             if cycling:  # an old value would pass for a present one
                 yield from _plant(news.status)
                 yield from _machines(news.status["machines"])
+                yield from _rooms(news.status["rooms"])
 
 
 def _plant(status: Status) -> Iterator[Metric]:
@@ -107,6 +122,9 @@ def _plant(status: Status) -> Iterator[Metric]:
     yield from _table(PEAK, [({"charge": peak["name"]}, peak) for peak in peaks])
     modes = [({"mode": mode.value}, mode.value == status["mode"]) for mode in Mode]
     yield from _gauge("mode", "1 for the present mode.", modes)
+    if shifting := status["shifting"]:
+        states = [({"state": each}, each == shifting["state"]) for each in get_args(ShiftingState)]
+        yield from _gauge("shifting_state", "1 for what shifting is doing.", states)
     links = [({"device": name}, not problem) for name, problem in status["links"].items()]
     yield from _gauge("link_up", "1 while the device answers.", links)
     alarms = dict.fromkeys((alarm["kind"], alarm["subject"]) for alarm in status["alarms"])
@@ -124,6 +142,16 @@ def _machines(machines: list[Status]) -> Iterator[Metric]:
             for value in known
         ]
         yield from _gauge(f"machine_{key}", f"1 for its present {key}.", samples)
+
+
+def _rooms(rooms: list[Status]) -> Iterator[Metric]:
+    yield from _table(ROOM, [({"room": each["name"]}, each) for each in rooms])
+    states = [
+        ({"room": room["name"], "state": state}, room["state"] == state)
+        for room in rooms
+        for state in get_args(RoomState)
+    ]
+    yield from _gauge("room_state", "1 for what the agent does with it.", states)
 
 
 def _table(

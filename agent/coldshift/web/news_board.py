@@ -8,7 +8,7 @@ from coldshift.service.journal import JournalEvent
 from coldshift.service.report import Event, Mode
 from coldshift.service.status.fields import Status
 
-SHOWN_KINDS = ("mode", "start", "stop", "alarm", "cleared", "reload")
+SHOWN_KINDS = ("mode", "start", "stop", "shifting", "alarm", "cleared", "reload")
 SHOWN_EVENTS = 15
 STALE_PERIODS = 3
 STALE_MARGIN_S = 5.0  # for a cycle that waits on a dead device

@@ -10,11 +10,22 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from coldshift.control.model.reasons import spoken
 from coldshift.web.news_board import Look
 from coldshift.web.plan_chart import plan_chart
+from coldshift.web.room_order import trouble, troubled_first
 from coldshift.web.what_comes_next import coming
 from coldshift.web.words import Words
 
 # In the page's order. Each is the content of the element of that id.
-SECTIONS = ("masthead", "control", "alarms", "figures", "machines", "next", "saving", "plan")
+SECTIONS = (
+    "masthead",
+    "control",
+    "alarms",
+    "figures",
+    "machines",
+    "next",
+    "saving",
+    "rooms",
+    "plan",
+)
 SECTIONS_BELOW_CHARTS = ("decisions", "links")
 
 _TEMPLATES = Environment(
@@ -26,6 +37,7 @@ _TEMPLATES = Environment(
     auto_reload=False,
 )
 _TEMPLATES.filters["spoken"] = spoken
+_TEMPLATES.filters["trouble"] = trouble
 _TEMPLATES.filters["sentence"] = lambda text: text[:1].upper() + text[1:]
 
 
@@ -42,13 +54,14 @@ def parts(look: Look) -> dict[str, Any]:
     words = Words(status)
     values = {"status": status, "news": look.news, "words": words, "coming": coming(status)}
     values["chart"] = plan_chart(status, words)
+    values["rooms"] = troubled_first(status["rooms"])
     alarms = f"({len(status['alarms'])}) " if status["alarms"] else ""
     return {
         "title": f"{alarms}{status['plant']} · coldshift",
         "notice": notice,
         "as_of": words.stamp(),
         "sections": {
-            name: _TEMPLATES.get_template(f"{name}.html").render(values)
+            name: _TEMPLATES.get_template(f"{name}.html").render(values).strip()
             for name in (*SECTIONS, *SECTIONS_BELOW_CHARTS)
         },
     }

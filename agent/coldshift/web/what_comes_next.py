@@ -32,6 +32,8 @@ def coming(status: Status) -> list[str]:
 
 
 def _store(status: Status) -> Iterator[str]:
+    if status["rooms"]:  # they are seldom filled or emptied, so neither time would come
+        return
     stored_kwh, cooling_kw, load_kw = (status[k] for k in ("stored_kwh", "cooling_kw", "load_kw"))
     if not status["precool"] or status["unheard"] or None in (stored_kwh, cooling_kw, load_kw):
         return

@@ -15,6 +15,7 @@ from coldshift.cli.text.output import print_json, print_table, say
 from coldshift.cli.text.spreadsheet import check_output, write_csv, writing
 from coldshift.service.journal import JournalReader, RunKind
 from coldshift.service.journal.folder import sole_folder
+from coldshift.web.room_order import trouble, troubled_first
 from coldshift_config.durations import DAY_S, HOUR_S
 from coldshift_config.errors import InputError
 from coldshift_config.units import Kind, duration_s, parse_quantity, parse_unit
@@ -36,6 +37,10 @@ _PLANT_VALUES = (
     ("Stored", "stored_kwh", Kind.ENERGY),
     ("Temperature", "temperature_c", Kind.TEMPERATURE),
     ("Suction", "suction_kpa", Kind.PRESSURE),
+)
+_WHERE_READ = (
+    ("Discharge", "discharge_kpa", Kind.PRESSURE),
+    ("Wet bulb", "wet_bulb_c", Kind.TEMPERATURE),
 )
 
 
@@ -70,6 +75,7 @@ def status(
         say(f"{agent}.")
     _show_plant(latest)
     _show_machines(latest)
+    _show_rooms(latest)
     _show_trouble(latest)
 
 
@@ -134,12 +140,21 @@ def _show_plant(latest: Mapping[str, Any]) -> None:
     say(f"{latest.get('plant')}, policy {latest.get('policy')}, at {moment:%Y-%m-%d %H:%M:%S %Z}")
     say(f"Mode: {latest.get('mode')}" + (f" ({why})" if (why := latest.get("why")) else ""))
     say()
-    for label, key, kind in _PLANT_VALUES:
+    read = [row for row in _WHERE_READ if latest.get(row[1]) is not None]
+    for label, key, kind in (*_PLANT_VALUES, *read):
         text = _quantity(latest, latest.get(key), kind)
         if key == "stored_kwh" and latest.get("capacity_kwh"):
             text += f" of {_quantity(latest, latest['capacity_kwh'], kind)}"
         say(f"{label:<12} {text}")
-    say(f"{'Precool':<12} {'on' if latest.get('precool') else 'off'}")
+    if not latest.get("rooms"):
+        say(f"{'Precool':<12} {'on' if latest.get('precool') else 'off'}")
+    if shifting := latest.get("shifting"):
+        wait = ""
+        if until_s := shifting["until_utc_s"]:
+            wait = (
+                f". It may try again at {datetime.fromtimestamp(until_s, _zone(latest)):%a %H:%M}"
+            )
+        say(f"{'Shifting':<12} {shifting['reason']}{wait}")
     if saving := latest.get("saving"):
         fixed = saving["against"]["fixed"]
         say(
@@ -167,6 +182,24 @@ def _show_machines(latest: Mapping[str, Any]) -> None:
     say()
     headers = ("Machine", "State", "Slide", "Cooling", "Power", "Timer", "Starts/h", "Run", "Why")
     print_table("", headers, rows)
+
+
+def _show_rooms(latest: Mapping[str, Any]) -> None:
+    temperatures = ("temperature_c", "cold_c", "warm_c", "usual_c", "setpoint_c")
+    rows = [
+        (
+            room["name"],
+            *(_quantity(latest, room[key], Kind.TEMPERATURE) for key in temperatures),
+            _number(room["coils_pct"], "{:.0f}%"),
+            ", ".join(filter(None, (trouble(room), room["defrosting"] and "Defrost"))),
+            room["reason"],
+        )
+        for room in troubled_first(latest.get("rooms", ()))
+    ]
+    if rows:
+        say()
+        headers = ("Room", "Now", "Cold", "Warm", "Usual", "Setpoint", "Coils", "Note", "It")
+        print_table("", headers, rows)
 
 
 def _show_trouble(latest: Mapping[str, Any]) -> None:

@@ -19,13 +19,15 @@ class Tier:
     table: str
     span_s: float
     keep_s: float | None
+    most_keys: int | None = None  # beyond so many values, it drops a sample's last details
 
 
 TIERS = (
     Tier("cycles", 0, DAY_S),
     Tier("ten_seconds", 10, 2 * DAY_S),
     Tier("minutes", 60, 31 * DAY_S),
-    Tier("quarter_hours", 900, None),
+    # Three such rows fill a page, so that a year of them takes 48 MB, however many rooms.
+    Tier("quarter_hours", 900, None, 160),
 )
 
 _VERSION_1 = """

@@ -17,6 +17,7 @@ class Cycle(NamedTuple):
     utc_s: float
     keys: tuple[str, ...]
     values: tuple[float | None, ...]
+    details: int = 0  # so many of them, at the end, need not be kept for good
 
 
 @dataclass(slots=True)
@@ -59,7 +60,7 @@ class SampleWriter:
         self.run_s: float = max(run_s for _, run_s in ends)
 
     def add(self, cycles: Iterable[Cycle]) -> None:
-        for utc_s, keys, given in cycles:
+        for utc_s, keys, given, details in cycles:
             if 0 < utc_s - self._utc_s <= _LONGEST_STEP_S:
                 self.run_s += utc_s - self._utc_s
             self._utc_s = utc_s
@@ -68,7 +69,8 @@ class SampleWriter:
             row = (None, utc_s, self.run_s, self._next_cycle, 1, key_set, pack(values))
             self._write(TIERS[0], row)
             for tier in TIERS[1:]:
-                self._mean(tier, key_set, len(keys)).add(values)
+                kept = keys[: tier.most_keys and max(tier.most_keys, len(keys) - details)]
+                self._mean(tier, self._key_set(kept), len(kept)).add(values[: len(kept)])
             self._next_cycle += 1
         for tier, mean in self._open.items():
             inserted_id = self._write(tier, mean.row())

@@ -7,8 +7,9 @@ from coldshift.service.journal.layout import TIERS, number
 _ROW_OVERHEAD_BYTES = 50
 _TEXT_BYTES = "length(CAST(kind || subject || text AS BLOB))"
 # Each table's claim on a full file, and the size of its rows. Events are small as well, so they
-# outlast every sample.
-_CLAIMS = {tier.table: (1, "length(means)") for tier in TIERS} | {"events": (3, _TEXT_BYTES)}
+# outlast every fine sample. The coarsest claim holds a year of the widest rows at the default size.
+_CLAIMS = {tier.table: (1 if tier.keep_s else 4, "length(means)") for tier in TIERS}
+_CLAIMS["events"] = (3, _TEXT_BYTES)
 
 
 def drop_aged(db: sqlite3.Connection, run_s: float, most_rows: int) -> None:

@@ -85,12 +85,14 @@ class Journal:
         sample: Mapping[str, float | None],
         events: Sequence[tuple[str, str, str]],
         status: Mapping[str, Any],
+        details: int = 0,
     ) -> None:
+        """The sample's last `details` values may be left out of the oldest history."""
         urgent = bool(events) or self._status is None
         self._status = json.dumps(status)
         self._events.extend((utc_s, _storable(k), _storable(s), _storable(t)) for k, s, t in events)
         if sample:
-            self._cycles.append(Cycle(utc_s, tuple(sample), tuple(sample.values())))
+            self._cycles.append(Cycle(utc_s, tuple(sample), tuple(sample.values()), details))
         if not self._trouble and (urgent or len(self._cycles) > _WAITING_CYCLES // 10):
             self._wake.set()
 

@@ -8,12 +8,21 @@ from coldshift.control.observe.machines.fleet import cooling_of
 from coldshift.control.observe.machines.rotation import running_order
 from coldshift.service.journal import Journal, RunKind
 from coldshift.service.report import Event, Mode, Report
+from coldshift.service.shifting import Shifting, shifting_of
+from coldshift.service.status.rooms import Overall, overall, rooms_shown
 from coldshift_config.durations import HOUR_S
 from coldshift_config.schema.plant import Plant
 
 Status = dict[str, Any]
 PLANT_SERIES = ("load_kw", "cooling_kw", "power_kw", "stored_kwh", "temperature_c", "suction_kpa")
 MACHINE_SERIES = ("cooling_kw", "slide_pct", "power_kw")
+# Each with the point that it needs. A very large plant's oldest history keeps the first.
+ROOM_SERIES = {
+    "temperature_c": "temperature",
+    "setpoint_c": "setpoint",
+    "coils_pct": "coils",
+    "defrosting": "defrost",
+}
 
 
 def status_of(plant: Plant, model: Model, kind: RunKind, report: Report) -> Status:
@@ -24,6 +33,9 @@ def status_of(plant: Plant, model: Model, kind: RunKind, report: Report) -> Stat
     if report.mode is Mode.CONTROL:
         _name_stand_ins([machines[index] for index in model.order])
     knows_load = snapshot.load_kw is not None or (model.load_from != "meter" and bool(heard))
+    shifting, mean = shifting_of(model, report.state), overall(model, report)
+    rooms = rooms_shown(plant, model, report, shifting)
+    lowered = any(room["state"] in ("cooling", "giving_back") for room in rooms)
     return {
         "plant": plant.site.name,
         "timezone": plant.site.timezone,
@@ -38,11 +50,15 @@ def status_of(plant: Plant, model: Model, kind: RunKind, report: Report) -> Stat
         "power_kw": sum(machine["power_kw"] for machine in heard) if heard else None,
         "stored_kwh": estimate.store.stored_kwh if model.store and temperatures_c else None,
         "capacity_kwh": model.store and model.store.capacity_kwh,
-        "temperature_c": sum(temperatures_c) / len(temperatures_c) if temperatures_c else None,
+        "temperature_c": mean.temperature_c,
         "suction_kpa": snapshot.suction_kpa,
+        "discharge_kpa": snapshot.discharge_kpa,
+        "wet_bulb_c": snapshot.wet_bulb_c,
         "site_kw": snapshot.site_kw,
-        "precool": report.mode is Mode.CONTROL and report.decision.precool,
-        "limits": _limits(model),
+        "precool": report.mode is Mode.CONTROL and (report.decision.precool or lowered),
+        "shifting": shifting and _shifting(shifting, report),
+        "limits": _limits(model, mean),
+        "rooms": rooms,
         "machines": machines,
         "order": [machines[i]["name"] for i in running_order(model, fleet.records, fleet.run_s)],
         "unheard": [machine["name"] for machine in machines if machine["state"] == "unknown"],
@@ -95,11 +111,19 @@ def _name_stand_ins(in_order: Sequence[Status]) -> None:
             in_order[stand_ins.pop()]["stands_in_for"] = machine["name"]
 
 
-def _limits(model: Model) -> Status:
-    store, suction = model.store, model.suction
+def _shifting(shifting: Shifting, report: Report) -> Status:
+    state, reason, machine, until_s = shifting
+    until_utc_s = None
+    if until_s is not None:
+        until_utc_s = report.snapshot.utc_s + until_s - report.snapshot.time_s
+    return {"state": state, "reason": reason, "machine": machine, "until_utc_s": until_utc_s}
+
+
+def _limits(model: Model, mean: Overall) -> Status:
+    suction = model.suction
     return {
-        "warm_c": store and store.warm_c,
-        "cold_c": store and store.cold_c,
+        "warm_c": mean.warm_c,
+        "cold_c": mean.cold_c,
         "suction_low_kpa": suction and suction.low_kpa,
         "suction_high_kpa": suction and suction.high_kpa,
     }
@@ -129,4 +153,14 @@ def record(journal: Journal, status: Status, events: Sequence[Event]) -> None:
     for machine in status["machines"]:
         sample |= {f"{machine['name']}.{key}": machine[key] for key in MACHINE_SERIES}
         sample[f"{machine['name']}.setpoint_pct"] = machine["setpoint_pct"]
-    journal.record(status["utc_s"], sample, [event[:3] for event in events], status)
+    metered = all(each["power_measured"] for each in status["machines"] if each["running"])
+    sample["in_control"] = float(status["mode"] == Mode.CONTROL.value)
+    sample["power_measured"] = float(metered and not status["unheard"])
+    sample |= {key: status[key] for key in ("wet_bulb_c", "discharge_kpa")}
+    lasting = len(sample)
+    for key, role in ROOM_SERIES.items():
+        wired = (room for room in status["rooms"] if role in room["points"])
+        sample |= {f"{room['name']}.{key}": room[key] for room in wired}
+    journal.record(
+        status["utc_s"], sample, [event[:3] for event in events], status, len(sample) - lasting
+    )

@@ -5,10 +5,13 @@ const RIGHT = 8;
 const TOP = 6;
 const AXIS = 20;
 const PLOT_HEIGHT = 120;
+const ROOM_HEIGHT = 76;
 const LANE_HEIGHT = 26;
 const NAME_HEIGHT = 14;
+const FEW_ROOMS = 6;
 const SHORT_NAME = 5; // letters that fit left of a lane
 
+const widths = new WeakMap();
 let pointedAt = null; // the share of the time axis under the pointer, kept through a redraw
 
 function add(parent, tag, attributes = {}, text = "") {
@@ -54,7 +57,7 @@ function scaleOf(chart) {
 function frame(figure, title, height, history) {
   const caption = add(figure, "figcaption");
   add(caption, "strong", {}, title);
-  const width = Math.max(figure.clientWidth, 2 * LEFT);
+  const width = Math.max(widths.get(figure), 2 * LEFT);
   const svg = add(figure, "svg", { width, height: TOP + height + AXIS, role: "img", "aria-label": title });
   const x = (share) => LEFT + share * (width - LEFT - RIGHT);
   add(svg, "rect", { class: "plot", x: LEFT, y: TOP, width: x(1) - LEFT, height });
@@ -70,10 +73,10 @@ function frame(figure, title, height, history) {
 }
 
 // This and `drawLanes` return what to call when the pointer moves.
-function drawLines(figure, chart, history) {
-  const { caption, svg, x, mark } = frame(figure, `${chart.title}, ${chart.unit}`, PLOT_HEIGHT, history);
+function drawLines(figure, chart, history, height) {
+  const { caption, svg, x, mark } = frame(figure, `${chart.title}, ${chart.unit}`, height, history);
   const { low, high, step } = scaleOf(chart);
-  const y = (value) => TOP + (PLOT_HEIGHT * (high - value)) / (high - low);
+  const y = (value) => TOP + (height * (high - value)) / (high - low);
   for (let n = Math.ceil(low / step); n * step <= high; n++) {
     add(svg, "path", { class: "grid", d: `M${LEFT} ${y(n * step)}H${x(1)}` });
     const label = written(n * step, Math.max(0, -Math.floor(Math.log10(step) + 1e-9)));
@@ -82,7 +85,7 @@ function drawLines(figure, chart, history) {
   for (const { label, value } of chart.limits) {
     const upper = chart.limits.every((other) => other.value <= value);
     add(svg, "path", { class: "limit", d: `M${LEFT} ${y(value)}H${x(1)}` });
-    add(svg, "text", { x: LEFT + 4, y: y(value) + (upper ? -4 : 12) }, `${label} limit`);
+    if (height >= PLOT_HEIGHT) add(svg, "text", { x: LEFT + 4, y: y(value) + (upper ? -4 : 12) }, `${label} limit`);
   }
   const keys = chart.lines.map(({ label, values }, n) => {
     const style = n === chart.lines.length - 1 ? "line front" : "line back";
@@ -91,9 +94,10 @@ function drawLines(figure, chart, history) {
     add(add(key, "svg", { width: 22, height: 8 }), "path", { class: style, d: "M0 4h18" });
     return add(key, "span", {}, label);
   });
-  return (share, place) => {
+  return (share) => {
     mark(share);
     chart.lines.forEach(({ label, values }, n) => {
+      const place = Math.floor(share * values.length);
       keys[n].textContent = share === null ? label : `${label} ${written(values[place], chart.decimals)}`;
     });
   };
@@ -129,9 +133,15 @@ export function drawCharts(holder, history) {
   const sheet = add(holder, "div");
   const lanes = add(sheet, "figure", { class: "lanes" });
   const figures = history.charts.map(() => add(sheet, "figure"));
+  const wall = add(sheet, "div", { class: "wall" });
+  const rooms = history.rooms.map(() => add(wall, "figure"));
+  // Measured before any is drawn: a layout for each of 64 rooms would stall a phone.
+  for (const figure of sheet.querySelectorAll("figure")) widths.set(figure, figure.clientWidth);
+  const roomHeight = rooms.length > FEW_ROOMS ? ROOM_HEIGHT : PLOT_HEIGHT;
   const followers = [
     drawLanes(lanes, history),
-    ...history.charts.map((chart, n) => drawLines(figures[n], chart, history)),
+    ...history.charts.map((chart, n) => drawLines(figures[n], chart, history, PLOT_HEIGHT)),
+    ...history.rooms.map((chart, n) => drawLines(rooms[n], chart, history, roomHeight)),
   ];
   for (const each of old) each.remove();
 
@@ -139,7 +149,7 @@ export function drawCharts(holder, history) {
     pointedAt = share !== null && share >= 0 && share < 1 ? share : null;
     for (const follow of followers) follow(pointedAt, Math.floor(pointedAt * history.times.length));
   };
-  for (const figure of sheet.children) {
+  for (const figure of sheet.querySelectorAll("figure")) {
     figure.onpointermove = figure.onpointerdown = (event) => {
       const { left, width } = figure.getBoundingClientRect();
       point((event.clientX - left - LEFT) / (width - LEFT - RIGHT));
