@@ -80,7 +80,7 @@ def test_a_browser_with_the_token_sees_the_shadow_beside_the_plant(tmp_path, bro
             const lines = [{ label: "", values: [1, 2, null, 3] }];
             const charts = [{ title: "", unit: "", decimals: 0, lines, limits: [] }];
             const holder = document.body.appendChild(document.createElement("div"));
-            drawCharts(holder, { times: [], ticks: [], lanes: [], charts });
+            drawCharts(holder, { times: [], ticks: [], rooms: [], lanes: [], charts });
             return holder.querySelector("figure > svg > .line").getAttribute("d");
         }""")
         assert strokes.count("M") == 2

@@ -88,7 +88,7 @@ def overall(model: Model, report: Report) -> Overall:
     if not model.by_thermostats:
         known_c, store = report.snapshot.known_temperatures_c, model.store
         mean_c = sum(known_c) / len(known_c) if known_c else None
-        return Overall(mean_c, store and store.warm_c, store and store.cold_c)
+        return Overall(mean_c, store.warm_c, store.cold_c) if store else Overall(mean_c, None, None)
     pairs = list(zip(model.rooms, report.state.picture.snapshot.temperatures_c, strict=True))
     pairs = [(room, c) for room, c in pairs if room.stores] or pairs
     warm_c = _by_size([(room, room.warm_c) for room, _ in pairs])

@@ -133,11 +133,12 @@ export function drawCharts(holder, history) {
   const sheet = add(holder, "div");
   const lanes = add(sheet, "figure", { class: "lanes" });
   const figures = history.charts.map(() => add(sheet, "figure"));
-  const wall = add(sheet, "div", { class: "wall" });
+  const few = history.rooms.length <= FEW_ROOMS; // then each is as large as the plant's charts
+  const wall = few ? sheet : add(sheet, "div", { class: "wall" });
   const rooms = history.rooms.map(() => add(wall, "figure"));
   // Measured before any is drawn: a layout for each of 64 rooms would stall a phone.
   for (const figure of sheet.querySelectorAll("figure")) widths.set(figure, figure.clientWidth);
-  const roomHeight = rooms.length > FEW_ROOMS ? ROOM_HEIGHT : PLOT_HEIGHT;
+  const roomHeight = few ? PLOT_HEIGHT : ROOM_HEIGHT;
   const followers = [
     drawLanes(lanes, history),
     ...history.charts.map((chart, n) => drawLines(figures[n], chart, history, PLOT_HEIGHT)),
