@@ -60,6 +60,16 @@ def test_a_change_of_shifting_is_an_event_and_a_setpoint_is_none():
     assert room_status(PLANT, wait_s=3600)["shifting"]["until_utc_s"] == NOON + 3600
 
 
+async def test_on_the_simulator_a_room_is_cooled_and_then_gives_it_back():
+    run = CountedRun(make_room_plant(2, control={"period": "10 s"}), lambda _: 3700)
+    seen = []
+    while ("coast", "giving_back") not in seen:
+        assert run.sim.time_s < 6 * 3600
+        status = await run.run(0.05)
+        seen.append((status["shifting"]["state"], status["rooms"][0]["state"]))
+    assert ("charge", "cooling") in seen
+
+
 async def test_a_precool_plant_says_what_shifting_does_too():
     assert (await CountedRun(make_plant(), lambda _: 4000).run(0.02))["shifting"][
         "state"

@@ -42,12 +42,14 @@ def test_a_rooms_name_stays_text():
 
 def test_each_room_is_in_the_charts_the_status_and_the_export(tmp_path):
     with open_journal(tmp_path) as journal:
-        record(journal, STATUS, [])
+        first = STATUS["machines"][0] | {"reason": "starts: the load is 7,034 kW"}
+        record(journal, STATUS | {"machines": [first]}, [])
     charts = JournalView(tmp_path, "live", 0).charts("hour", STATUS)["rooms"]
     assert [chart["title"] for chart in charts] == [HOSTILE, "Lost", "Well", "=Defrosts"]
     assert [line["values"][-1] for line in charts[2]["lines"]] == [35.6, 36.5]
     text = output("status", tmp_path)
     assert re.search(r"Well +36.50 degF +32.00 degF +41.00 degF .* is being cooled", text)
+    assert "the load is 2,000 TR" in text
     assert "Shifting     cools the rooms" in text
     rooms = json.loads(output("status", tmp_path, "--json"))["rooms"]
     assert [room["name"] for room in rooms] == NAMES

@@ -16,7 +16,7 @@ _KINDS = {
     "pressure": ("pressure", Kind.PRESSURE),
 }
 _SYMBOLS = {(1.0, "temperature"): "°C", (0.556, "temperature"): "°F"}
-_LOAD_IN_REASON = re.compile(r"(?<=the load is )([0-9,]+) kW")
+LOAD_IN_REASON = re.compile(r"(?<=the load is )([0-9,]+) kW")
 _BEFORE_TIME_UNIT = re.compile(r"(?<=[0-9]) (?=(?:s|min|h|d)\b)")
 
 
@@ -51,7 +51,7 @@ class Words:
     def reason(self, text: str) -> str:
         """The control step speaks in kW. No line is to break between a number and its unit."""
         text = _BEFORE_TIME_UNIT.sub("\N{NO-BREAK SPACE}", text)
-        return _LOAD_IN_REASON.sub(
+        return LOAD_IN_REASON.sub(
             lambda found: self.amount(float(found[1].replace(",", "")), "cooling"), text
         )
 
