@@ -2,12 +2,18 @@
 
 It is the baseline for savings, so it is a good one. It uses the cheapest order, stops a machine
 as soon as the others can carry the load, and swaps a stand-in for the cheaper machine.
+Where zones come and go, it does not chase them: a start waits for the mean demand too, and so
+does the stop of a machine that has been cycling.
 """
 
 from collections.abc import Iterable
 
+from coldshift_config.durations import HOUR_S
 from coldshift_simulators.panel import SimulatedPanel
 from coldshift_simulators.physics.sizing import Sizes
+
+_URGENT_BANDS = 2.0
+_MANY_STARTS, _LATELY_S = 3, 4 * HOUR_S
 
 
 class LocalSequencer:
@@ -16,14 +22,14 @@ class LocalSequencer:
         self._order = self._in_service = sorted(in_service, key=lambda panel: panel.kw_per_kw)
         self._sizes = sizes
         self._integral_s = integral_s
-        self._integral_kw = 0.0
+        self._integral_kw = self._mean_kw = 0.0
         self.setpoint_kpa = self._last_kpa = sizes.setpoint_kpa
         self._wish: SimulatedPanel | None = None
         self._wished_at_s = 0.0
 
     def settle(self, cooling_kw: float) -> None:
         """Stages the machines as if they had long been carrying this load."""
-        left_kw = self._integral_kw = cooling_kw
+        left_kw = self._integral_kw = self._mean_kw = cooling_kw
         for panel in self._order:
             if left_kw > 0:
                 panel.settle(left_kw)
@@ -37,7 +43,7 @@ class LocalSequencer:
         push_kw = self._sizes.sequencer_gain_kw_per_kpa * (suction_kpa - self.setpoint_kpa)
         # Wound up beyond the machines, it would be slow to unload with suction already low.
         self._integral_kw = min(cooling_kw - push_kw, sum(panel.most_kw for panel in working))
-        self._last_kpa = suction_kpa
+        self._last_kpa, self._mean_kw = suction_kpa, cooling_kw
         self._wish = None
         for panel in self._order:
             panel.run = panel.running
@@ -63,6 +69,8 @@ class LocalSequencer:
         if demand_kw < most_kw if error_kpa > 0 else demand_kw > least_kw:
             self._integral_kw += push_kw * step_s / self._integral_s
 
+        self._mean_kw += (demand_kw - self._mean_kw) * step_s / (self._sizes.staging_mean_s + step_s)
+
         spare_kw = demand_kw - least_kw
         for panel in working:
             panel.setpoint_pct = panel.slide_for(panel.least_kw + spare_kw)
@@ -71,7 +79,7 @@ class LocalSequencer:
         if suction_kpa < self._sizes.stop_below_kpa and suction_kpa <= self._last_kpa:
             self._stop_an_unloaded_machine(working)
         self._last_kpa = suction_kpa
-        wish = None if starting else self._to_switch(now_s, working, most_kw - demand_kw, error_kpa)
+        wish = None if starting else self._to_switch(now_s, working, most_kw, demand_kw, error_kpa)
         self._switch_after_delay(now_s, wish)
 
     def _stop_an_unloaded_machine(self, working: list[SimulatedPanel]) -> None:
@@ -82,18 +90,23 @@ class LocalSequencer:
                 return
 
     def _to_switch(
-        self, now_s: float, working: list[SimulatedPanel], headroom_kw: float, error_kpa: float
+        self, now_s: float, working: list[SimulatedPanel], most_kw: float, demand_kw: float, error_kpa: float
     ) -> SimulatedPanel | None:
         """The machine that ought to start or stop, if any."""
-        if error_kpa > self._sizes.dead_band_kpa and headroom_kw <= 0:
+        band_kpa = self._sizes.dead_band_kpa
+        lasting = self._mean_kw >= most_kw or error_kpa > _URGENT_BANDS * band_kpa
+        if error_kpa > band_kpa and demand_kw >= most_kw and lasting:
             return self._next_to_start(now_s, before=None)
         if not working:
             return None
         last = working[-1]
+        starts_s = last.start_times_s
+        cycling = len(starts_s) >= _MANY_STARTS and starts_s[-_MANY_STARTS] > now_s - _LATELY_S
+        headroom_kw = most_kw - (max(demand_kw, self._mean_kw) if cycling else demand_kw)
         if len(working) > 1:
             needless = headroom_kw >= last.most_kw
         else:
-            needless = last.slide_pct == 0 and error_kpa < -self._sizes.dead_band_kpa
+            needless = last.slide_pct == 0 and error_kpa < -band_kpa
         if needless:
             return last if last.run else None
         cheaper = self._next_to_start(now_s, before=last)

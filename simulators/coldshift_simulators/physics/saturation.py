@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+from coldshift_config.refrigerants import saturation_kpa
+
 
 class Fluid(NamedTuple):
     a: float
@@ -27,4 +29,13 @@ AMMONIA = Fluid(15.184651, 2223.8305, 243.77488)  # within 0.1% of pressure from
 
 
 def fluid_of(refrigerant: str) -> Fluid:
-    return AMMONIA
+    if refrigerant == "R717":
+        return AMMONIA
+    cold_c, middle_c, warm_c = -30.0, -5.0, 20.0
+    cold, middle, warm = (
+        math.log(saturation_kpa(refrigerant, c)) for c in (cold_c, middle_c, warm_c)
+    )
+    bend = (middle - cold) / (warm - middle)  # which is (warm_c + c) / (cold_c + c)
+    c = (warm_c - bend * cold_c) / (bend - 1)
+    b = (warm - cold) / (1 / (cold_c + c) - 1 / (warm_c + c))
+    return Fluid(cold + b / (cold_c + c), b, c)

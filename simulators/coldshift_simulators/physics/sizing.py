@@ -19,6 +19,7 @@ BAND_K = 3.0
 APPROACH_K = 2.0 - AMMONIA.celsius(_SETPOINT_KPA)
 _CUT_OUT_BELOW_SETPOINT_K = AMMONIA.celsius(_SETPOINT_KPA) - AMMONIA.celsius(_CUT_OUT_KPA)
 _CUT_OUT_BELOW_STOP_K = AMMONIA.celsius(_STOP_KPA) - AMMONIA.celsius(_CUT_OUT_KPA)
+_MEAN_OVER_DELAYS = 5
 _HEAD_C = 26.0
 _BOOSTER_BELOW_C = 15.0  # machines rated at a lower head discharge to another stage
 LEAST_LIFT_K = 10.0
@@ -46,6 +47,7 @@ class Sizes:
     sequencer_gain_kw_per_kpa: float
     dead_band_kpa: float
     staging_delay_s: float
+    staging_mean_s: float
     watchdog_s: float
 
 
@@ -58,6 +60,7 @@ def size(plant: Plant) -> Sizes:
     steepness = slope_kpa_per_k / AMMONIA.slope_kpa_per_k(_SETPOINT_KPA)
     stroke_s = max(machine.slide_travel_s for machine in plant.compressors)
     mean_load_kw = stated_or(stated.mean_load_kw, _MEAN_LOAD_KW * scale)
+    staging_delay_s = stated_or(stated.staging_delay_s, min(180.0, 3 * stroke_s))
     head_c, has_condenser = _head(plant, fluid, setpoint_c)
     per_kelvin = 1 / (setpoint_c + 273.15)
     density_per_k = slope_kpa_per_k / setpoint_kpa - per_kelvin
@@ -90,7 +93,8 @@ def size(plant: Plant) -> Sizes:
             stated_or(stated.sequencer_gain_kw_per_psi, gain_kw_per_psi_here) / KPA_PER_PSI
         ),
         dead_band_kpa=stated_or(stated.sequencer_dead_band_psi, 2 * steepness) * KPA_PER_PSI,
-        staging_delay_s=stated_or(stated.staging_delay_s, min(180.0, 3 * stroke_s)),
+        staging_delay_s=staging_delay_s,
+        staging_mean_s=_MEAN_OVER_DELAYS * staging_delay_s if rooms else 0.0,
         watchdog_s=stated_or(stated.watchdog_s, max(6 * plant.control.period_s, 2.0)),
     )
 
