@@ -1,4 +1,7 @@
-"""The agent under seeded random faults, on the simulator. Exits 1 if it breaks a rule."""
+"""The agent under seeded random faults, on the simulator. Odd seeds have rooms.
+
+Exits 1 if it breaks a rule.
+"""
 
 import argparse
 import asyncio

@@ -69,7 +69,9 @@ class LocalSequencer:
         if demand_kw < most_kw if error_kpa > 0 else demand_kw > least_kw:
             self._integral_kw += push_kw * step_s / self._integral_s
 
-        self._mean_kw += (demand_kw - self._mean_kw) * step_s / (self._sizes.staging_mean_s + step_s)
+        self._mean_kw += (
+            (demand_kw - self._mean_kw) * step_s / (self._sizes.staging_mean_s + step_s)
+        )
 
         spare_kw = demand_kw - least_kw
         for panel in working:
@@ -90,7 +92,12 @@ class LocalSequencer:
                 return
 
     def _to_switch(
-        self, now_s: float, working: list[SimulatedPanel], most_kw: float, demand_kw: float, error_kpa: float
+        self,
+        now_s: float,
+        working: list[SimulatedPanel],
+        most_kw: float,
+        demand_kw: float,
+        error_kpa: float,
     ) -> SimulatedPanel | None:
         """The machine that ought to start or stop, if any."""
         band_kpa = self._sizes.dead_band_kpa

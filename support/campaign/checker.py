@@ -5,6 +5,7 @@ from collections import Counter
 
 from coldshift_config.wiring.points import PointId
 from support.campaign.outcomes import Outcomes, rooms_of
+from support.campaign.setpoints import Setpoints
 
 PULSES = ("start", "stop", "load_pulse", "unload_pulse", "capacity_word")
 HANDSHAKE = ("heartbeat", "in_control", "precool")
@@ -34,6 +35,7 @@ class Checker:
         self._slid = set()  # machines whose slides were commanded in this period
         self._alarms, self._held = set(), False
         self._outcomes = Outcomes(plant, sim, self.breach)
+        self._setpoints = Setpoints(plant, sim, self.breach)
         self._points = plant.point_map()
         self.out_of_service = set()
         self.calm = False  # whether the plant is free of faults
@@ -50,6 +52,7 @@ class Checker:
         self.counts["writes"] += 1
         sim, role = self.sim, point.role
         self._on_since_s.pop(point, None)
+        self._setpoints.wrote(point, value)
         if point.machine is None:
             if role in HANDSHAKE and value and not sim.enable:
                 self.breach("write out of control", f"{point} = {value} with enable off")
@@ -136,6 +139,7 @@ class Checker:
         if self._held and not held:
             self._count("hand-backs", "the plant is handed back")
         self._held = held
+        self._setpoints.look(unreachable)
         # One silent panel is no reason to give the plant up, but all of them are.
         silent = {name for name in self.sim.panels if self._device_of(name) in unreachable}
         barred = self.out_of_service | (silent if len(silent) < len(self.sim.panels) else set())
@@ -195,6 +199,7 @@ class Checker:
 
     def stopped(self, unreachable):
         """After a clean stop, nothing that the agent could reach may be left on."""
+        self._setpoints.look(unreachable, stopped=True)
         left = [point.id for point in self._pulses if point.device not in unreachable]
         if "plc" not in unreachable:
             left += [PointId("in_control"), PointId("precool")]

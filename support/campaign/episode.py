@@ -10,7 +10,14 @@ from coldshift.service.agent import Agent
 from coldshift_config.durations import HOUR_S
 from coldshift_simulators.loads import weekly_rhythm
 from support.campaign.checker import Checker
-from support.campaign.faults import FAULTS, IN_RANGE, SENSOR_FAULTS, fail_sensor, switch_of
+from support.campaign.faults import (
+    FAULTS,
+    IN_RANGE,
+    ROOM_FAULTS,
+    SENSOR_FAULTS,
+    fail_sensor,
+    switch_of,
+)
 from support.campaign.outcomes import rooms_of
 from support.campaign.plants import random_plant
 from support.campaign.taps import Disk, FusedIO, KilledError, PlantClock, TappedPlant
@@ -22,6 +29,7 @@ RESET_AFTER_S = 300.0  # an operator's walk to a panel that has cut out
 ENABLE_OFF_S = 40.0
 OPERATOR_WAITS_S = (600.0, 600.0, math.inf)  # in a storm, before trying `enable` off and on
 SURGES_EVERY_S = 2400.0  # steps in the load, so that faults meet starts and stops
+COLD_K = 0.8  # below usual
 QUICK_S = 2.0  # from a command to the restart that lay in wait for it
 
 
@@ -41,9 +49,9 @@ class Outcome(NamedTuple):
 
 
 class Episode:
-    def __init__(self, seed, faults=FAULTS, plant=None, load_kw=None):
+    def __init__(self, seed, faults=None, plant=None, load_kw=None):
         self.rng = rng = random.Random(seed)
-        self.plant = plant = plant or random_plant(rng)
+        self.plant = plant = plant or random_plant(rng, with_rooms=seed % 2 == 1)
         self.points = plant.point_map()
         rhythm, offset_s = weekly_rhythm(rng.uniform(600, 4500)), rng.uniform(0, 168 * HOUR_S)
         self._surge = 1.0
@@ -51,13 +59,14 @@ class Episode:
         self.clock, self.disk = PlantClock(self.sim), Disk()
         self.checker = Checker(plant, self.sim)
         self.sim.listeners.append(self.checker.wrote)
-        self.faults = faults
+        self.faults = faults or FAULTS + 2 * ROOM_FAULTS * bool(plant.rooms)
         self.standing = {}  # (fault, subject): (when it ends, how it is mended)
         self.cut, self.cut_outs = set(), []
         self.story = []  # (time, text) of each fault and its mending
         self.after_period = lambda: None
         self.agent = self.io = self.report = None
         self._ambush = None  # a restart that waits for the next start or stop
+        self._cold_kill_s = None  # how long a kill lasts that waits for cold rooms
         self.start_agent()
 
     async def run(self, storm_h=6.0):
@@ -75,7 +84,7 @@ class Episode:
                 lasts_s = 20 * 360 ** self.rng.random()  # 20 s to 2 h
                 await self.inject(self.rng.choice(self.faults), lasts_s)
             await self.period()
-        self._ambush, self._surge = None, 1.0
+        self._ambush, self._cold_kill_s, self._surge = None, None, 1.0
         await self.mend(math.inf)
         await self.inject("enable off", ENABLE_OFF_S)  # as the operator does, to end a back-off
         mended_s = unwell_s = sim.time_s
@@ -103,7 +112,7 @@ class Episode:
         while sim.time_s < begins_s:
             await self.period()
         point = await self.inject(fault, math.inf)
-        several = sum(other.role == point.role for other in self.points) > 1
+        several = sum((p.role, p.room) == (point.role, point.room) for p in self.points) > 1
         told_s, past_k = math.inf, 0.0
         while sim.time_s < begins_s + hours * HOUR_S:
             await self.period()
@@ -111,7 +120,8 @@ class Episode:
                 told_s = min(told_s, sim.time_s)
             if sim.agent_in_control:
                 past_k = max(past_k, *(room.past_band_k for room in rooms_of(self.plant, sim)))
-        name = f"{fault.split()[0]} {point.role}{', one of several' * several}"
+        role = f"room {point.role}" if point.room else point.role
+        name = f"{fault.split()[0]} {role}{', one of several' * several}"
         return self._outcome(detection=Detection(name, told_s - begins_s, past_k))
 
     def _outcome(self, **more):
@@ -121,6 +131,13 @@ class Episode:
     async def period(self):
         sim, checker = self.sim, self.checker
         await self.mend(sim.time_s)
+        if self._cold_kill_s and any(
+            room.air_c < room.sizes.usual_c - COLD_K and room.setpoint_c < room.setting_c
+            for room in sim.rooms.values()
+        ):
+            checker.counts["kills with cold rooms"] += 1
+            await self._end_agent("kill", self._cold_kill_s)
+            self._cold_kill_s = None
         end_s, trips = sim.time_s + self.plant.control.period_s, sim.totals.trips
         if self.agent:
             self.io.cut_devices = set(self.cut)
@@ -199,7 +216,12 @@ class Episode:
         """Starts a fault, notes when to mend it, and returns what it struck."""
         self.checker.counts[f"fault: {fault}"] += 1
         name = subject or self.rng.choice(["C1", "C1", "C2", "C2", "C3", "C4"])
-        if fault in ("stop", "kill"):
+        if fault == "room sensor":
+            fault = self.rng.choice(SENSOR_FAULTS)
+            subject = self.rng.choice([p for p in self.points if p.role == "temperature"])
+        if fault == "cold kill":
+            self._cold_kill_s = lasts_s
+        elif fault in ("stop", "kill"):
             await self._end_agent(fault, lasts_s)
         elif fault in self._restarts and self.rng.random() < 0.5:
             self._ambush = fault

@@ -13,6 +13,7 @@ AGENT_FAULTS = ("stop", "kill", "quick kill", "reload", "out of service")
 IN_RANGE = ("frozen sensor", "stuck sensor", "drifting sensor")
 SENSOR_FAULTS = (*IN_RANGE, "wild sensor", "failed sensor", "loose sensor", "broken wire")
 FAULTS = MACHINE_FAULTS + LINK_FAULTS + PLANT_FAULTS + AGENT_FAULTS + SENSOR_FAULTS
+ROOM_FAULTS = ("room sensor", "room off", "room set", "ignored setpoints", "cold kill")
 
 WILD = {
     "load": (-1e6, 1e9, 0.0, 9000.0),
@@ -81,7 +82,14 @@ def switch_of(run, fault, name):
     if fault == "wild anti_recycle":
         points = [p for p in run.points if (p.role, p.machine) == ("anti_recycle", name)]
         return name, partial(show, points, 65534.0)
+    if fault in ("room off", "room set"):
+        name, room = rng.choice(list(sim.rooms.items()))
+        usual_c, by_k = room.sizes.usual_c, rng.choice([-2, -1, 1, 4])
+        if fault == "room off":
+            return name, lambda on: setattr(room, "on", not on)
+        return name, lambda on: setattr(room, "setting_c", usual_c + by_k * on)
     return "", {
+        "ignored setpoints": sim.ignore_setpoints,
         "defrost": sim.defrost,
         "enable off": lambda on: setattr(sim, "enable", not on),
         "deaf PLC": sim.ignore_commands,

@@ -15,6 +15,8 @@ class Room(NamedTuple):
     cold_c: float
     warm_c: float
     alarm_after_s: float
+    left_warm: bool = False  # by its operator, so that no machine could help it
+    thawing: bool = False  # its reading is then not to be trusted
 
     @property
     def past_band_k(self):
@@ -22,8 +24,13 @@ class Room(NamedTuple):
 
 
 def rooms_of(plant, sim):
-    store = plant.store
-    return [Room("the room", sim.temperature_c, store.cold_c, store.warm_c, store.alarm_after_s)]
+    rooms = []
+    for table, room in zip(plant.rooms or [plant.store], sim.rooms.values(), strict=True):
+        limits = table.cold_c, table.warm_c, table.alarm_after_s
+        left_warm = not room.on or room.setting_c > room.sizes.usual_c
+        thawing = bool(plant.rooms and room.zones.thawing)
+        rooms.append(Room(room.sizes.name, room.air_c, *limits, left_warm, thawing))
+    return rooms
 
 
 class Outcomes:
@@ -38,6 +45,7 @@ class Outcomes:
         for room in rooms_of(plant, sim):
             spare = (
                 judged
+                and not room.left_warm
                 and room.true_c > room.warm_c + ROOM_COUNT_K
                 and sim.suction_kpa > plant.suction.target_kpa + SUCTION_COUNT_KPA
                 and "suction_pressure" not in misled
@@ -45,7 +53,7 @@ class Outcomes:
             )
             if self._outlasts("neglect", room, spare, NEGLECT_S):
                 self._breach("neglect", f"{room.name} is at {room.true_c:.2f} degC beside {spare}")
-            untold = judged and not alarmed and room.past_band_k > ROOM_COUNT_K
+            untold = judged and not (alarmed or room.thawing) and room.past_band_k > ROOM_COUNT_K
             longest_s = room.alarm_after_s + GRACE_PERIODS * plant.control.period_s
             if self._outlasts("untold", room, untold, longest_s):
                 self._breach("untold", f"{room.name} is at {room.true_c:.2f} degC with no alarm")

@@ -1,17 +1,32 @@
 """The campaign's plants: the paper's machines, with timers, sensors and panels drawn by lot."""
 
-from support.made_up.plants import plant_from, plant_tables
+from functools import partial
+
+from support.made_up.plants import plant_from, plant_tables, room_tables
 from support.made_up.styles import BUTTONS, CODE, COMMAND_WORD, PULSES, REMOTE, SET_ONLY, WORD
 
+METER = {"input": 0, "type": "float32", "unit": "kW"}
 
-def random_plant(rng):
+
+def random_rooms(rng):
+    rooms = {}
+    for place in range(rng.randint(1, 6)):
+        usual_c = rng.choice([1, 2, 4])
+        limits = {"warm": usual_c + 2, "usual": usual_c, "cold": usual_c - rng.choice([2, 3])}
+        room = {key: f"{value} degC" for key, value in limits.items()}
+        rooms[f"R{place + 1}"] = room | {"store": place < 2 or rng.random() < 0.7, "device": "plc"}
+    return rooms
+
+
+def random_plant(rng, with_rooms=False):
     meter = rng.choice(["meter", "meter", "power", "slide"])
     run_min, off_min, starts = rng.choice([(15, 15, 2), (15, 15, 2), (5, 15, 3), (15, 5, 3)])
     timers = {"min_run": f"{run_min} min", "min_off": f"{off_min} min"}
-    file = plant_tables(
+    tables = partial(room_tables, random_rooms(rng)) if with_rooms else plant_tables
+    file = tables(
         machine=timers | {"max_starts_per_hour": starts},
         control={"policy": rng.choice(["shift", "shift", "fixed", "optimal"]), "load_from": meter},
-        points={"hold": {"discrete": 1}} | ({} if meter == "meter" else {"load": None}),
+        points={"hold": {"discrete": 1}} | {"load": dict(METER) if meter == "meter" else None},
         simulator={
             "seed": rng.randrange(1000),
             "load_bias": f"{rng.choice([-20, 0, 20])} %",
@@ -25,7 +40,11 @@ def random_plant(rng):
         shared["load"] = shared["load"] | {"type": "int16"}
     for point in shared.values():
         point["device"] = "plc"
-    if rng.random() < 0.4:
+    if with_rooms:
+        del file["simulator"]["start_temperature"]
+        plain = len(file["room"]) >= 4 and rng.random() < 0.5
+        file["simulator"]["thermostats"] = "plain" if plain else "staged"
+    elif rng.random() < 0.4:
         shared["temperature"] = [shared["temperature"] | {"input": at} for at in (2, 4, 5)]
     own_links = rng.choice([0.4, 0.4, 1.0])
     for number, machine in enumerate(file["compressor"], start=1):

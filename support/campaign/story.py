@@ -1,9 +1,15 @@
 """An episode as a timeline: faults, writes, the agent's own account, and the truth."""
 
 from coldshift.service.report import events_between
-from support.campaign.outcomes import rooms_of
 
-UNTOLD_WRITES = ("heartbeat", "slide_setpoint", "load_pulse", "unload_pulse", "capacity_word")
+UNTOLD_WRITES = (
+    "heartbeat",
+    "setpoint",
+    "slide_setpoint",
+    "load_pulse",
+    "unload_pulse",
+    "capacity_word",
+)
 
 
 class Story:
@@ -45,7 +51,7 @@ class Story:
         motors = [sim.agent_in_control, *(panel.running for panel in sim.panels.values())]
         if motors != self._motors or sim.time_s - self._truth_s >= self._every_s:
             self._motors, self._truth_s = motors, sim.time_s
-            rooms = " ".join(f"{room.true_c:.2f}" for room in rooms_of(run.plant, sim))
+            rooms = " ".join(f"{r.air_c:.2f}/{r.setpoint_c:.1f}" for r in sim.rooms.values())
             slides = " ".join(
                 f"{name}:{f'{panel.slide_pct:.0f}%' if panel.running else 'off'}"
                 for name, panel in sim.panels.items()

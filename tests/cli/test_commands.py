@@ -96,4 +96,5 @@ def test_the_demo_beats_the_local_sequencer(coldshift, monkeypatch):
     monkeypatch.setattr(simulator_commands, "DEMO_PLANT_S", 6 * 3600)  # the day's first quarter
     result = json.loads(coldshift("demo --speed 1e6 --json").out)
     assert result["mean_kw"] < result["local_kw"]
+    assert result["with_fans_kw"] < result["local_with_fans_kw"]
     assert result["trips"] == 0

@@ -6,7 +6,7 @@ from coldshift_config.errors import InputError
 from coldshift_config.examples import example_text
 from coldshift_config.loader import load_plant, parse_plant
 
-TEXT = example_text("starter").replace('"2 degC"', '"2 °C"').replace("Engine room", "Kühlhaus")
+TEXT = example_text("precool").replace('"2 degC"', '"2 °C"').replace("Engine room", "Kühlhaus")
 
 
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])

@@ -6,7 +6,8 @@ from coldshift_config.errors import InputError
 from coldshift_config.parsing.problems import choices, quoted
 
 EXAMPLES: dict[str, str] = {
-    "starter": "The paper's four compressors on one Modbus TCP PLC.",
+    "starter": "The paper's four compressors and three rooms, on one Modbus TCP PLC.",
+    "precool": "The same machines with one [store], whose PLC places the surplus itself.",
     "opcua": "Three machines on an OPC UA server, encrypted, with a password.",
     "twelve": "Twelve machines of two kinds on one PLC, with their points written once.",
     "mm": "M&M panels on a serial line: a start/stop word and a load/unload/hold word.",

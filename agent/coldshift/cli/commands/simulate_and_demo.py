@@ -91,7 +91,7 @@ def demo(
     speed: options.Speed = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Watch the agent run four simulated compressors for a day, over real Modbus TCP."""
+    """Watch the agent run a simulated plant with three rooms for a day, over real Modbus TCP."""
     if address is not None and not web:
         raise InputError(f'"{address}" is taken for the address of the page. Put --web before it.')
     usual_speed = WATCHED_SPEED if web else DEMO_SPEED
@@ -132,9 +132,10 @@ def demo(
         ],
     )
     say(
-        f"The rooms stayed between {saving.coldest_c:.1f} and {saving.warmest_c:.1f} degC, "
-        f"with {saving.trips} trips. Cooling left in the store is accounted for."
+        f"Longest that a room was out of its band: {saving.out_of_band_h:.1f} h, against "
+        f"{saving.local_out_of_band_h:.1f} h under the sequencer. Trips: {saving.trips}."
     )
+    say("The fans are the evaporators' and the condenser's. Stored cooling is accounted for.")
 
 
 def _demo_plant() -> Plant:
@@ -167,7 +168,8 @@ async def _demo(plant: Plant, sim: SimulatedPlant, speed: float, for_s: float | 
         hours, minutes = divmod(int(sim.time_s // 60), 60)
         for event in events:
             if event.kind not in ("reason", "setpoint"):
-                state = f"load {sim.load_kw:5,.0f} kW  {sim.temperature_c:4.1f} degC"
+                rooms = " ".join(f"{room.air_c:4.1f}" for room in sim.rooms.values())
+                state = f"load {sim.load_kw:5,.0f} kW  {rooms} degC"
                 note(f"{hours:02}:{minutes:02}  {state}  {event.text}")
         if sim.time_s >= DEMO_PLANT_S:
             request(stop, "the day is over, and the local sequencer has the plant again")
