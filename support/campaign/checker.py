@@ -158,7 +158,7 @@ class Checker:
                     self.breach("stop past the guard", f"{name} stopped unasked")
             if asked == panel.running:
                 del self._asked[name]
-            if self._device_of(name) in unreachable or "plc" in unreachable:
+            if self._device_of(name) in unreachable or "plc" in unreachable or self.sim.deaf:
                 self._out_of_reach.add(name)
             elif panel.running or not panel.run:
                 self._out_of_reach.discard(name)

@@ -28,9 +28,14 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 def test_init_writes_a_file_that_is_ready_to_run():
     run("init")
     result = run("check", "plant.toml")
-    assert "1.3 h of the largest machine" in result.stdout
+    assert "Cooler 2" in result.stdout
     assert "Live run: ready." in result.stdout
     assert result.stderr == ""
+
+
+def test_check_tells_how_long_a_store_lasts():
+    run("init", "--example", "precool")
+    assert "1.3 h of the largest machine" in run("check", "plant.toml").stdout
 
 
 def test_init_replaces_a_file_only_by_force(tmp_path):

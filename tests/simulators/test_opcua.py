@@ -11,6 +11,7 @@ from coldshift_drivers.plant_io import PlantIO
 from coldshift_simulators.plant import SimulatedPlant
 from coldshift_simulators.serving import serve
 from support.made_up.opcua_plants import closing, opcua_plant
+from support.made_up.plants import plant_from, room_tables
 
 QUIET = {"noise": False}
 SETPOINT, TEMPERATURE = PointId("slide_setpoint", "C1"), PointId("temperature")
@@ -70,3 +71,21 @@ async def test_a_dry_run_needs_none_of_the_plants_secrets_and_survives_a_cut(tmp
         assert "Connection refused" in (await io.read())[PointId("load")].problem
         await served.mend()
         assert (await io.read())[PointId("in_control")] == (True, 0b1001, "")
+
+
+async def test_a_rooms_points_are_served():
+    tables = room_tables(1, simulator=QUIET)
+    tables["device"]["plc"] = {"url": "opc.tcp://127.0.0.1:4840", "security": "none"}
+    tables["device"]["plc"]["timeout"] = "10 s"
+    for place, owner in enumerate([tables, *tables["room"], *tables["compressor"]]):
+        owner["points"] = {
+            role: {"node": f"ns=2;s={place}.{role}"} | {k: point[k] for k in {"unit"} & {*point}}
+            for role, point in owner["points"].items()
+        }
+    plant = plant_from(tables)
+    sim, request = SimulatedPlant(plant), PointId("setpoint", room="Cooler 1")
+    async with serve(sim, plant, free_ports=True) as served, closing(PlantIO(served.plant)) as io:
+        readings = await io.read()
+        await io.write(request, -0.5)
+    assert readings[request._replace(role="temperature")].value == pytest.approx(sim.temperature_c)
+    assert sim.read(request) == -0.5

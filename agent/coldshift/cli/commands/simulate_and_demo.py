@@ -140,6 +140,7 @@ def demo(
 
 def _demo_plant() -> Plant:
     text = example_text("starter").replace("unit_id = 1", "unit_id = 1\nmax_gap = 10")
+    text = text.replace('period = "10 s"', 'period = "15 s"')  # fewer cycles, for a shorter wait
     return parse_plant(f'{text}\n[simulator]\nload_bias = "15 %"\n')
 
 
