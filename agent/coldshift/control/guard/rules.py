@@ -36,14 +36,14 @@ def guard(
     """
     draft = Draft(model, view, proposal.reasons)
     _admit(draft, proposal.cooling_kw)
-    calls = view.demand.calls
+    calls = view.call.for_more
     if view.at_warm and draft.raise_to(view.load_kw, COVERS, may_start=calls) and calls:
         draft.alarms.append(TOO_WARM)
     # A cold room with a thermostat of its own is no reason to starve the others.
     if view.at_cold and not model.by_thermostats:
         _make_no_surplus(draft)
     elif (
-        view.demand.short
+        view.call.by_meter
         and not proposal.precool
         and sum(draft.cooling_kw) < view.load_kw - TOLERANCE_KW
     ):

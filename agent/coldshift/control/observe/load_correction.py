@@ -7,6 +7,7 @@ from coldshift.control.model.plant import Model
 from coldshift.control.model.signals import Snapshot
 from coldshift.control.observe.demand import Demand, follow_suction, integral_s, settled
 from coldshift.control.observe.machines.fleet import Fleet
+from coldshift.control.observe.staging import Call, at_once, weigh_call
 from coldshift.control.observe.store_filter import StoreFilter, correct, predict
 from coldshift_config.durations import HOUR_S
 
@@ -26,6 +27,7 @@ class Estimate(NamedTuple):
     cold_gap_kwh: float = 0.0  # and the coldest ahead of it
     nears_warm: bool = False
     demand: Demand = Demand()
+    call: Call = Call()
 
 
 def estimate(
@@ -54,12 +56,14 @@ def estimate(
         found.load_kw,
         settled(fleet.cooling_kw, meter_kw),
     )
+    call = at_once(demand)
     if by_suction:
         cold = found.store.stored_kwh > SHUT_BELOW_WARM_K * model.kwh_per_k
         demand = follow_suction(
             model, past.demand, fleet, meter_kw, snapshot.suction_kpa, elapsed_s,
             nears_warm=nears_warm, coils_shut=cold and snapshot.hold,
         )  # fmt: skip
+        call = weigh_call(model, past.call, demand, fleet, snapshot.time_s, elapsed_s, nears_warm)
         load_kw = load_kw if model.by_thermostats else demand.kw
     return found._replace(
         load_kw=load_kw,
@@ -67,6 +71,7 @@ def estimate(
         at_cold=to_cold_k <= 0,
         nears_warm=nears_warm,
         demand=demand,
+        call=call,
     )
 
 

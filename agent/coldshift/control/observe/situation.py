@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 from coldshift.control.model.plant import Model
 from coldshift.control.model.signals import Command, Feedback, Snapshot
-from coldshift.control.observe.demand import Demand
 from coldshift.control.observe.machines.rotation import running_order
 from coldshift.control.observe.machines.supervision import MachineHealth
 from coldshift.control.observe.machines.timers import MachineRecord, spacing_ends_s
 from coldshift.control.observe.picture import Picture
 from coldshift.control.observe.rooms import RoomHabit
+from coldshift.control.observe.staging import Call
 
 
 class Situation(NamedTuple):
@@ -32,7 +32,8 @@ class Situation(NamedTuple):
     surplus_kw: float  # by the feedback, of every machine that runs
     astray: bool  # a room has been out of its band for a while
     nears_warm: bool
-    demand: Demand
+    call: Call
+    meter_kw: float | None
     habits: tuple[RoomHabit, ...]
 
 
@@ -60,6 +61,7 @@ def situation(model: Model, picture: Picture, aims_kw: tuple[float, ...]) -> Sit
         fleet.cooling_kw - load_kw,
         picture.findings.outcomes.astray,
         found.nears_warm,
-        found.demand,
+        found.call,
+        found.nominal_kw if model.load_from == "meter" else None,
         picture.findings.rooms,
     )

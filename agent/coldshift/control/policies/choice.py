@@ -63,8 +63,8 @@ def _precooling(
     trial, verdicts = memory.trial, memory.verdicts
     if trial:
         trial, verdicts = precool.watch(model, view, trial, verdicts)
-    elif not (view.snapshot.hold or view.astray) and view.now_s >= verdicts.until_s:
-        trial = precool.begin(view)
+    else:
+        trial = precool.begin(model, view, verdicts)
     memory = memory._replace(trial=trial, verdicts=verdicts)
     if trial:
         return _storing(

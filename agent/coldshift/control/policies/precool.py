@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 from coldshift.control.model.plant import Model
 from coldshift.control.observe.situation import Situation
+from coldshift.control.policies.static import running_lineup
 from coldshift.control.policies.verdicts import Verdicts, first_wait_s
 
 OFF_TARGET = 0.5  # of the way to `low` or `high`
+LAST_MACHINE = 0.35  # of the way to `high`, while the last machine unloads: it must run on
 DRIFTED_APART = 0.3  # of the band, beyond how far apart the rooms were to begin with
 STILL_COOLING = 0.4  # of the load
 
@@ -26,7 +28,15 @@ class Trial(NamedTuple):
     held_s: float  # when suction was last near its target
 
 
-def begin(view: Situation) -> Trial:
+def begin(model: Model, view: Situation, verdicts: Verdicts) -> Trial | None:
+    fewest = max(model.always_run, verdicts.fewest)
+    if (
+        view.snapshot.hold
+        or view.astray
+        or view.now_s < verdicts.until_s
+        or (fewest and len(running_lineup(view)) <= fewest)
+    ):
+        return None
     return Trial(view.now_s, view.spread_kwh, view.now_s)
 
 
@@ -38,6 +48,13 @@ def watch(
     if view.snapshot.hold:
         short = now_s - trial.since_s < model.min_run_s
         return None, verdicts.failed(model, now_s, INTERRUPTED) if short else verdicts
+    running = running_lineup(view)
+    if (
+        len(running) <= max(model.always_run, verdicts.fewest)
+        and running
+        and view.load_kw < _best_kw(model, running)
+    ):
+        return None, verdicts  # nothing is left to stop
     if view.astray or (
         model.store
         and view.spread_kwh - trial.spread_kwh > DRIFTED_APART * model.store.capacity_kwh
@@ -46,6 +63,13 @@ def watch(
     if limits and suction_kpa is not None:
         limit_kpa = limits.high_kpa if suction_kpa > limits.target_kpa else limits.low_kpa
         share = (suction_kpa - limits.target_kpa) / (limit_kpa - limits.target_kpa)
+        if (
+            share >= LAST_MACHINE
+            and limit_kpa == limits.high_kpa
+            and not running
+            and view.whole_load_kw + view.surplus_kw > 0
+        ):
+            return None, verdicts._replace(fewest=1, why=NOT_HELD)
         if share < OFF_TARGET:
             trial = trial._replace(held_s=now_s)
         elif now_s - trial.held_s >= max(model.ramp_s, model.patience_s):
@@ -56,7 +80,13 @@ def watch(
             )
             return None, verdicts.failed(
                 model, now_s, NOT_HELD, harmful=not unanswered, unanswered=unanswered
-            )
-    if verdicts.strikes and now_s - trial.since_s > 3 * first_wait_s(model):
-        verdicts = Verdicts()
+            )._replace(fewest=verdicts.fewest or int(not unanswered))
+    if verdicts.strikes and (lasted := (now_s - trial.since_s) / first_wait_s(model)) > 1:
+        verdicts = (
+            Verdicts(fewest=verdicts.fewest) if lasted > 3 else verdicts._replace(unanswered=0)
+        )
     return trial, verdicts
+
+
+def _best_kw(model: Model, running: list[int]) -> float:
+    return sum(model.machines[index].curve.best_kw for index in running)

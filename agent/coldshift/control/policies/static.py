@@ -97,7 +97,7 @@ def propose(
         and lineup != present
         and _spends_the_reserve(model, view, present, lineup, waited_s)
     ):
-        covered = _most_kw(model, present) >= view.load_kw or not view.demand.calls
+        covered = _most_kw(model, present) >= view.load_kw or not view.call.for_more
         lineup = present if covered else [i for i in view.order if i in present or i in lineup]
     if len(lineup) < model.always_run:
         kept = [index for index in present if index not in lineup][: model.always_run - len(lineup)]
@@ -142,13 +142,13 @@ def _calmly(
     method: Staging, model: Model, view: Situation, present: Lineup, edge_since_s: float | None
 ) -> tuple[Lineup, float | None]:
     """A start waits until it is called for. Any other change goes by the mean, and must last."""
-    demand, reach_kw = view.demand, _most_kw(model, present)
-    if demand.calls and view.load_kw > reach_kw:
+    call, reach_kw = view.call, _most_kw(model, present)
+    if call.for_more and view.load_kw > reach_kw:
         lineup = method.choose(model, view, view.load_kw)
-        if demand.urgent or not _passes_over_a_rest(view, present, lineup):
+        if call.urgent or not _passes_over_a_rest(view, present, lineup):
             return lineup, None
         return present, None
-    steady_kw = demand.steady_kw - (view.whole_load_kw - view.load_kw)
+    steady_kw = call.steady_kw - (view.whole_load_kw - view.load_kw)
     lineup = method.choose(model, view, min(max(steady_kw, 0.0), reach_kw))
     if lineup == present:
         return present, None

@@ -12,10 +12,11 @@ from typing import NamedTuple
 from coldshift.control.model.plant import Model
 from coldshift.control.model.reasons import Reason
 from coldshift.control.model.signals import Proposal
-from coldshift.control.observe.demand import GAIN, start_band
+from coldshift.control.observe.demand import GAIN
 from coldshift.control.observe.machines.states import RUNNING
 from coldshift.control.observe.machines.timers import may_stop, next_start_s
 from coldshift.control.observe.situation import Situation
+from coldshift.control.observe.staging import start_band
 from coldshift.control.policies import static
 from coldshift.control.policies.cold_rooms import Reach, reach_of, upkeep_kw
 from coldshift.control.policies.stages import Stage, swing_kwh, trimming_kw
@@ -25,15 +26,17 @@ from coldshift_config.durations import DAY_S, HOUR_S
 PACE_K = 0.28  # in a third of a staging delay, for a shortfall of one whole machine
 # Where suction is steered at full load, in shares of the band that calls for a start.
 PAST_FULL, PAST_FULL_COASTING = 0.4, 0.7
-FIRST_CHARGE = 1.4  # times the usual: the product must get ahead of the air before it can give
+FIRST_CHARGE = 1.2  # times the usual: the product must get ahead of the air before it can give
 MOST_DUTY = 0.7  # a machine that is needed more than this is not worth stopping
+HOPELESS_DUTY = 0.85
 WORTH = 1.2  # times the cost of the cold
 SPENT = 0.85  # of the machine's cooling: with less than this drawn, the rooms are full
 STOPS_AT = 0.7  # of the machine's cooling, still drawn from it when it is stopped
 ANSWER_SHARE = 0.3  # of what was asked, in temperature or in cooling
 LONGEST_CHARGE = 0.7  # of a cycle: after that the product takes little more, and the fans run on
-SHORT_CYCLE = 0.75  # of a day over `starts_per_day`
-MORE_STARTS = 1.2  # than `starts_per_day`, before the cycle lengthens
+SHORT_CYCLE = 0.6  # of a day over `starts_per_day`; it lengthens as the day's starts are used up
+MOST_STARTS = 1.3  # times `starts_per_day`
+NOISIEST = 0.4  # of the start band: with suction swinging more, a coast cannot be steered
 
 CHARGES = Reason("runs at its best point: the rooms store the surplus")
 RELEASES = Reason("unloads: the rooms' setpoints are rising, so that it can stop")
@@ -53,6 +56,7 @@ IDLE, CHARGE, RELEASE, COAST = Stint
 class Cycle(NamedTuple):
     time_s: float
     load_kw: float  # over the last cycle, or lately
+    meter_kw: float = 0.0  # the meter's mean over the same time
     stint: Stint = IDLE
     since_s: float = -math.inf
     depth: float = 0.0  # the share of each room's range by which its setpoint is lowered
@@ -60,6 +64,7 @@ class Cycle(NamedTuple):
     began_s: float = -math.inf  # the charge
     began_k: float = 0.0  # how far the rooms were below `usual` then
     cooled_kwh: float = 0.0  # since then
+    metered_kwh: float = 0.0
     stored_kwh: float = 0.0  # by the end of the charge
     upkeep_kwh: float = 0.0  # what the cold has cost
     ceiling: float = 1.0  # on the depth
@@ -79,14 +84,16 @@ def propose(
     verdicts: Verdicts,
     edge_since_s: float | None,
 ) -> tuple[Proposal, Cycle, Verdicts, float | None]:
-    working = _Working(model, view, past or Cycle(view.now_s, view.demand.mean_kw), verdicts)
+    working = _Working(
+        model, view, past or Cycle(view.now_s, view.call.mean_kw, view.meter_kw or 0.0), verdicts
+    )
     lineup = working.advance()
     cycle = working.cycle
     if lineup is not None:
         proposal, edge_since_s = static.carry(static.FIXED, model, view, lineup), None
     else:
         if working.can_wait:
-            view = view._replace(demand=view.demand._replace(calls=False))
+            view = view._replace(call=view.call._replace(for_more=False))
         proposal, edge_since_s = static.propose(static.FIXED, model, view, edge_since_s)
     if cycle.stage and cycle.stint is not IDLE:
         index = cycle.stage.machine.index
@@ -107,23 +114,26 @@ class _Working:
         self.present = static.running_lineup(view)
         self.elapsed_s = elapsed_s = min(view.now_s - past.time_s, model.silence_s)
         cooling_kw, hours = view.whole_load_kw + view.surplus_kw, elapsed_s / HOUR_S
+        meter_kw = view.meter_kw or 0.0
         self.cycle = past._replace(time_s=view.now_s)
         if past.stint is IDLE:
             weight = elapsed_s / (model.min_run_s + elapsed_s) if elapsed_s else 0.0
             self.cycle = self.cycle._replace(
-                load_kw=past.load_kw + weight * (cooling_kw - past.load_kw)
+                load_kw=past.load_kw + weight * (cooling_kw - past.load_kw),
+                meter_kw=past.meter_kw + weight * (meter_kw - past.meter_kw),
             )
         elif past.stage:
             upkeep = upkeep_kw(model, past.stage, past.load_kw, past.depth * self.reach.range_k)
             self.cycle = self.cycle._replace(
                 cooled_kwh=past.cooled_kwh + cooling_kw * hours,
+                metered_kwh=past.metered_kwh + meter_kw * hours,
                 upkeep_kwh=past.upkeep_kwh + upkeep * hours,
             )
 
     @property
     def can_wait(self) -> bool:
         """While the setpoints can still rise, a start is held back. Near `high` the guard acts."""
-        return self.cycle.depth > 0 and not (self.view.nears_warm and self.view.demand.urgent)
+        return self.cycle.depth > 0 and not (self.view.nears_warm and self.view.call.urgent)
 
     def advance(self) -> static.Lineup | None:
         """Returns the machines to run, or None to leave them to the usual staging."""
@@ -135,7 +145,7 @@ class _Working:
             self._coast(stage)
             return None
         if self.present[-1:] != [stage.machine.index] or (
-            self.view.demand.calls and not self.can_wait
+            self.view.call.for_more and not self.can_wait
         ):
             self.cycle = cycle.enter(IDLE)
             return None
@@ -162,13 +172,19 @@ class _Working:
             return  # it stands in for a cheaper machine
         # Time that the rooms cannot fill is better spent before the charge than deep in it.
         waited = view.now_s - record.since_s >= self._cycle_h(stage) * HOUR_S - cycle.lasts_s
-        calm = model.suction and view.demand.mean_error < start_band(model.suction)
+        band = start_band(model.suction) if model.suction else 0.0
+        calm = (
+            view.call.mean_error < band
+            and view.call.noise < NOISIEST * band
+            and self._starts_used(stage) < 1
+        )
         if waited and calm and self._would_pay(stage, share_kw):
             self.cycle = self.cycle.enter(CHARGE)._replace(
                 stage=stage,
                 began_s=view.now_s,
                 began_k=self.reach.below_k,
                 cooled_kwh=0.0,
+                metered_kwh=0.0,
                 upkeep_kwh=0.0,
                 ceiling=1.0,
                 size=1.0 if view.now_s - cycle.since_s < model.min_run_s else FIRST_CHARGE,
@@ -194,20 +210,26 @@ class _Working:
             stage, others_kw + stage.size_kw, 0.0 if machine.curve.trims_well else PAST_FULL
         )
         cycle, record = self.cycle, view.records[machine.index]
-        hours, share_kw = (view.now_s - cycle.began_s) / HOUR_S, self._share_kw(stage)
-        stored_kwh = cycle.cooled_kwh - cycle.load_kw * hours
-        spent = cycle.depth >= 1 and view.demand.mean_kw < others_kw + SPENT * stage.size_kw
+        hours = (view.now_s - cycle.began_s) / HOUR_S
+        load_kw = self._load_kw(cycle.metered_kwh / hours if hours else 0.0)
+        share_kw, stored_kwh = load_kw - others_kw, cycle.cooled_kwh - load_kw * hours
+        spent = cycle.depth >= 1 and view.call.mean_kw < others_kw + SPENT * stage.size_kw
         enough = stored_kwh >= cycle.size * swing_kwh(stage, share_kw, self._cycle_h(stage))
         overdue = hours > LONGEST_CHARGE * self._cycle_h(stage)
+        if self._share_kw(stage) > HOPELESS_DUTY * stage.size_kw:
+            self.cycle = cycle.enter(IDLE)  # the load has risen, and the machine is needed anyway
+            return None
+        spent &= hours * HOUR_S >= machine.min_run_s / 2
         if not (spent or enough or overdue) or not may_stop(record, view.now_s):
             return self.present
         rest_h = (next_start_s(machine, record.starts_s, view.now_s) - view.now_s) / HOUR_S
         cooler_k, asked_k = self.reach.below_k - cycle.began_k, cycle.depth * self.reach.range_k
         surplus_kwh = (stage.size_kw - share_kw) * hours
-        if cooler_k < ANSWER_SHARE * asked_k and stored_kwh < ANSWER_SHARE * surplus_kwh:
+        tried = cycle.depth >= 1 and hours * HOUR_S >= machine.min_run_s / 2
+        if tried and cooler_k < ANSWER_SHARE * asked_k and stored_kwh < ANSWER_SHARE * surplus_kwh:
             self._fail("the rooms did not follow their setpoints", unanswered=True)
         elif cycle.depth <= 0:
-            self.cycle = cycle.enter(IDLE)  # the load has risen, and the machine is needed anyway
+            self.cycle = cycle.enter(IDLE)
         elif stored_kwh * cycle.returns < 0.5 * share_kw * rest_h:
             self._fail("the rooms hold too little to outlast a rest")
         else:
@@ -253,7 +275,10 @@ class _Working:
         if ended and cycle.stored_kwh > 0:
             returns += (min(max(share_kw * coast_h / cycle.stored_kwh, 0.5), 1.5) - returns) / 2
         self.cycle = cycle.enter(IDLE)._replace(
-            load_kw=load_kw, lasts_s=whole_s if cycle.filled else math.inf, returns=returns
+            load_kw=load_kw,
+            meter_kw=cycle.metered_kwh * HOUR_S / whole_s,
+            lasts_s=whole_s if cycle.filled else math.inf,
+            returns=returns,
         )
         if ended and coast_h * HOUR_S < stage.machine.min_off_s:
             self._fail("the rooms did not outlast the machine's rest")
@@ -288,10 +313,18 @@ class _Working:
         )
         return sum(machines[i].curve.most_kw for i in others) + view.whole_load_kw - view.load_kw
 
+    def _load_kw(self, meter_kw: float) -> float:
+        """A meter tells how the load has changed, though not what it is."""
+        cycle = self.cycle
+        return cycle.load_kw * (meter_kw / cycle.meter_kw if meter_kw and cycle.meter_kw else 1.0)
+
     def _share_kw(self, stage: Stage) -> float:
-        return self.cycle.load_kw - self._others_kw(stage)
+        return self._load_kw(self.view.meter_kw or 0.0) - self._others_kw(stage)
+
+    def _starts_used(self, stage: Stage) -> float:
+        starts_s = self.view.records[stage.machine.index].starts_s
+        today = sum(start_s > self.view.now_s - DAY_S for start_s in starts_s)
+        return today * self.model.cycle_h / (24 * MOST_STARTS)
 
     def _cycle_h(self, stage: Stage) -> float:
-        starts_s, cycle_h = self.view.records[stage.machine.index].starts_s, self.model.cycle_h
-        today = sum(start_s > self.view.now_s - DAY_S for start_s in starts_s)
-        return cycle_h * (SHORT_CYCLE if today * cycle_h < 24 * MORE_STARTS else MORE_STARTS)
+        return self.model.cycle_h * max(self._starts_used(stage), SHORT_CYCLE)

@@ -16,6 +16,7 @@ class Verdicts(NamedTuple):
     until_s: float = -math.inf
     unanswered: int = 0
     why: str = ""  # the last try failed
+    fewest: int = 0  # machines that must run, as vapour comes that no evaporator can shut off
 
     def failed(
         self,
@@ -30,7 +31,7 @@ class Verdicts(NamedTuple):
         strikes = self.strikes + 1 + harmful
         wait_s = first_wait_s(model) * min(2 ** (strikes - 1), LONGEST_WAIT)
         count = min(self.unanswered + 1, UNANSWERED_TRIES) if unanswered else self.unanswered
-        return Verdicts(min(strikes, LONGEST_WAIT), now_s + wait_s, count, why)
+        return Verdicts(min(strikes, LONGEST_WAIT), now_s + wait_s, count, why, self.fewest)
 
     def alarms(self, model: Model) -> tuple[Alarm, ...]:
         if self.unanswered < UNANSWERED_TRIES:

@@ -6,6 +6,7 @@ from coldshift.control.model.curve import interpolate
 from coldshift.control.model.plant import Machine, Model
 from coldshift.control.model.signals import OURS, Command, Feedback, Mastery, Snapshot
 from coldshift.control.observe.machines.feedback import Heard, confirm
+from coldshift.control.observe.machines.states import RUNNING, STARTING
 from coldshift.control.observe.machines.supervision import OUT_OF_USE, MachineHealth, examine
 from coldshift.control.observe.machines.timers import MachineRecord, after_absence, follow, matching
 
@@ -20,6 +21,16 @@ class Fleet(NamedTuple):
     cooling_kw: float = 0.0
     # What machines outside the agent's command deliver, less what limited ones hold back.
     uncommanded_kw: float = 0.0
+
+    def reach_kw(self, model: Model) -> float:
+        """The most cooling that can be had without a start."""
+        pairs = zip(model.machines, self.records, strict=True)
+        ours = [
+            machine
+            for machine, record in pairs
+            if record.usable and record.phase in (RUNNING, STARTING)
+        ]
+        return self.uncommanded_kw + sum([machine.curve.most_kw for machine in ours])
 
     def commanded(
         self, records: tuple[MachineRecord, ...], commands: tuple[Command, ...]
