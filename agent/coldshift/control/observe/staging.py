@@ -9,11 +9,11 @@ from coldshift.control.observe.machines.fleet import Fleet
 from coldshift_config.schema.plant import Suction
 
 # Pressures are shares of the absolute target.
-START_BAND = 0.06  # suction this far above its target calls for a machine
-BAND_TO_HIGH = 0.35  # but no further than this share of the way to `high`
+START_BAND = 0.075  # suction this far above its target calls for a machine
+BAND_TO_HIGH = 0.4  # but no further than this share of the way to `high`
 WARM_BAND = 0.2  # of that band, while a room nears `warm`
-SUDDEN, STAND_IN = 2.0, 2.5  # bands, for a start without delay and for one of a costlier machine
-STOP_SLACK = 0.04  # a machine stops if the others can do without it at this much higher suction
+SUDDEN, STAND_IN = 1.7, 2.0  # bands, for a start without delay and for one of a costlier machine
+STOP_SLACK = 0.05  # a machine stops if the others can do without it at this much higher suction
 NOISE_DELAYS = 10  # the time over which the swings are averaged
 
 

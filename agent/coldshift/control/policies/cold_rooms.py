@@ -6,11 +6,7 @@ from coldshift.control.model.plant import Model
 from coldshift.control.observe.situation import Situation
 from coldshift.control.policies.stages import Stage
 from coldshift_config.refrigerants import saturation_c
-
-LEAK_PER_K = 0.01  # of the load, through walls and doors
-COILS_IN_USE = 0.55
-UNSTATED_FANS = 0.035  # of the load
-LEAST_APPROACH_K = 3.0  # of the air to the boiling refrigerant
+from coldshift_config.schema.upkeep import COILS_IN_USE, LEAK_PER_K, LEAST_APPROACH_K, UNSTATED_FANS
 
 
 class Reach(NamedTuple):

@@ -25,18 +25,19 @@ from coldshift_config.durations import DAY_S, HOUR_S
 
 PACE_K = 0.28  # in a third of a staging delay, for a shortfall of one whole machine
 # Where suction is steered at full load, in shares of the band that calls for a start.
-PAST_FULL, PAST_FULL_COASTING = 0.4, 0.7
+PAST_FULL, PAST_FULL_COASTING = 0.35, 0.6
 FIRST_CHARGE = 1.2  # times the usual: the product must get ahead of the air before it can give
-MOST_DUTY = 0.7  # a machine that is needed more than this is not worth stopping
+MOST_DUTY = 0.62  # a machine that is needed more than this is not worth stopping
 HOPELESS_DUTY = 0.85
+GIVING_UP = 0.3  # of that pace: faster, and the coils would all shut at once
 WORTH = 1.2  # times the cost of the cold
-SPENT = 0.85  # of the machine's cooling: with less than this drawn, the rooms are full
+SPENT = 0.95  # of the machine's cooling: with less than this drawn, the rooms are full
 STOPS_AT = 0.7  # of the machine's cooling, still drawn from it when it is stopped
 ANSWER_SHARE = 0.3  # of what was asked, in temperature or in cooling
 LONGEST_CHARGE = 0.7  # of a cycle: after that the product takes little more, and the fans run on
-SHORT_CYCLE = 0.6  # of a day over `starts_per_day`; it lengthens as the day's starts are used up
+SHORT_CYCLE = 0.52  # of a day over `starts_per_day`; it lengthens as the day's starts are used up
 MOST_STARTS = 1.3  # times `starts_per_day`
-NOISIEST = 0.4  # of the start band: with suction swinging more, a coast cannot be steered
+NOISIEST = 0.32  # of the start band: with suction swinging more, a coast cannot be steered
 
 CHARGES = Reason("runs at its best point: the rooms store the surplus")
 RELEASES = Reason("unloads: the rooms' setpoints are rising, so that it can stop")
@@ -153,7 +154,7 @@ class _Working:
 
     def _idle(self) -> None:
         model, view, cycle = self.model, self.view, self.cycle
-        self._move(-1.0)
+        self._move(-GIVING_UP)
         returns = (
             cycle.returns + (1 - cycle.returns) * self.elapsed_s / (6 * HOUR_S)
             if cycle.returns < 1
@@ -165,7 +166,7 @@ class _Working:
         machine = model.machines[self.present[-1]]
         curve, record = machine.curve, view.records[machine.index]
         stage = Stage(machine, curve.best_kw, curve.best_kw, curve.best_kw_per_kw, False)
-        share_kw = self._share_kw(stage)
+        share_kw = max(self._share_kw(stage), cycle.load_kw - self._others_kw(stage))
         if record.phase is not RUNNING or not 0 < share_kw < MOST_DUTY * stage.size_kw:
             return
         if any(view.records[i].still for i in view.order[: view.order.index(machine.index)]):
