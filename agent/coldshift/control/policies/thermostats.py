@@ -218,7 +218,7 @@ class _Working:
         enough = stored_kwh >= cycle.size * swing_kwh(stage, share_kw, self._cycle_h(stage))
         overdue = hours > LONGEST_CHARGE * self._cycle_h(stage)
         if self._share_kw(stage) > HOPELESS_DUTY * stage.size_kw:
-            self.cycle = cycle.enter(IDLE)  # the load has risen, and the machine is needed anyway
+            self._fail("the load rose, and the machine was needed anyway")
             return None
         spent &= hours * HOUR_S >= machine.min_run_s / 2
         if not (spent or enough or overdue) or not may_stop(record, view.now_s):
@@ -251,9 +251,9 @@ class _Working:
 
     def _coast(self, stage: Stage) -> None:
         view, cycle = self.view, self.cycle
-        fading = self.elapsed_s / (2 * self._cycle_h(stage) * HOUR_S)
+        fading = self.elapsed_s / (1.5 * self._cycle_h(stage) * HOUR_S)
         # Just after the stop, suction dips. That is no reason to lower the setpoints again.
-        room = 0.2 if view.now_s - cycle.since_s > 2 * self.model.stage_delay_s else 0.0
+        room = 0.1 if view.now_s - cycle.since_s > 2 * self.model.stage_delay_s else 0.0
         ceiling = min(cycle.ceiling - fading, cycle.depth + room) if room else cycle.ceiling
         self.cycle = cycle._replace(ceiling=max(ceiling, 0.0))
         self._steer(stage, self._others_kw(stage), PAST_FULL_COASTING)
@@ -282,15 +282,15 @@ class _Working:
             returns=returns,
         )
         if ended and coast_h * HOUR_S < stage.machine.min_off_s:
-            self._fail("the rooms did not outlast the machine's rest")
+            self._fail("the rooms did not outlast the machine's rest", harmful=True)
         elif spared_kwh < cycle.upkeep_kwh:
             self._fail("colder rooms cost more than the stop saved")
         else:
             self.verdicts = Verdicts()
 
-    def _fail(self, why: str, *, unanswered: bool = False) -> None:
+    def _fail(self, why: str, *, harmful: bool = False, unanswered: bool = False) -> None:
         self.verdicts = self.verdicts.failed(
-            self.model, self.view.now_s, why, unanswered=unanswered
+            self.model, self.view.now_s, why, harmful=harmful, unanswered=unanswered
         )
         self.cycle = self.cycle.enter(IDLE)._replace(lasts_s=math.inf)
 
