@@ -69,8 +69,8 @@ def follow_suction(
         push_kw = GAIN * acted_on * max(fleet.cooling_kw, LEAST_SIZE * model.largest_kw)
     share = min(elapsed_s / integral_s(model, elapsed_s), 0.1)
     if meter_kw is None:
-        # The cooling is itself the integral, which therefore cannot wind up.
-        offset_kw = min(offset_kw + share * (fleet.cooling_kw - offset_kw), reach_kw)
+        # What the machines are told is itself the integral, which therefore cannot wind up.
+        offset_kw = min(offset_kw + share * (fleet.told_kw - offset_kw), reach_kw)
         return Demand(max(offset_kw + push_kw, 0.0), offset_kw, error)
     if limits:
         ahead_kw = meter_kw + offset_kw - fleet.cooling_kw

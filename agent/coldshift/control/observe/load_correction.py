@@ -54,7 +54,7 @@ def estimate(
     nears_warm, load_kw, demand = (
         to_warm_k <= NEAR_WARM_K,
         found.load_kw,
-        settled(fleet.cooling_kw, meter_kw),
+        settled(fleet.told_kw, meter_kw),
     )
     call = at_once(demand)
     if by_suction:

@@ -63,8 +63,10 @@ def weigh_call(
     )
     reach_kw, band, steady_kw = fleet.reach_kw(model), math.inf, mean_kw
     if model.suction and model.holds_suction:
-        if _has_given_all(model, fleet, reach_kw, now_s):
-            band = start_band(model.suction)
+        band = start_band(model.suction)
+        runs_away = demand.error >= mean_error > STAND_IN * band
+        if not (runs_away or _has_given_all(model, fleet, reach_kw, now_s)):
+            band = math.inf
         if model.load_filter_s or model.by_thermostats or model.load_from != "meter":
             steady_kw *= (1 + slow_error + 4 * noise) / (1 + STOP_SLACK)
     above = mean_error - noise
@@ -84,7 +86,7 @@ def weigh_call(
 
 def _has_given_all(model: Model, fleet: Fleet, reach_kw: float, now_s: float) -> bool:
     """Whether every running machine is told to give its all, and the newest has had time to."""
-    if sum(command.cooling_kw for command in fleet.commands) < reach_kw - model.dead_band_kw:
+    if fleet.told_kw < reach_kw - model.dead_band_kw:
         return False
     since_s = now_s - model.ramp_s - model.stage_delay_s
     return not any(record.on and record.starts_s[-1:] > (since_s,) for record in fleet.records)

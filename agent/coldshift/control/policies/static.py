@@ -10,9 +10,12 @@ from coldshift.control.model.reasons import Reason
 from coldshift.control.model.signals import Proposal
 from coldshift.control.observe.machines.states import RUNNING, STARTING
 from coldshift.control.observe.situation import Situation
+from coldshift_config.durations import DAY_S
 
 Lineup = list[int]  # machines, in running order
 
+FREE_STARTS = 1.0  # of `starts_per_day`
+HESITATION = 8.0  # doublings of a stop's delay, for each `starts_per_day` beyond those
 SWAP_COST = 0.1  # of the plant's power, for one `min_run`
 RESERVE = 0.25  # of the load: the rise that `optimal` stays ready for while machines rest
 
@@ -158,7 +161,17 @@ def _calmly(
         wait_s = _swap_delay_s(method, model, present, lineup, steady_kw)
     elif any(view.now_s - view.records[i].since_s < 2 * wait_s for i in lineup):
         wait_s = 0.0  # its successor has just started
+    else:
+        wait_s = _stop_delay_s(model, view, next(i for i in reversed(present) if i not in lineup))
     return lineup if view.now_s - edge_since_s >= wait_s else present, edge_since_s
+
+
+def _stop_delay_s(model: Model, view: Situation, index: int) -> float:
+    """A machine that has been needed again and again today is slow to be stopped."""
+    today = sum(start_s > view.now_s - DAY_S for start_s in view.records[index].starts_s)
+    used = today * model.cycle_h / 24
+    doublings = min(max(used - FREE_STARTS, 0.0) * HESITATION, 8.0)
+    return min(model.stage_delay_s * 2**doublings, max(model.dead_band_fade_s, model.stage_delay_s))
 
 
 def _passes_over_a_rest(view: Situation, present: Lineup, lineup: Lineup) -> bool:

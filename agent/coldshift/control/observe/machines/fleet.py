@@ -22,6 +22,14 @@ class Fleet(NamedTuple):
     # What machines outside the agent's command deliver, less what limited ones hold back.
     uncommanded_kw: float = 0.0
 
+    @property
+    def told_kw(self) -> float:
+        """The cooling once the slides have followed their commands."""
+        pairs = zip(self.commands, self.records, strict=True)
+        return self.uncommanded_kw + sum(
+            [told.cooling_kw for told, record in pairs if record.usable]
+        )
+
     def reach_kw(self, model: Model) -> float:
         """The most cooling that can be had without a start."""
         pairs = zip(model.machines, self.records, strict=True)

@@ -1,5 +1,6 @@
 """Notices a sensor that stands still, or only flickers, while what it measures must have moved."""
 
+import math
 from typing import NamedTuple
 
 from coldshift.control.model.plant import Model
@@ -16,6 +17,7 @@ STILL_ROOM_K, FLICKERING_ROOM_K = 0.75, 1.25
 FORGETS_S = 4 * HOUR_S  # so that an error in the load cannot add up without end
 SUCTION_NOISE = 0.015  # of the span from low to high
 COOLING_MOVE = 0.5  # of the largest machine
+COOLING_SHARE = 0.35  # and of the cooling, where many machines run
 UNLOADING_MOVE = 0.1  # the least that counts, where all that can be done is to unload
 ROOM_DRIFT_K = 0.15
 SUCTION_HASTE = 6  # pressure answers this much sooner than temperature
@@ -36,6 +38,7 @@ class Still(NamedTuple):
     rooms_c: tuple[float | None, ...]  # at `since_s`
     moved: float = 0.0  # what should have moved it since
     frozen: bool = False
+    due_s: float = math.inf  # since when that has been enough
 
 
 class Stillness(NamedTuple):
@@ -182,15 +185,19 @@ def _judged_suction(
     moved_kw = max(still.moved, abs(cooling_kw - still.basis))
     age_s, quite_still_s = snapshot.time_s - still.since_s, snapshot.time_s - still.changed_s
     timeout_s, enough_kw = model.sensor_timeout_s, COOLING_MOVE * model.largest_kw
+    enough_kw = max(enough_kw, COOLING_SHARE * still.basis)
     error = suction_error(limits, still.last)
     if error < 0:
         enough_kw = min(enough_kw, max(still.basis / 2, UNLOADING_MOVE * model.largest_kw))
     # While precooling, the evaporators may rightly hold it anywhere between its limits.
     chased = not limits.low_kpa < still.last < limits.high_kpa if precooling else error != 0
+    due_s = still.due_s
     if moved_kw >= enough_kw:
+        # At the turn of a swing the pressure rests too, but not for long after the cooling moved.
+        due_s = min(due_s, snapshot.time_s)
         frozen = (
             quite_still_s >= timeout_s / SUCTION_HASTE
-            or (chased and age_s >= timeout_s / SUCTION_HASTE / CHASE_HASTE)
+            or (chased and snapshot.time_s - due_s >= timeout_s / SUCTION_HASTE / CHASE_HASTE)
             or (age_s >= timeout_s and _out_of_band(model, snapshot) and not precooling)
         )
     else:
@@ -200,10 +207,11 @@ def _judged_suction(
             or (
                 age_s >= timeout_s
                 and _rooms_moved_k(still, snapshot) >= STILL_ROOM_K
+                and _out_of_band(model, snapshot)
                 and not precooling
             )
         )
-    return still._replace(moved=moved_kw, frozen=frozen)
+    return still._replace(moved=moved_kw, frozen=frozen, due_s=due_s)
 
 
 def _out_of_band(model: Model, snapshot: Snapshot) -> bool:
