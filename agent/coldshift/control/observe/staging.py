@@ -64,7 +64,8 @@ def weigh_call(
     reach_kw, band, steady_kw = fleet.reach_kw(model), math.inf, mean_kw
     if model.suction and model.holds_suction:
         band = start_band(model.suction)
-        runs_away = demand.error >= mean_error > STAND_IN * band
+        high = model.suction.high_kpa / model.suction.target_kpa - 1
+        runs_away = demand.error >= mean_error and slow_error > high
         if not (runs_away or _has_given_all(model, fleet, reach_kw, now_s)):
             band = math.inf
         if model.load_filter_s or model.by_thermostats or model.load_from != "meter":
