@@ -4,7 +4,7 @@ from coldshift.control.authority.tenure import IN_COMMAND
 from coldshift.control.model.plant import Model
 from coldshift.control.model.signals import Feedback, Snapshot
 from coldshift.control.policies.stages import Stage
-from coldshift.control.policies.thermostats import Cycle, Stint
+from coldshift.control.policies.thermostats.cycle import Cycle, Stint
 from coldshift.control.policies.verdicts import Verdicts
 from coldshift.control.step import first_state, step
 from coldshift.service.report import Mode, Report

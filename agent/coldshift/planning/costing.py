@@ -26,7 +26,8 @@ class Costing:
     def __init__(self, model: Model, store: Store, facts: Facts) -> None:
         self.facts, self._store = facts, store
         self.ladder = _ladder(model, facts.order)
-        self.room_kwh = store.capacity_kwh - 2 * model.margin_kwh
+        whole_kwh = store.capacity_kwh - 2 * model.margin_kwh
+        self.room_kwh = whole_kwh if facts.room_kwh is None else facts.room_kwh
         self.penalty = 1 + store.cold_penalty  # a cap must hold at a full store too
         memory, zone = facts.memory, facts.rate.timezone
         self.load = forecast(memory.load, facts.load_kw, FORECAST_H, zone)

@@ -33,6 +33,7 @@ class Seen(NamedTuple):
     compressors_kw: float  # by their curves, since the last cycle
     site_kw: float | None = None
     air_lead_h: float = 0.0
+    room_kwh: float | None = None  # where it is learnt
 
 
 class Pilot:
@@ -86,6 +87,7 @@ class Pilot:
             air_lead_h=seen.air_lead_h,
             order=seen.order,
             caps=caps,
+            room_kwh=seen.room_kwh,
         )
         return self._asked
 

@@ -39,6 +39,7 @@ class Facts(NamedTuple):
     air_lead_h: float  # the sensors read this many hours of the present surplus ahead of the store
     order: tuple[int, ...]  # the usable machines
     caps: Caps | None  # the last plan's
+    room_kwh: float | None = None  # how much of the store can be used, where that is learnt
 
 
 class Plan(NamedTuple):

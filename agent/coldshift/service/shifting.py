@@ -23,6 +23,12 @@ class Shifting(NamedTuple):
     until_s: float | None = None  # the end of a wait, on the control step's clock
 
 
+_PLANNED = {
+    "store": Shifting("charge", "keeps the rooms cold, for costlier hours"),
+    "spend": Shifting("release", "raises the setpoints: stored cooling costs less than running"),
+}
+
+
 def shifting_of(model: Model, state: State) -> Shifting | None:
     """None under a policy that stores nothing."""
     if model.policy not in STORING_POLICIES:
@@ -32,6 +38,8 @@ def shifting_of(model: Model, state: State) -> Shifting | None:
     if not state.tenure.has_plant:
         return Shifting("off", "is off while the plant's own controls are in charge")
     cycle, verdicts = state.memory.cycle, state.memory.verdicts
+    if cycle and cycle.planned:
+        return _PLANNED[cycle.stint.value]
     if state.time_s < verdicts.until_s:
         reason = f"waits, because at the last try {verdicts.why}"
         return Shifting("waiting", reason, until_s=verdicts.until_s)

@@ -7,9 +7,11 @@ from coldshift.control.model.plant import Model
 from coldshift.control.model.signals import Proposal
 from coldshift.control.observe.load_history import LoadHistory
 from coldshift.control.observe.situation import Situation
-from coldshift.control.policies import plan, precool, shift, static, thermostats
+from coldshift.control.policies import plan, precool, shift, static
 from coldshift.control.policies.outlook import Outlook, look_ahead
 from coldshift.control.policies.stages import storing_pays
+from coldshift.control.policies.thermostats import policy as thermostats
+from coldshift.control.policies.thermostats.cycle import Cycle
 from coldshift.control.policies.verdicts import Verdicts
 from coldshift_config.schema.plant import STORING_POLICIES, Store
 
@@ -22,7 +24,7 @@ class PolicyMemory(NamedTuple):
     breach: plan.Breach | None = None
     paused: bool = False  # precooling has given the evaporators back to their thermostats
     trial: precool.Trial | None = None
-    cycle: thermostats.Cycle | None = None
+    cycle: Cycle | None = None
     verdicts: Verdicts = Verdicts()
 
 

@@ -20,6 +20,11 @@ class Stage(NamedTuple):
     boost: bool
 
 
+def at_best(machine: Machine) -> Stage:
+    curve = machine.curve
+    return Stage(machine, curve.best_kw, curve.best_kw, curve.best_kw_per_kw, False)
+
+
 def stages_of(model: Model, order: Sequence[int]) -> tuple[Stage, ...]:
     """The machines in order. A boost goes ahead of the first later machine that is dearer."""
     stages: list[Stage] = []
@@ -28,7 +33,7 @@ def stages_of(model: Model, order: Sequence[int]) -> tuple[Stage, ...]:
         curve = machine.curve
         while boosts and boosts[0].kw_per_kw < curve.best_kw_per_kw:
             stages.append(boosts.pop(0))
-        stages.append(Stage(machine, curve.best_kw, curve.best_kw, curve.best_kw_per_kw, False))
+        stages.append(at_best(machine))
         boosts = sorted([*boosts, *_boosts(machine)], key=lambda stage: stage.kw_per_kw)
     return (*stages, *boosts)
 

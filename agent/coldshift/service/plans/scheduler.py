@@ -13,6 +13,7 @@ from coldshift.control.step import State
 from coldshift.planning.memory import PlannerMemory
 from coldshift.planning.pilot import Pilot, Seen
 from coldshift.planning.terms import Facts, Plan, PlanningError
+from coldshift.service.plans.rooms import with_rooms
 from coldshift.service.plans.worker import Worker
 from coldshift.service.saved_state.planner_memory import memory_from_saved, memory_to_saved
 from coldshift.service.saved_state.timers import Saved
@@ -35,14 +36,16 @@ class Planning:
         self._model, self._tariff = Model(plant), plant.tariff
         self._worker = worker
         self.plans = plant.policy == "plan"
-        self._metered = "site_power" in plant.points
+        self.metered = "site_power" in plant.points
         self._forgot, self._first_s = False, math.inf
         memory = PlannerMemory()
         try:
-            memory = memory_from_saved(saved, metered=self._metered) if saved else memory
+            memory = memory_from_saved(saved, metered=self.metered) if saved else memory
         except (KeyError, TypeError, ValueError):
             self._forgot = True
-        self.pilot = Pilot(self._model, rate, memory, metered=self._metered)
+        self.pilot = Pilot(
+            self._model, rate, memory, metered=self.metered or self._model.by_thermostats
+        )
         self._task: asyncio.Task[None] | None = None
         self._task_began_s = self._now_s = -math.inf
         self._looked_s = -math.inf
@@ -64,17 +67,18 @@ class Planning:
             for machine, seen, command in told
         ]
         usable = available(state)
-        pilot.observe(
-            Seen(
-                utc_s=snapshot.utc_s,
-                load_kw=None if blind else state.estimate.load_kw,
-                level_kwh=stored_kwh - model.margin_kwh,
-                order=tuple(index for index in model.order if usable[index]),
-                compressors_kw=model.power_kw(cooling_kw, state.estimate.store.stored_kwh),
-                site_kw=snapshot.site_kw,
-                air_lead_h=state.estimate.store.air_lead_h,
-            )
+        found = Seen(
+            utc_s=snapshot.utc_s,
+            load_kw=None if blind else state.estimate.load_kw,
+            level_kwh=stored_kwh - model.margin_kwh,
+            order=tuple(index for index in model.order if usable[index]),
+            compressors_kw=model.power_kw(cooling_kw, state.estimate.store.stored_kwh),
+            site_kw=snapshot.site_kw,
+            air_lead_h=state.estimate.store.air_lead_h,
         )
+        if model.by_thermostats:
+            found = with_rooms(found, model, snapshot, state, cooling_kw, metered=self.metered)
+        pilot.observe(found)
         if self._task and self._task.done():
             self._task.result()
             self._task = None
@@ -91,7 +95,7 @@ class Planning:
         return alarms
 
     def saved(self) -> Saved:
-        return memory_to_saved(self.pilot.memory, metered=self._metered)
+        return memory_to_saved(self.pilot.memory, metered=self.metered)
 
     async def catch_up(self, after_s: float) -> None:
         """Waits for work that began that long ago. Only a simulated plant can stand still so."""

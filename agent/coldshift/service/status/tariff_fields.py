@@ -36,7 +36,7 @@ class PlanStatus:
             "name": pilot.rate.name,
             "month": month_label(month),
             "per_kwh": per_kwh,
-            "metered": pilot.meter is not None,
+            "metered": self._planning.metered,
             "peaks": [
                 {
                     "name": charge.name,

@@ -1,9 +1,10 @@
 """How far the rooms can be cooled, and what it costs to keep them there."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from coldshift.control.model.plant import Model
-from coldshift.control.observe.situation import Situation
+from coldshift.control.observe.rooms import RoomHabit
 from coldshift.control.policies.stages import Stage
 from coldshift_config.refrigerants import saturation_c
 from coldshift_config.schema.upkeep import COILS_IN_USE, LEAK_PER_K, LEAST_APPROACH_K, UNSTATED_FANS
@@ -13,16 +14,17 @@ class Reach(NamedTuple):
     limits_c: tuple[tuple[float, float], ...]  # each room's `usual`, and its lowest setpoint
     range_k: float  # between those, as a mean by the rooms' sizes
     below_k: float  # how far the rooms are below `usual`, likewise
+    room_kwh: float  # what that range holds, by the stated or guessed capacities
 
     def setpoints_c(self, depth: float) -> tuple[float, ...]:
         return tuple([usual_c - depth * (usual_c - floor_c) for usual_c, floor_c in self.limits_c])
 
 
-def reach_of(model: Model, view: Situation) -> Reach:
+def reach_of(
+    model: Model, habits: Sequence[RoomHabit], temperatures_c: Sequence[float | None]
+) -> Reach:
     limits_c, size, range_k, read, below_k = [], 0.0, 0.0, 0.0, 0.0
-    for room, habit, now_c in zip(
-        model.rooms, view.habits, view.snapshot.temperatures_c, strict=True
-    ):
+    for room, habit, now_c in zip(model.rooms, habits, temperatures_c, strict=True):
         floor_c = habit.floor_c(room)
         usual_c = floor_c if room.usual_c is None else room.usual_c
         limits_c.append((usual_c, floor_c))
@@ -30,7 +32,7 @@ def reach_of(model: Model, view: Situation) -> Reach:
             size, range_k = size + room.kwh_per_k, range_k + room.kwh_per_k * (usual_c - floor_c)
             if now_c is not None:
                 read, below_k = read + room.kwh_per_k, below_k + room.kwh_per_k * (usual_c - now_c)
-    return Reach(tuple(limits_c), size and range_k / size, read and below_k / read)
+    return Reach(tuple(limits_c), size and range_k / size, read and below_k / read, range_k)
 
 
 def upkeep_kw(model: Model, stage: Stage, load_kw: float, colder_k: float) -> float:
