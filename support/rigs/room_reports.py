@@ -27,7 +27,7 @@ def room_report(
     state, decision = step(model, first_state(model, snapshot), snapshot)
     memory = state.memory._replace(
         cycle=Cycle(
-            NOW, 4000, Stint(stint), stage=Stage(model.machines[1], 2126, 2126, 0.2, False)
+            NOW, 4000, stint=Stint(stint), stage=Stage(model.machines[1], 2126, 2126, 0.2, False)
         ),
         verdicts=Verdicts(until_s=NOW + wait_s, why="the rooms did not follow their setpoints"),
     )

@@ -75,7 +75,10 @@ def _use(
     usual_c = room.warm_c if room.usual_c is None else room.usual_c
     if setpoint_c is not None and setpoint_c < usual_c:
         if shifting and shifting.state == "charge":
-            return "cooling", f"is being cooled, so that {shifting.machine} can stop"
+            why = (
+                f"so that {shifting.machine} can stop" if shifting.machine else "for costlier hours"
+            )
+            return "cooling", f"is being cooled, {why}"
         return "giving_back", "is giving its cooling back"
     at_cold = now_c is not None and now_c <= room.cold_c
     if at_cold or habit.floor_c(room) >= usual_c:
