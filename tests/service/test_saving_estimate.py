@@ -4,10 +4,12 @@ import pytest
 
 from coldshift.service.journal import Journal
 from coldshift.service.runner import Service
-from coldshift.service.status.saving_estimate import Side, saved_kwh
+from coldshift.service.status.saving_estimate import SavingEstimate, Side, saved_kwh
 from coldshift_config.wiring.points import PointId
+from coldshift_simulators.plant import SimulatedPlant
 from coldshift_simulators.saving import saving_against
 from support.made_up.plants import TABLE_I, make_plant
+from support.made_up.random_rooms import random_room_plant
 from support.rigs.estimated_loop import CountedRun
 from support.rigs.sockets import QUICK_TIMERS, HandClock, PanelPeer
 
@@ -47,6 +49,28 @@ async def test_a_wrong_curve_and_a_biased_meter_are_no_saving(shadow):
     truth = make_plant(thrifty, simulator={"load_bias": "-20 %"}, **tables)
     status = await CountedRun(make_plant(**tables), steady, shadow=shadow, truth=truth).run(2)
     assert share(status, "plant" if shadow else "fixed") == pytest.approx(0, abs=0.005)
+
+
+async def test_with_rooms_it_is_near_the_truth_with_fans():
+    plant = random_room_plant(2)
+    plant = plant.model_copy(update={"control": plant.control.model_copy(update={"period_s": 30})})
+    counted, local = CountedRun(plant), SimulatedPlant(plant)
+    against = (await counted.run(16))["saving"]["against"]["fixed"]
+    local.advance(counted.sim.time_s)
+    truth = saving_against(local, counted.sim).saving_with_fans
+    assert truth - 0.03 < against["share"] < truth + 0.02
+    assert against["fans_saved_kwh"] < 0 < against["saved_kwh"]
+
+
+async def test_shadow_gives_no_figure_for_rooms():
+    status = await CountedRun(random_room_plant(0), shadow=True).run(0.1)
+    assert (status["mode"], status["saving"]) == ("shadow", None)
+
+
+def test_totals_that_were_saved_without_fans_still_open():
+    sides = {"agent": [90, 1000], "fixed": [100, 1000], "plant": [90, 1000]}
+    estimate = SavingEstimate(make_plant(), {"since_utc_s": 5, "hours": 2} | sides, shadow=False)
+    assert share({"saving": estimate.summary()}) == pytest.approx(0.1)
 
 
 async def test_a_machine_in_local_is_the_same_on_both_sides():

@@ -41,6 +41,10 @@ class Curve:
         self.best_kw_per_kw = power / cooling
         self.trims_well = cooling < self.most_kw  # as a variable-speed machine does
 
+    def scaled(self, cooling: float, power: float) -> "Curve":
+        points = zip(self.coolings_kw, self.powers_kw, strict=True)
+        return Curve((cooling * cooling_kw, power * power_kw) for cooling_kw, power_kw in points)
+
     def power_kw(self, cooling_kw: float) -> float:
         """The power of the running machine."""
         return interpolate(cooling_kw, self.coolings_kw, self.powers_kw)

@@ -6,8 +6,10 @@ from functools import cached_property
 
 from coldshift.control.model.curve import Curve, interpolate
 from coldshift.control.model.optimum import Optimum
+from coldshift.control.model.pressures import UNCHANGED, Factors, Rating, rating_of
 from coldshift.control.model.rooms import rooms_of
 from coldshift.control.model.sensors import Sensor, sensor_at
+from coldshift.control.model.signals import Snapshot
 from coldshift_config.durations import HOUR_S
 from coldshift_config.schema.fields import ALARM_AFTER_S
 from coldshift_config.schema.plant import Compressor, Plant, PolicyName
@@ -26,7 +28,7 @@ LONGEST_LAG_S = 10.0  # of `running` behind the motor
 class Machine:
     index: int
     name: str
-    curve: Curve
+    curve: Curve  # at the plant's nominal pressures
     slides_pct: tuple[float, ...]
     coolings_kw: tuple[float, ...]  # at those slides
     min_run_s: float
@@ -39,11 +41,18 @@ class Machine:
     patience_s: float  # with a slide that does not move
     in_service: bool
     confirm_s: float  # feedback this much later comes from another poll
+    rating: Rating | None = None
 
     @property
     def retry_s(self) -> float:
         """How long a machine that disobeyed is left out."""
         return max(4 * self.min_off_s, 10 * self.start_timeout_s)
+
+    def factors(self, snapshot: Snapshot) -> Factors:
+        """On the curve, at the measured pressures."""
+        if self.rating is None:
+            return UNCHANGED
+        return self.rating.at(snapshot.suction_kpa, snapshot.discharge_kpa)
 
     def cooling_at(self, slide_pct: float) -> float:
         return interpolate(slide_pct, self.slides_pct, self.coolings_kw)
@@ -60,7 +69,8 @@ def merit_order(machines: Iterable[Machine]) -> tuple[Machine, ...]:
 def _like_groups(plant: Plant, order: Iterable[int]) -> tuple[tuple[int, ...], ...]:
     by_curve: dict[object, list[int]] = {}
     for index in order:
-        by_curve.setdefault(plant.compressors[index].curve, []).append(index)
+        machine = plant.compressors[index]
+        by_curve.setdefault((machine.curve, machine.rated_at_kpa), []).append(index)
     return tuple(tuple(group) for group in by_curve.values() if len(group) > 1)
 
 
@@ -89,11 +99,17 @@ class Model:
         self.refrigerant = plant.site.refrigerant
         self.alarm_after_s = min((room.alarm_after_s for room in self.rooms), default=ALARM_AFTER_S)
         self.sensor_timeout_s = plant.store.sensor_timeout_s if plant.store else HOUR_S / 2
-        self.machines = tuple(self._machine(*each) for each in enumerate(plant.compressors))
+        self.machines = tuple(self._machine(plant, *each) for each in enumerate(plant.compressors))
         index_of = {machine.name: machine.index for machine in self.machines}
         names = control.order or [machine.name for machine in merit_order(self.machines)]
         self.order = tuple(i for name in names if self.machines[i := index_of[name]].in_service)
         self.like_groups = () if control.order else _like_groups(plant, self.order)
+        # Without the pressures, the weather would pass for a difference between machines.
+        self.reorders = (
+            not control.order
+            and {"suction_pressure", "discharge_pressure"} <= plant.points.keys()
+            and all(machine.rating for machine in self.machines)
+        )
         self.rotate_after_s = control.rotate_after_s
         self.load_from = control.load_from
 
@@ -120,10 +136,13 @@ class Model:
     def _sensor(self, role: str, machine: str | None = None) -> Sensor:
         return self._sensors.get(PointId(role, machine), Sensor(role))
 
-    def _machine(self, index: int, compressor: Compressor) -> Machine:
+    def _machine(self, plant: Plant, index: int, compressor: Compressor) -> Machine:
         curve = Curve(compressor.curve)
         table = compressor.slide_table or ((0.0, curve.least_kw), (100.0, curve.most_kw))
         slides_pct, coolings_kw = zip(*table, strict=True)
+        if rating := rating_of(plant, compressor.rated_at_kpa):
+            curve = curve.scaled(*rating.to_nominal)
+            coolings_kw = tuple(rating.to_nominal.cooling * kw for kw in coolings_kw)
         patience_s = max(3 * compressor.slide_travel_s, 6 * self.period_s, SHORTEST_PATIENCE_S)
         confirm_s = self._sensor("running", compressor.name).confirm_s
         timeout_s = compressor.stated_start_timeout_s
@@ -146,6 +165,7 @@ class Model:
             patience_s=patience_s,
             in_service=not compressor.out_of_service,
             confirm_s=confirm_s,
+            rating=rating,
         )
 
     @property

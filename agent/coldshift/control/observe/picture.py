@@ -42,7 +42,7 @@ def observe(
 ) -> Picture:
     """`asked` is what the evaporators have been asked for, if the agent has the plant."""
     elapsed_s, commanding = raw.time_s - past.snapshot.time_s, mastery is OURS
-    fleet = survey(model, past.fleet, raw, elapsed_s, mastery)
+    fleet = survey(model, past.fleet, raw, elapsed_s, mastery, past.snapshot)
     snapshot, findings = raw, past.findings
     if model.supervised:
         snapshot, findings = _examined(

@@ -49,7 +49,7 @@ def situation(model: Model, picture: Picture, aims_kw: tuple[float, ...]) -> Sit
         fleet.health,
         fleet.commands,
         aims_kw,
-        running_order(model, fleet.records, fleet.run_s),
+        running_order(model, fleet),
         spacing_ends_s(model, fleet.records, snapshot.time_s),
         asked_kw if asked_kw > 0 else 0.0,
         load_kw,

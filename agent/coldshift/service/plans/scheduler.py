@@ -63,7 +63,9 @@ class Planning:
             pilot.memory = pilot.memory._replace(load=state.picture.history)
         told = zip(model.machines, snapshot.machines, state.fleet.commands, strict=True)
         cooling_kw = [
-            cooling_of(model, machine, seen, command.cooling_kw) if seen.running else 0.0
+            cooling_of(model, machine, seen, command.cooling_kw, state.picture.snapshot)
+            if seen.running
+            else 0.0
             for machine, seen, command in told
         ]
         usable = available(state)

@@ -19,6 +19,7 @@ from coldshift.control.observe.machines.timers import MachineRecord, first_sight
 from coldshift.control.observe.store_filter import StoreFilter
 from coldshift.control.step import State, fresh_state
 from coldshift.service.clock import Clock
+from coldshift.service.saved_state.calibrations import calibration_from_saved, calibration_to_saved
 from coldshift.service.saved_state.troubles import (
     findings_from_saved,
     tenure_from_saved,
@@ -51,6 +52,10 @@ def to_saved(model: Model, state: State, clock: Clock) -> Saved:
                 "unheard_age_s": _unheard_age_s(health, now_s),
             }
             for name, record, health, command, run_s in zip(names, *fleet[:4], strict=True)
+        },
+        "calibrations": {
+            machine.name: calibration_to_saved(machine, fleet.calibration(machine.index))
+            for machine in model.machines
         },
         "latest_trip": latest and {"age_s": now_s - latest[0], "machine": names[latest[1]]},
         "common_trips": [names[index] for index in findings.trips.common],
@@ -99,8 +104,12 @@ def from_saved(model: Model, saved: Mapping[str, Any], clock: Clock) -> State:
     store, history = saved["store"], saved["history"]
     factor = store["load_factor"] if store["load_from"] == model.load_from else 1.0
     hourly_kw = tuple(map(float, history["hourly_kw"]))
+    learnt = saved.get("calibrations", {})
+    calibrations = tuple(calibration_from_saved(m, learnt.get(m.name)) for m in model.machines)
     picture = state.picture._replace(
-        fleet=state.fleet._replace(health=tuple(health), run_s=tuple(run_s)),
+        fleet=state.fleet._replace(
+            health=tuple(health), run_s=tuple(run_s), calibrations=calibrations
+        ),
         findings=findings_from_saved(model, saved, now_s)._replace(
             trips=_trips(model, saved, then_s)
         ),

@@ -60,7 +60,7 @@ def status_of(plant: Plant, model: Model, kind: RunKind, report: Report) -> Stat
         "limits": _limits(model, mean),
         "rooms": rooms,
         "machines": machines,
-        "order": [machines[i]["name"] for i in running_order(model, fleet.records, fleet.run_s)],
+        "order": [machines[i]["name"] for i in running_order(model, fleet)],
         "unheard": [machine["name"] for machine in machines if machine["state"] == "unknown"],
         "shadow": _shadow(model, report, machines) if report.mode is Mode.SHADOW else None,
         "alarms": [
@@ -77,9 +77,13 @@ def _machine(model: Model, machine: Machine, report: Report) -> Status:
     seen, record = report.snapshot.machines[index], fleet.records[index]
     command = report.decision.commands[index]
     cooling_kw = power_kw = None if seen.running is None else 0.0
+    believed, learnt = report.state.picture.snapshot, fleet.calibration(index)
+    factors = machine.factors(believed)
     if seen.running:
-        cooling_kw = cooling_of(model, machine, seen, fleet.commands[index].cooling_kw)
-        power_kw = machine.curve.power_kw(cooling_kw) if seen.power_kw is None else seen.power_kw
+        nominal_kw = cooling_of(model, machine, seen, fleet.commands[index].cooling_kw, believed)
+        cooling_kw, power_kw = factors.cooling * nominal_kw, seen.power_kw
+        if power_kw is None:
+            power_kw = factors.power * learnt.corrected(machine.curve).power_kw(nominal_kw)
     state = "unknown" if seen.running is None else record.phase.shown
     return {
         "name": machine.name,
@@ -92,9 +96,10 @@ def _machine(model: Model, machine: Machine, report: Report) -> Status:
         "slide_pct": seen.slide_pct,
         "setpoint_pct": command.slide_pct,
         "cooling_kw": cooling_kw,
-        "most_kw": machine.curve.most_kw,
+        "most_kw": factors.cooling * machine.curve.most_kw,
         "power_kw": power_kw,
         "power_measured": seen.power_kw is not None,
+        "power_ratio": learnt.full.value if learnt.full.seen_s else None,
         "timer_s": max(record.free_s - now_s, 0.0),
         "starts_last_hour": sum(start_s > now_s - HOUR_S for start_s in record.starts_s),
         "run_hours": fleet.run_s[index] / HOUR_S,
@@ -134,7 +139,10 @@ def _shadow(model: Model, report: Report, machines: Sequence[Status]) -> Status:
     would_kw = [command.cooling_kw for command in report.decision.commands]
     plant_kw = None
     if all(machine["state"] != "unknown" for machine in machines):
-        plant_kw = model.power_kw([machine["cooling_kw"] or 0.0 for machine in machines])
+        plant_kw = model.power_kw(
+            (shown["cooling_kw"] or 0.0) / machine.factors(report.state.picture.snapshot).cooling
+            for machine, shown in zip(model.machines, machines, strict=True)
+        )
     return {
         "cooling_kw": sum(would_kw),
         "power_kw": model.power_kw(would_kw),

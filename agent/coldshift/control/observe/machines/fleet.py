@@ -5,6 +5,7 @@ from typing import NamedTuple
 from coldshift.control.model.curve import interpolate
 from coldshift.control.model.plant import Machine, Model
 from coldshift.control.model.signals import OURS, Command, Feedback, Mastery, Snapshot
+from coldshift.control.observe.machines.calibration import Calibration, calibrate
 from coldshift.control.observe.machines.feedback import Heard, confirm
 from coldshift.control.observe.machines.states import RUNNING, STARTING
 from coldshift.control.observe.machines.supervision import OUT_OF_USE, MachineHealth, examine
@@ -21,6 +22,10 @@ class Fleet(NamedTuple):
     cooling_kw: float = 0.0
     # What machines outside the agent's command deliver, less what limited ones hold back.
     uncommanded_kw: float = 0.0
+    calibrations: tuple[Calibration, ...] = ()
+
+    def calibration(self, index: int) -> Calibration:
+        return self.calibrations[index] if self.calibrations else Calibration()
 
     @property
     def told_kw(self) -> float:
@@ -49,21 +54,41 @@ class Fleet(NamedTuple):
 
 
 def survey(
-    model: Model, past: Fleet, snapshot: Snapshot, elapsed_s: float, mastery: Mastery
+    model: Model,
+    past: Fleet,
+    snapshot: Snapshot,
+    elapsed_s: float,
+    mastery: Mastery,
+    believed: Snapshot,
 ) -> Fleet:
+    """`believed` gives the pressures, which have yet to be judged in this cycle."""
+    calibrations = past.calibrations
     now_s, commanding = snapshot.time_s, mastery is OURS
     records, commands, run_s = list(past.records), list(past.commands), list(past.run_s)
     heard, health, feedback = past.heard, past.health, snapshot.machines
     if model.supervised:
         heard, health, records = _supervised(model, past, snapshot, commanding)
         feedback = tuple([each.believed for each in heard])
+        calibrations = tuple(
+            [
+                calibrate(
+                    machine,
+                    past.calibration(i),
+                    seen,
+                    believed,
+                    now_s - records[i].since_s,
+                    elapsed_s,
+                )
+                for i, (machine, seen) in enumerate(zip(model.machines, feedback, strict=True))
+            ]
+        )
     delivered_kw = uncommanded_kw = 0.0
     for machine, seen, before in zip(model.machines, feedback, past.records, strict=True):
         index = machine.index
         sound = machine.in_service and health[index].fault not in OUT_OF_USE
         records[index] = record = follow(machine, records[index], seen, now_s, mastery, sound)
         if not (commanding and before.usable and record.usable and record.phase is before.phase):
-            found = seen if commanding else _with_slide(machine, seen)
+            found = seen if commanding else _with_slide(machine, seen, believed)
             commands[index] = matching(machine, record, found, commands[index])
         if seen.running is False:
             continue
@@ -71,7 +96,7 @@ def survey(
         cooling_kw = told_kw = commands[index].cooling_kw
         if seen.running:
             run_s[index] += elapsed_s
-            cooling_kw = cooling_of(model, machine, seen, told_kw)
+            cooling_kw = cooling_of(model, machine, seen, told_kw, believed)
         delivered_kw += cooling_kw
         if not record.usable:
             uncommanded_kw += cooling_kw
@@ -86,6 +111,7 @@ def survey(
         feedback,
         delivered_kw,
         uncommanded_kw,
+        calibrations,
     )
 
 
@@ -111,19 +137,29 @@ def _supervised(
     return tuple(heard), tuple(health), records
 
 
-def _with_slide(machine: Machine, seen: Feedback) -> Feedback:
+def _with_slide(machine: Machine, seen: Feedback, snapshot: Snapshot) -> Feedback:
     """Another master may have moved a slide that cannot be read. The power tells where to."""
-    curve = machine.curve
-    if seen.slide_pct is None and seen.power_kw and curve.powers_kw[0] < curve.powers_kw[-1]:
-        cooling_kw = interpolate(seen.power_kw, curve.powers_kw, curve.coolings_kw)
-        return seen._replace(slide_pct=machine.slide_for(cooling_kw))
+    if seen.slide_pct is None and seen.power_kw:
+        cooling_kw = _by_power(machine, seen.power_kw, snapshot)
+        if cooling_kw is not None:
+            return seen._replace(slide_pct=machine.slide_for(cooling_kw))
     return seen
 
 
-def cooling_of(model: Model, machine: Machine, seen: Feedback, told_kw: float) -> float:
-    """A running machine's cooling."""
+def cooling_of(
+    model: Model, machine: Machine, seen: Feedback, told_kw: float, snapshot: Snapshot
+) -> float:
+    """A running machine's cooling, as it would be at the nominal pressures."""
     if seen.power_kw is not None and model.load_from == "power":
-        curve = machine.curve
-        if curve.powers_kw[0] < curve.powers_kw[-1]:
-            return interpolate(seen.power_kw, curve.powers_kw, curve.coolings_kw)
+        cooling_kw = _by_power(machine, seen.power_kw, snapshot)
+        if cooling_kw is not None:
+            return cooling_kw
     return told_kw if seen.slide_pct is None else machine.cooling_at(seen.slide_pct)
+
+
+def _by_power(machine: Machine, power_kw: float, snapshot: Snapshot) -> float | None:
+    curve = machine.curve
+    if curve.powers_kw[0] >= curve.powers_kw[-1]:
+        return None
+    nominal_kw = power_kw / machine.factors(snapshot).power
+    return interpolate(nominal_kw, curve.powers_kw, curve.coolings_kw)

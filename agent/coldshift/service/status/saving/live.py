@@ -1,0 +1,163 @@
+"""The plant under the agent, and under a sequencer with the same load and weather.
+
+The sequencer's power is the curves', scaled by what the meters say of the same curves on the
+agent's side. So an error that both sides share is no saving.
+"""
+
+import math
+from typing import NamedTuple
+
+from coldshift.control.model.curve import Curve, interpolate
+from coldshift.control.model.plant import Machine, Model
+from coldshift.control.model.pressures import UNCHANGED, Factors, rating_of
+from coldshift.control.observe.machines.fleet import cooling_of
+from coldshift.control.observe.machines.rotation import running_order
+from coldshift.service.report import Report
+from coldshift.service.status.fields import Status
+from coldshift.service.status.saving.rooms import RoomCosts, condenser_fans_kw
+from coldshift.service.status.saving.sequencer import sequenced_kw
+from coldshift_config.durations import HOUR_S
+from coldshift_config.refrigerants import saturation_c, saturation_kpa
+from coldshift_config.schema.plant import Plant
+
+SMOOTHING_S = HOUR_S / 2  # long beside a charge, and short beside the weather
+AFTERMATH_S = HOUR_S / 2  # for which a shift still bears on the machines
+USUAL_LIFT_K = 40.0
+BELIEVED = (0.4, 2.0)  # a meter's reading, over the curve's
+
+
+class Flows(NamedTuple):
+    power_kw: float  # fans included
+    cooling_kw: float  # that is of use
+    fans_kw: float = 0.0
+
+
+class Share(NamedTuple):
+    """One machine's part, or the sum of several."""
+
+    cooling_kw: float = 0.0
+    power_kw: float = 0.0  # measured, where it can be
+    corrected_kw: float = 0.0  # by the corrected curve
+    stated_kw: float = 0.0  # by the plant file's
+
+
+class LiveSides:
+    def __init__(self, plant: Plant) -> None:
+        self._plant, self._model, self._rooms = plant, Model(plant), RoomCosts(plant)
+        # Cooling falls with suction whether or not the file says where its curves hold.
+        self._assumed = None
+        if suction := plant.suction:
+            name = plant.site.refrigerant
+            head_kpa = saturation_kpa(name, saturation_c(name, suction.target_kpa) + USUAL_LIFT_K)
+            self._assumed = rating_of(plant, (suction.target_kpa, head_kpa))
+        self._means: dict[str, float] = {}
+        self._weight, self._stored_kwh, self._shifted_s = 1.0, 0.0, -math.inf
+
+    def at(self, report: Report, status: Status, elapsed_s: float | None) -> tuple[Flows, Flows]:
+        """The agent's side, and the sequencer's. `elapsed_s` is None after a gap."""
+        model, fleet, seen = self._model, report.state.fleet, report.state.picture.snapshot
+        self._weight = 1.0 if elapsed_s is None else elapsed_s / (SMOOTHING_S + elapsed_s)
+        order = running_order(model, fleet)
+        shares = [self._share(machine, report) for machine in model.machines]
+        whole, ours = _sum(shares), _sum([shares[index] for index in order])
+
+        stored_kwh = report.state.estimate.store.stored_kwh if model.store else 0.0
+        storing_kw = (stored_kwh - self._stored_kwh) * HOUR_S / elapsed_s if elapsed_s else 0.0
+        self._stored_kwh = stored_kwh
+        if status["precool"] or (status["shifting"] or {}).get("machine"):
+            self._shifted_s = seen.time_s
+        shifting = seen.time_s - self._shifted_s <= AFTERMATH_S
+        drawn_kw = max(self._mean("load", whole.cooling_kw - storing_kw), 0.0)
+        upkeep = self._rooms.at(seen, whole.cooling_kw, drawn_kw)
+        extra_kw, penalty = upkeep.leak_kw + upkeep.fans_kw - upkeep.usual_fans_kw, 1.0
+        if (store := model.store) and not model.by_thermostats and shifting:
+            extra_kw = store.loss_per_h * max(stored_kwh, 0.0)
+            penalty += store.cold_penalty * min(max(stored_kwh / store.capacity_kwh, 0.0), 1.0)
+        if ours.power_kw == ours.corrected_kw:  # no meter has seen the penalty
+            ours = ours._replace(power_kw=ours.power_kw * penalty)
+        if ours.corrected_kw:
+            self._mean("scale", ours.power_kw / (ours.corrected_kw * penalty))
+        head_kpa = seen.discharge_kpa and self._mean("head", seen.discharge_kpa)
+
+        others = _sum([share for index, share in enumerate(shares) if index not in order])
+        common_kw = others.power_kw + (condenser_kw := condenser_fans_kw(self._plant, drawn_kw))
+        agent = Flows(
+            ours.power_kw + upkeep.fans_kw + common_kw,
+            whole.cooling_kw - extra_kw * shifting,
+            upkeep.fans_kw + condenser_kw,
+        )
+        extra_kw = self._mean("extra", extra_kw * shifting)
+        if not shifting:
+            saved_kw = self._saved_by_the_split_kw(report, order, shares)
+            return agent, agent._replace(power_kw=agent.power_kw + saved_kw)
+
+        load_kw = max(drawn_kw - extra_kw - others.cooling_kw, 0.0)
+        curves = [self._curve(model.machines[i], report, None, head_kpa) for i in order]
+        power_kw = self._means.get("scale", 1.0) * sequenced_kw(curves, load_kw)
+        load_kw = min(load_kw, 1.1 * sum(curve.most_kw for curve in curves))
+        return agent, Flows(
+            power_kw + upkeep.usual_fans_kw + common_kw,
+            load_kw + others.cooling_kw,
+            upkeep.usual_fans_kw + condenser_kw,
+        )
+
+    def _saved_by_the_split_kw(
+        self, report: Report, order: tuple[int, ...], shares: list[Share]
+    ) -> float:
+        """Only `optimal` differs from a sequencer. Curves and meters must agree on a saving."""
+        ours, seen = _sum([shares[index] for index in order]), report.state.picture.snapshot
+        if self._model.policy != "optimal" or not (ours.corrected_kw and ours.stated_kw):
+            return 0.0
+        machines = [self._model.machines[index] for index in order]
+        pressures = seen.suction_kpa, seen.discharge_kpa
+        corrected = [self._curve(machine, report, *pressures) for machine in machines]
+        stated = [machine.curve.scaled(*self._factors(machine, *pressures)) for machine in machines]
+        ratio = min(
+            sequenced_kw(corrected, ours.cooling_kw) / ours.corrected_kw,
+            sequenced_kw(stated, ours.cooling_kw) / ours.stated_kw,
+        )
+        return ours.power_kw * (ratio - 1)
+
+    def _share(self, machine: Machine, report: Report) -> Share:
+        fleet, snapshot = report.state.fleet, report.state.picture.snapshot
+        seen = report.snapshot.machines[machine.index]
+        if not seen.running:
+            return Share()
+        pressures = snapshot.suction_kpa, snapshot.discharge_kpa
+        factors, curve = (
+            self._factors(machine, *pressures),
+            self._curve(machine, report, *pressures),
+        )
+        told_kw = fleet.commands[machine.index].cooling_kw
+        by_slide = seen._replace(power_kw=None) if seen.slide_pct is not None else seen
+        cooling_kw = factors.cooling * cooling_of(self._model, machine, by_slide, told_kw, snapshot)
+        power_kw, expected_kw = seen.power_kw, curve.power_kw(cooling_kw)
+        if power_kw is None or not BELIEVED[0] <= power_kw / (expected_kw or 1.0) <= BELIEVED[1]:
+            power_kw = expected_kw
+        elif cooling_kw < 0.98 * curve.most_kw and curve.powers_kw[0] < curve.powers_kw[-1]:
+            # A slide at half travel seldom gives half the cooling, and the power shows it.
+            cooling_kw = min(cooling_kw, interpolate(power_kw, curve.powers_kw, curve.coolings_kw))
+        stated_kw = factors.power * machine.curve.power_kw(cooling_kw / factors.cooling)
+        return Share(cooling_kw, power_kw, curve.power_kw(cooling_kw), stated_kw)
+
+    def _curve(
+        self, machine: Machine, report: Report, suction_kpa: float | None, head_kpa: float | None
+    ) -> Curve:
+        curve = report.state.fleet.calibration(machine.index).corrected(machine.curve)
+        return curve.scaled(*self._factors(machine, suction_kpa, head_kpa))
+
+    def _factors(
+        self, machine: Machine, suction_kpa: float | None, head_kpa: float | None
+    ) -> Factors:
+        if machine.rating:
+            return machine.rating.at(suction_kpa, head_kpa)
+        return self._assumed.at(suction_kpa, None) if self._assumed else UNCHANGED
+
+    def _mean(self, name: str, now: float) -> float:
+        past = self._means.get(name, now)
+        self._means[name] = past + self._weight * (now - past)
+        return self._means[name]
+
+
+def _sum(shares: list[Share]) -> Share:
+    return Share(*map(sum, zip(*shares, strict=True)))

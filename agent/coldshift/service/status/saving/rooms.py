@@ -1,0 +1,61 @@
+"""What rooms below `usual` cost: more fans, and more heat."""
+
+from typing import NamedTuple
+
+from coldshift.control.model.signals import Snapshot
+from coldshift_config.refrigerants import saturation_c
+from coldshift_config.schema.plant import Plant
+from coldshift_config.schema.upkeep import COILS_IN_USE, LEAK_PER_K, LEAST_APPROACH_K
+
+BUSY_SHARE = 0.6  # of all the machines' cooling, at which the condenser's fans run flat out
+
+
+class Upkeep(NamedTuple):
+    fans_kw: float = 0.0  # the evaporators'
+    usual_fans_kw: float = 0.0  # for the same cooling, at `usual` and at the suction target
+    leak_kw: float = 0.0  # beyond the usual
+
+
+class RoomCosts:
+    def __init__(self, plant: Plant) -> None:
+        self._plant = plant
+        self._air_c = [room.usual_c for room in plant.rooms]  # as last believed
+
+    def at(self, snapshot: Snapshot, cooling_kw: float, load_kw: float) -> Upkeep:
+        """A coil's cooling goes by how far the air stands above the boiling refrigerant."""
+        rooms = self._plant.rooms
+        fans_kw = usual_fans_kw = below_k = 0.0
+        coils_pct = snapshot.coils_pct or (None,) * len(rooms)
+        for index, room in enumerate(rooms):
+            if (now_c := snapshot.temperatures_c[index]) is not None:
+                self._air_c[index] = now_c
+            air_c = self._air_c[index]
+            below_k += (room.usual_c - air_c) * room.stores / len(rooms)
+            in_use = usual = 1.0
+            if room.fans_cycle:
+                yields = self._yield(air_c, room.usual_c, snapshot.suction_kpa)
+                if (pct := coils_pct[index]) is None:
+                    pct = 100 * COILS_IN_USE * (cooling_kw / load_kw if load_kw else 0.0) / yields
+                in_use = min(max(pct / 100, 0.0), 1.0)
+                usual = in_use * yields
+            fans_kw += (room.fans_kw or 0.0) * in_use
+            usual_fans_kw += (room.fans_kw or 0.0) * usual
+        return Upkeep(fans_kw, usual_fans_kw, LEAK_PER_K * load_kw * below_k)
+
+    def _yield(self, air_c: float, usual_c: float, suction_kpa: float | None) -> float:
+        if not (suction := self._plant.suction):
+            return 1.0
+        now_k, usual_k = (
+            max(c - saturation_c(self._plant.site.refrigerant, kpa), LEAST_APPROACH_K)
+            for c, kpa in (
+                (air_c, suction_kpa or suction.target_kpa),
+                (usual_c, suction.target_kpa),
+            )
+        )
+        return now_k / usual_k
+
+
+def condenser_fans_kw(plant: Plant, load_kw: float) -> float:
+    """Shifting moves the heat and does not lessen it, so both sides are charged alike."""
+    busy_kw = BUSY_SHARE * sum(each.curve[-1][0] for each in plant.compressors)
+    return (plant.condenser.fans_kw or 0.0) * min(load_kw / busy_kw, 1.0)
