@@ -27,6 +27,7 @@ class Call(NamedTuple):
     pressed_s: float = 0.0
     slow_error: float = 0.0
     noise: float = 0.0  # how far suction swings about its mean
+    noise_kw: float = 0.0  # and the meter about its own, where no suction point can bear it out
 
 
 def start_band(limits: Suction) -> float:
@@ -61,7 +62,7 @@ def weigh_call(
     noise = toward(
         past.noise, min(abs(demand.error - slow_error), 2 * past.noise + 0.005), NOISE_DELAYS
     )
-    reach_kw, band, steady_kw = fleet.reach_kw(model), math.inf, mean_kw
+    reach_kw, band, steady_kw, noise_kw = fleet.reach_kw(model), math.inf, mean_kw, 0.0
     if model.suction and model.holds_suction:
         band = start_band(model.suction)
         high = model.suction.high_kpa / model.suction.target_kpa - 1
@@ -70,8 +71,11 @@ def weigh_call(
             band = math.inf
         if model.load_filter_s or model.by_thermostats or model.load_from != "meter":
             steady_kw *= (1 + slow_error + 4 * noise) / (1 + STOP_SLACK)
+    else:
+        swing_kw = min(abs(demand.kw - mean_kw), 2 * past.noise_kw + 0.005 * reach_kw)
+        noise_kw = toward(past.noise_kw, swing_kw, NOISE_DELAYS)
     above = mean_error - noise
-    pressing = above > band * (WARM_BAND if nears_warm else 1.0) or demand.excess_kw > 0
+    pressing = above > band * (WARM_BAND if nears_warm else 1.0) or demand.excess_kw > 4 * noise_kw
     pressed_s = past.pressed_s + (
         elapsed_s if pressing and demand.kw > reach_kw else -2 * elapsed_s
     )
@@ -81,7 +85,16 @@ def weigh_call(
     by_meter = for_more and demand.excess_kw > 0
     urgent = by_meter or above > (1.0 if nears_warm else STAND_IN) * band
     return Call(
-        mean_kw, mean_error, steady_kw, for_more, urgent, by_meter, pressed_s, slow_error, noise
+        mean_kw,
+        mean_error,
+        steady_kw,
+        for_more,
+        urgent,
+        by_meter,
+        pressed_s,
+        slow_error,
+        noise,
+        noise_kw,
     )
 
 
