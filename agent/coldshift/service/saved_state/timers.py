@@ -20,6 +20,11 @@ from coldshift.control.observe.store_filter import StoreFilter
 from coldshift.control.step import State, fresh_state
 from coldshift.service.clock import Clock
 from coldshift.service.saved_state.calibrations import calibration_from_saved, calibration_to_saved
+from coldshift.service.saved_state.lessons import (
+    habits_from_saved,
+    lessons_to_saved,
+    verdicts_from_saved,
+)
 from coldshift.service.saved_state.troubles import (
     findings_from_saved,
     tenure_from_saved,
@@ -35,7 +40,9 @@ def to_saved(model: Model, state: State, clock: Clock) -> Saved:
     names = [machine.name for machine in model.machines]
     findings, history = state.picture.findings, state.picture.history
     latest = findings.trips.latest
-    return troubles_to_saved(model, state.tenure, findings, now_s) | {
+    return {
+        **troubles_to_saved(model, state.tenure, findings, now_s),
+        **lessons_to_saved(model, state, now_s),
         "boot": clock.boot_id,
         "monotonic_s": now_s,
         "utc_s": clock.utc(),
@@ -111,7 +118,7 @@ def from_saved(model: Model, saved: Mapping[str, Any], clock: Clock) -> State:
             health=tuple(health), run_s=tuple(run_s), calibrations=calibrations
         ),
         findings=findings_from_saved(model, saved, now_s)._replace(
-            trips=_trips(model, saved, then_s)
+            trips=_trips(model, saved, then_s), rooms=habits_from_saved(model, saved)
         ),
         estimate=Estimate(
             store=StoreFilter(*map(float, (store["stored_kwh"], factor, store["air_lead_h"])))
@@ -121,7 +128,11 @@ def from_saved(model: Model, saved: Mapping[str, Any], clock: Clock) -> State:
             hourly_kw, int(history["hour"]), sum(hourly_kw[-1:]), len(hourly_kw[-1:])
         ),
     )
-    return state._replace(picture=picture, tenure=tenure_from_saved(saved, then_s, beat_s))
+    return state._replace(
+        picture=picture,
+        tenure=tenure_from_saved(saved, then_s, beat_s),
+        memory=state.memory._replace(verdicts=verdicts_from_saved(model, saved, then_s)),
+    )
 
 
 def _unheard_age_s(health: MachineHealth, now_s: float) -> float:
