@@ -23,11 +23,12 @@ WISHED = Reason("as wished")
 
 
 @cache
-def model_with(*, period="10 s", spacing="60 s", spared=(), **machine):
+def model_with(*, period="10 s", spacing="60 s", spared=(), always_run=0, **machine):
     timers = {"min_run": "600 s", "min_off": "900 s", "start_timeout": "120 s"}
+    control = {"period": period, "start_spacing": spacing, "order": ["C1", "C2", "C3"]}
     tables = plant_tables(
         {name: [[100, 50], [1100, 250]] for name in ("C1", "C2", "C3")},
-        control={"period": period, "start_spacing": spacing, "order": ["C1", "C2", "C3"]},
+        control=control | {"always_run": always_run},
         machine=timers | {"slide_travel": "50 s", "ramp": "100 s"} | machine,
     )
     for each in tables["compressor"]:

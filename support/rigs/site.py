@@ -103,8 +103,8 @@ class Site:
         for point in readings:
             self.sim.override_sensor(point, None)
 
-    def written(self, role, machine=None):
-        return [value for _, point, value in self.log if point == PointId(role, machine)]
+    def written(self, role, machine=None, room=None):
+        return [value for _, point, value in self.log if point == PointId(role, machine, room=room)]
 
     @property
     def held(self):

@@ -74,7 +74,9 @@ class Panel:
 @dataclass(slots=True)
 class Readings:
     load_kw: object = 0.0
-    temperature_c: object = None
+    temperature_c: object = None  # or a tuple, by room
+    defrosting: tuple = ()  # by room
+    hold: bool = False
     suction_psig: object = None
     unavailable: object = ()  # tripped: the motor stops
     local: object = ()  # not available, and left running as it is
@@ -127,6 +129,11 @@ class Timeline:
     @property
     def reasons(self):
         return dict(zip(self.panels, map(str, self.decision.reasons), strict=True))
+
+    @property
+    def setpoints(self):
+        rooms = zip(self.model.rooms, self.decision.setpoints_c, strict=True)
+        return {room.name: setpoint_c for room, setpoint_c in rooms}
 
     @property
     def alarms(self):
@@ -213,13 +220,17 @@ class Timeline:
             )
             for name, panel in self.panels.items()
         )
+        if not isinstance(temperature_c, tuple):
+            temperature_c = () if temperature_c is None else (temperature_c,)
         flutter_psi = 0.6 * (self.cycles % 2) if now.lively else 0.0
         return Snapshot(
             time_s=self.now_s,
             utc_s=MIDNIGHT_UTC_S + self.now_s,
             machines=feedback,
             load_kw=load_kw,
-            temperatures_c=() if temperature_c is None else (temperature_c,),
+            temperatures_c=temperature_c,
+            defrosting=now.defrosting,
+            hold=now.hold,
             suction_kpa=None if suction_psig is None else kpa(suction_psig - flutter_psi),
         )
 

@@ -7,14 +7,16 @@ from functools import lru_cache
 
 from support.search.plc import PERIOD_S, WATCHDOG_S, BreachError
 from support.search.upsets import upsets
-from support.search.world import BEGIN_S, World, hasty_policy
+from support.search.world import BEGIN_S, World, hasty_policy, room_plant
 
 HORIZON_S = WATCHDOG_S + PERIOD_S  # times further off than the longest timer are alike
 # What bears on no command here. The heartbeat's value is a mere count.
 IGNORED = {"snapshot", "estimate", "history", "stillness", "run_s", "took_over_s", "read_s"}
-IGNORED |= {"shown", "alarms", "why_stopping", "good_cycles"}
+IGNORED |= {"shown", "alarms", "why_stopping", "good_cycles", "settled_c"}
+IGNORED |= {"swing_k", "lasted_s"}  # these creep, so only what they bring about counts
 # Machines running, and machines needed. Each holds a take-over, then starts or stops.
-OPENINGS = ((1, 2), (2, 1))
+# The last has a room in place of `precool`, whose setpoint is then lowered.
+OPENINGS = ((1, 2, False), (2, 1, False), (1, 1, True))
 
 
 @dataclass
@@ -28,7 +30,13 @@ class Result:
 def explore(depth, within, *, first_breach=False):
     """Every order of up to `depth` upsets, each at most `within` cycles after the one before."""
     result, seen = Result(), {}
-    level = [(_opening(*each), (f"{each[0]} running, {each[1]} needed",)) for each in OPENINGS]
+    level = [
+        (
+            _opening(running, needed, room),
+            (f"{running} running, {needed} needed{', a room' * room}",),
+        )
+        for running, needed, room in OPENINGS
+    ]
     with hasty_policy():
         for count in range(depth + 1):
             # For how many cycles a further upset may come.
@@ -46,9 +54,9 @@ def explore(depth, within, *, first_breach=False):
     return result
 
 
-def _opening(running, needed):
+def _opening(running, needed, room):
     """The load changes just as the agent takes over, so that the move is the agent's."""
-    world = World(running, running)
+    world = World(running, running, room_plant() if room else None)
     while (
         not world.plc.read("in_control", None) and not world.copy().cycle().state.tenure.has_plant
     ):
@@ -92,8 +100,10 @@ def _key(world):
     held = {key: value for key, value in plc.held.items() if value and key[0] != "heartbeat"}
     motors = tuple(tuple(vars(motor).values()) for motor in plc.motors.values())
     parts = [motors, plc.needed, plc.enable, plc.beat_s, plc.alone_since_s, _on_disk(world.disk)]
+    parts += [plc.room, plc.room and world.authority]
     if agent and (state := agent._state):
         beat, shown = plc.read("heartbeat", None), state.picture.findings.beats.shown
+        parts += [[habit.swing_k > 1 for habit in state.picture.findings.rooms]]
         parts += [state, min(state.tenure.good_cycles, 3)]
         parts += [beat == agent._outputs.own_beat, beat == shown, shown is None]
         parts += [(each._last, each._run_is_on) for each in agent._outputs.panels._panels.values()]

@@ -12,6 +12,8 @@ MIN_RUN_S, MIN_OFF_S, SPACING_S, STARTS_PER_HOUR = 16.0, 20.0, 8.0, 2
 LAG_S, LATE_LAG_S = 5.0, 9.0  # of `running`, behind the motor
 SEQUENCER_DELAY_S = 8.0
 MACHINE_KW = 1000.0
+ROOM, USUAL_C, COLD_C = "Cooler", 2.0, -1.0
+AIR_C = {"sound": 1.5, "failed": None, "set colder": COLD_C}  # by what befalls the room
 
 
 class BreachError(Exception):
@@ -34,6 +36,7 @@ class Plc:
     now_s: float
     motors: dict
     needed: int  # the load, in machines
+    room: str = ""  # one of AIR_C, in a plant that has a room
     enable: bool = True
     held: dict = field(default_factory=dict)
     beat_s: float = -math.inf
@@ -45,6 +48,7 @@ class Plc:
             inputs = {"running": running, "available": True, "slide": motor.slide}
         else:
             inputs = {"load": self.needed * MACHINE_KW, "enable": self.enable}
+            inputs["temperature"] = AIR_C.get(self.room)
         return inputs.get(role, self.held.get((role, name), 0))
 
     def write(self, role, name, value):
@@ -52,6 +56,9 @@ class Plc:
             self.beat_s = self.now_s
         if role == "in_control" and value and not self.read(role, name):
             self._must_match("in_control rose over an unmatched command")
+            self.must_be_usual("in_control rose over a lowered setpoint")
+        if role == "setpoint" and not COLD_C <= value <= USUAL_C:
+            raise BreachError("a setpoint left cold to usual")
         self.held[role, name] = value
         self.scan()
 
@@ -61,10 +68,14 @@ class Plc:
         if self.alone_since_s is not None and self.now_s - self.alone_since_s > SEQUENCER_DELAY_S:
             self._sequence()
 
+    def must_be_usual(self, rule):
+        if self.room and self.read("setpoint", None) != USUAL_C:
+            raise BreachError(rule)
+
     def scan(self):
-        if self.now_s - self.beat_s > WATCHDOG_S:
+        if self.now_s - self.beat_s > WATCHDOG_S or not self.enable:
             self.held["in_control", None] = False
-        if self.enable and self.read("in_control", None):
+        if self.read("in_control", None):
             self._follow()
         elif self.alone_since_s is None:
             self.alone_since_s = self.now_s

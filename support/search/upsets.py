@@ -1,6 +1,7 @@
 """All that can go wrong between two cycles, or within the next. Add a new kind here."""
 
-from support.search.plc import LATE_LAG_S, WATCHDOG_S
+from coldshift.control.authority.table import COMMANDING, RESUMING
+from support.search.plc import AIR_C, LATE_LAG_S, WATCHDOG_S
 
 
 def upsets(world, sent):
@@ -24,6 +25,9 @@ def upsets(world, sent):
     for word, needed in (("up", plc.needed + 1), ("down", plc.needed - 1)):
         if 0 <= needed <= len(plc.motors):
             yield f"load {word}", lambda world, n=needed: setattr(world.plc, "needed", n)
+    for fate in AIR_C if plc.room else ():
+        if fate != plc.room:
+            yield f"room {fate}", lambda world, fate=fate: setattr(world.plc, "room", fate)
     yield "silence, just short of the watchdog", lambda world: _silence(world, WATCHDOG_S - 8)
     yield "silence, past the watchdog", lambda world: _silence(world, WATCHDOG_S + 12)
 
@@ -44,5 +48,7 @@ def _switch(world):
 
 
 def _silence(world, seconds):
+    if world.authority is COMMANDING:
+        world.authority = RESUMING  # its first cycle after that changes nothing
     for _ in range(int(seconds / 4)):
         world.plc.wait(4)

@@ -6,11 +6,12 @@ from functools import cache
 from unittest.mock import patch
 
 from coldshift.control import step
+from coldshift.control.authority.table import COMMANDING, WATCHING
 from coldshift.control.model.reasons import Reason
 from coldshift.control.model.signals import Proposal
 from coldshift.service.agent import Agent
 from coldshift_drivers.readings import Reading, WriteError
-from support.made_up.plants import plant_from, plant_tables
+from support.made_up.plants import plant_from, plant_tables, room_points
 from support.search import plc
 from support.search.plc import MACHINE_KW, PERIOD_S, Motor, Plc
 
@@ -48,12 +49,25 @@ def small_plant(c2_points=None, points=None, **tables):
 usual_plant = cache(small_plant)
 
 
+@cache
+def room_plant():
+    limits = {"warm": "3 degC", "usual": f"{plc.USUAL_C} degC", "cold": f"{plc.COLD_C} degC"}
+    points = {role: room_points(1000)[role] for role in ("temperature", "setpoint")}
+    return small_plant(
+        points={"precool": None}, room=[{"name": plc.ROOM, "points": points} | limits]
+    )
+
+
 def hasty_policy():
-    """Stands in for every policy. It wants what the load needs at once, and knows no timer."""
+    """Stands in for every policy. It wants what the load needs at once, and knows no timer.
+
+    It always asks for colder rooms.
+    """
 
     def propose(model, view, history, memory):
         wanted_kw = [MACHINE_KW * (view.snapshot.load_kw > i * MACHINE_KW) for i in range(2)]
-        return Proposal(wanted_kw, [Reason("as the load asks")] * 2, precool=True), memory
+        reasons, setpoints_c = [Reason("as the load asks")] * 2, (1.0,) * len(model.rooms)
+        return Proposal(wanted_kw, reasons, not setpoints_c, setpoints_c), memory
 
     return patch.object(step, "propose", propose)
 
@@ -76,8 +90,8 @@ class World:
         self.plant = plant or usual_plant()
         self.points = tuple(self.plant.point_map())
         motors = {name: Motor(i < running, 100.0 * (i < running)) for i, name in enumerate(NAMES)}
-        self.plc = Plc(BEGIN_S, motors, needed)
-        self.agent = self.disk = None
+        self.plc = Plc(BEGIN_S, motors, needed, "sound" if self.plant.rooms else "")
+        self.agent = self.disk = self.authority = None
         self.sent = []  # in the last cycle: each write that changed something, and each save
         # What goes wrong in the next cycle. A write is known by its place in `sent`, or its role.
         self.reading = self.last_reading = ""
@@ -90,9 +104,22 @@ class World:
             report = at_once(self.agent.cycle())
         except Killed:
             self.agent = None
+        if report and not self.fates and not self.reading:
+            self._judge_the_setpoint(report.state)
         self.last_reading, self.reading, self.fates = self.reading, "", {}
         self.plc.wait(PERIOD_S)
         return report
+
+    def _judge_the_setpoint(self, state):
+        """After a cycle in which every read and write went through."""
+        before = self.authority
+        self.authority = now = state.tenure.authority
+        if now is WATCHING and before not in (None, WATCHING):
+            self.plc.must_be_usual("a hand-back left a setpoint lowered")
+        if now is before is COMMANDING and self.plc.room == "failed":
+            self.plc.must_be_usual("a room with a failed sensor was kept cold")
+        if now is before is COMMANDING and state.picture.snapshot.temperatures_c == (plc.COLD_C,):
+            self.plc.must_be_usual("a room at cold was kept cold")
 
     def new_agent(self, saved, **options):
         return Agent(self.plant, self, self, journal=self, saved=saved, **options)

@@ -2,6 +2,7 @@
 
 import math
 import random
+from types import SimpleNamespace
 
 import pytest
 
@@ -10,12 +11,15 @@ from coldshift.control.model.signals import Snapshot
 from coldshift.control.observe.load_correction import Estimate, estimate
 from support.made_up.plants import make_plant
 
-MODEL = Model(make_plant(store={"loss": "0 %/h"}))  # 4000 kWh between 2 and -1 degC
+SENSORS = [{"input": place, "type": "int16", "scale": 0.1, "unit": "degC"} for place in (2, 4)]
+# 4000 kWh between 2 and -1 degC
+MODEL = Model(make_plant(store={"loss": "0 %/h"}, points={"temperature": SENSORS}))
 
 
 def after(past, load_kw, *temperatures_c, cooling_kw=0.0):
     snapshot = Snapshot(0.0, 0.0, (), load_kw, temperatures_c)
-    return estimate(MODEL, past, snapshot, cooling_kw, 10.0, by_suction=False)
+    fleet = SimpleNamespace(cooling_kw=cooling_kw)
+    return estimate(MODEL, past, snapshot, fleet, 10.0, by_suction=False)
 
 
 @pytest.mark.parametrize("bias", [0.8, 1.0, 1.2])

@@ -9,6 +9,7 @@ import pytest
 from coldshift.control import step
 from coldshift.control.model.reasons import Reason
 from coldshift.control.model.signals import Proposal
+from coldshift.control.observe.store_filter import StoreFilter
 from support.made_up.plants import make_plant
 from support.rigs.timeline import Timeline, kpa
 
@@ -65,6 +66,14 @@ def disturb(dice, line):
             setattr(now, each, names | {name} if each == fault else names)
     if not line.ideal and dice.random() < 0.05:
         line.panels[name].start_delay_s = dice.choice((0, 20, 20, 90, 1000))
+
+
+def set_the_count(line):
+    """An ideal plant has no sensor, so its store is put where the temperature would say."""
+    stored_kwh = {4: -1000, -3: 5000}.get(line.readings.temperature_c, 2000)  # of 4,000
+    picture = line.state.picture
+    found = picture.estimate._replace(store=StoreFilter(stored_kwh))
+    line.state = line.state._replace(picture=picture._replace(estimate=found))
 
 
 def is_low(snapshot):
@@ -140,6 +149,8 @@ def test_no_proposal_breaks_a_limit(seed, ideal, monkeypatch):
     line, excused = Timeline(plant, "fixed", ideal=ideal), set()
     for _ in range(1000):
         disturb(dice, line)
+        if ideal:
+            set_the_count(line)
         before, earlier = line.state.fleet.commands, line.snapshot
         line.cycle()
         check_cycle(line, plant, before, earlier)

@@ -7,6 +7,8 @@ from coldshift.control.authority.table import Authority, Write
 from coldshift.control.observe.machines import fleet, timers
 from coldshift.control.observe.machines.feedback import Heard
 from coldshift.control.observe.machines.states import Phase
+from coldshift.control.observe.rooms import RoomHabit
+from coldshift.service.outputs import Outputs
 from support.search.explore import explore
 
 
@@ -34,6 +36,24 @@ def raise_in_control_whatever_is_refused(patch):
     patch.setitem(table.WRITES, Authority.MATCHING, chains)
 
 
+def take_over_with_the_setpoints_as_found(patch):
+    chain = tuple(each for each in table.WRITES[Authority.MATCHING][0] if each != Write.REQUESTS)
+    patch.setitem(table.WRITES, Authority.MATCHING, (chain,))
+
+
+def hand_back_with_the_setpoints_as_they_are(patch):
+    send = Outputs.send
+
+    async def forgetful(self, write, orders):
+        return write is Write.CLEAR_REQUESTS or await send(self, write, orders)
+
+    patch.setattr(Outputs, "send", forgetful)
+
+
+def keep_a_room_with_a_failed_sensor(patch):
+    patch.setattr(RoomHabit, "floor_c", lambda habit, room: room.cold_c)
+
+
 @pytest.mark.parametrize(
     ("spoil", "rule"),
     [
@@ -41,6 +61,9 @@ def raise_in_control_whatever_is_refused(patch):
         (let_every_command_lapse, "reversed"),
         (take_over_without_a_second_look, "unmatched"),
         (raise_in_control_whatever_is_refused, "unmatched"),
+        (take_over_with_the_setpoints_as_found, "rose over a lowered setpoint"),
+        (hand_back_with_the_setpoints_as_they_are, "hand-back left"),
+        (keep_a_room_with_a_failed_sensor, "failed sensor"),
     ],
 )
 def test_it_finds_a_fault_that_is_put_in(monkeypatch, spoil, rule):

@@ -50,7 +50,8 @@ def test_the_dead_band_delays_a_stop_and_never_a_start(policy):
 
 
 def test_a_stand_in_gives_way_once_timers_allow_and_stops_after_the_other_has_started():
-    line = timeline("fixed")
+    no_suction = {"suction": None, "points": {"suction_pressure": None}}  # so nothing is delayed
+    line = Timeline(make_plant(store=None, control={"load_filter": "0 s"}, **no_suction), "fixed")
     line.at("0 min", load_kw=4000).expect(running={"C1", "C2"})
     line.at("20 min", load_kw=2000).expect(running={"C1"})
     line.at("25 min", load_kw=4000).expect(running={"C1", "C3"})

@@ -7,8 +7,9 @@ from coldshift.control.model.signals import STOP, Decision, Requests
 from coldshift.service.inputs import HEARTBEAT, PRECOOL
 from coldshift.service.outputs import Orders, Outputs, _Gate
 from coldshift_drivers.readings import Reading
+from support.made_up.plants import TABLE_I, plant_from, room_tables
 from support.rigs.direct import at_slide, machine, running, state_of
-from support.search.world import World, at_once, small_plant
+from support.search.world import World, at_once, room_plant, small_plant
 
 LOST, NOTE = Alarm("link", "is lost"), Alarm("warm", "a passing note")
 
@@ -26,17 +27,11 @@ class Wired:
         self.outputs = Outputs(self.world.plant, self.world, self.world)
         self.outputs.expire_at(self.world.now())
 
-    def send(self, write, fates=None, **orders):
+    def send(self, write, fates=None, precool=False, setpoints_c=(), **orders):
         self.world.fates = fates or {}
         readings = at_once(self.world.read())
-        return at_once(
-            self.outputs.send(
-                write,
-                Orders(
-                    readings=readings, requests=Requests(orders.pop("precool", False)), **orders
-                ),
-            )
-        )
+        orders = Orders(readings=readings, requests=Requests(precool, setpoints_c), **orders)
+        return at_once(self.outputs.send(write, orders))
 
     def held(self, role, name=None):
         return self.world.plc.read(role, name)
@@ -85,6 +80,7 @@ def test_every_machine_is_tried_and_only_a_refusal_that_counts_is_a_fault():
 
 def test_a_stale_command_is_never_sent_and_an_ending_always_is():
     wired = Wired()
+    wired.world.plc.enable = True
     assert wired.send(Write.REQUESTS, precool=True)
     assert wired.send(Write.HEARTBEAT)
     assert wired.send(Write.RAISE_IN_CONTROL)
@@ -234,3 +230,30 @@ def test_the_gate_passes_on_all_but_writes():
         at_once(call)
     gate.mute("plc", True)
     assert (calls, gate.fresh) == ([False, True, "closed", ("plc", True)], "fresh")
+
+
+def test_a_setpoint_is_usual_unless_it_is_asked_for_and_a_refusal_is_a_fault():
+    wired = Wired(room_plant())
+    assert wired.send(Write.REQUESTS, setpoints_c=(0.5,))
+    assert wired.held("setpoint") == 0.5
+    assert not wired.send(Write.CLEAR_REQUESTS, {"setpoint": "refused"})
+    assert wired.send(Write.CLEAR_REQUESTS, setpoints_c=(0.5,))
+    assert wired.held("setpoint") == 2
+
+
+def test_a_room_on_a_lost_device_of_its_own_is_passed_over_as_is_a_watched_room():
+    tables = room_tables(curves={"C1": TABLE_I["C1"]})
+    tables["device"]["far"] = {"url": "modbus-tcp://127.0.0.1:5021"}
+    for owner in (tables, *tables["compressor"], *tables["room"]):
+        for point in owner["points"].values():
+            point["device"] = "far" if owner is tables["room"][0] else "plc"
+    for lost, done, sent_c in (
+        ("", True, [1, 1.5]),
+        ("far", True, [1.5]),
+        ("plc", False, [1, 1.5]),
+    ):
+        wired = Wired(plant_from(tables))
+        wired.world.link_problems = lambda lost=lost: {"plc": "", "far": "", lost: "no answer"}
+        fates = {1: "refused"} if lost == "plc" else {}
+        assert wired.send(Write.REQUESTS, fates, setpoints_c=(1, 1.5, 7)) is done
+        assert [value for _, _, value in wired.world.sent] == sent_c

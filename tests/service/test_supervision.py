@@ -87,10 +87,11 @@ async def test_two_trips_within_ten_minutes_hand_back_until_the_operator_acts(re
 
 
 async def test_trips_far_apart_are_no_common_cause():
-    async with simulated_rig(3500, **FIXED) as rig:
+    async with simulated_rig(4200, **FIXED) as rig:
         await rig.run("20 min")
         rig.sim.trip("C2")
         await rig.run("12 min")
+        assert "C3" in rig.running
         rig.sim.trip("C3")
         await rig.run("5 min")
         assert (rig.mode, rig.running) == ("control", {"C1", "C4"})

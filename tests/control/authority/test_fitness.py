@@ -125,6 +125,7 @@ def test_a_machine_out_of_service_bars_a_take_over_that_would_move_it():
     assert not bars(spared=True, run=False, running=True, available=False)
     assert not bars(spared=True, run=False)
     assert not bars(spared=True, run=None, running=True)
+    assert bars(spared=True, run=None, setpoint_pct=0.0, running=True)
 
 
 def test_a_running_machine_bars_a_take_over_if_its_load_cannot_be_matched():

@@ -145,3 +145,17 @@ def test_a_minimum_run_wins_over_cold():
 
 def test_a_start_is_counted_when_it_is_commanded():
     assert without_ramp([500]).records[0].starts_s == (NOW,)
+
+
+def test_always_run_forbids_the_last_stops_and_is_no_reason_for_a_start():
+    def kept(count, wish, *machines):
+        return without_ramp(wish, *machines, model=model_with(ramp="0 s", always_run=count))
+
+    assert kept(1, [], running(0), running(0)).kw == [100, 0, 0]
+    assert "always_run" in kept(1, [], running(0)).reasons[0]
+    assert kept(2, [], running(0), running(0), running(0)).kw == [100, 100, 0]
+    assert kept(1, [0, 100], running(0), running(0)).kw == [0, 100, 0]
+    assert kept(2, [300], running(20), running(0)).kw == [300, 100, 0]
+    assert kept(1, []).kw == [0, 0, 0]
+    in_local = running(0, usable=False)
+    assert kept(1, [], running(0), in_local).kw[0] == 0

@@ -56,3 +56,14 @@ def test_a_first_look_is_believed_if_it_fits_the_record():
         assert believed(seen, first=SILENT, phase=phase) == [seen]
     for phase, seen in ((RUNNING, ZEROED), (OFF, RUNS), (STARTING, ZEROED), (STARTING, RUNS)):
         assert believed(seen, seen, first=SILENT, phase=phase) == [SILENT, seen]
+
+
+def test_a_loss_of_power_waits_for_running_to_follow_and_is_believed_in_the_end():
+    powered = RUNS._replace(power_kw=150)
+    dead, stopped = powered._replace(power_kw=4.9), STANDS._replace(power_kw=0)
+    assert believed(*[dead] * 21, first=powered) == [powered] * 20 + [dead]
+    assert believed(dead, dead, stopped, stopped, first=powered) == [powered] * 3 + [stopped]
+    low = powered._replace(power_kw=5)  # a tenth of the unloaded machine's
+    assert believed(low, first=powered) == [low]
+    assert believed(dead, first=dead._replace(power_kw=1)) == [dead]
+    assert believed(dead, first=powered, phase=STOPPING) == [dead]
