@@ -101,8 +101,8 @@ async def test_one_warm_room_is_an_alarm_and_forces_no_cooling_on_the_others():
 
 
 async def test_like_rooms_that_all_shut_together_do_not_pass_for_a_stuck_suction_sensor():
-    site = rooms_site(2000, rooms=30)
-    await site.run("10 min")
+    site = rooms_site(rooms=30)
+    await site.run("42 min")
     assert (site.held, site.raised) == (True, set())
 
 

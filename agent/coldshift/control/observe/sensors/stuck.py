@@ -191,13 +191,15 @@ def _judged_suction(
         enough_kw = min(enough_kw, max(still.basis / 2, UNLOADING_MOVE * model.largest_kw))
     # While precooling, the evaporators may rightly hold it anywhere between its limits.
     chased = not limits.low_kpa < still.last < limits.high_kpa if precooling else error != 0
-    due_s = still.due_s
+    # Rooms' thermostats may shut as fast as the machines unload, and so hold it below its target.
+    shutting = model.by_thermostats and error < 0 and still.last > limits.low_kpa
+    due_s, chase_s = still.due_s, timeout_s / SUCTION_HASTE / (1 if shutting else CHASE_HASTE)
     if moved_kw >= enough_kw:
         # At the turn of a swing the pressure rests too, but not for long after the cooling moved.
         due_s = min(due_s, snapshot.time_s)
         frozen = (
             quite_still_s >= timeout_s / SUCTION_HASTE
-            or (chased and snapshot.time_s - due_s >= timeout_s / SUCTION_HASTE / CHASE_HASTE)
+            or (chased and snapshot.time_s - due_s >= chase_s)
             or (age_s >= timeout_s and _out_of_band(model, snapshot) and not precooling)
         )
     else:
