@@ -27,16 +27,16 @@ class Result:
     reached: Counter = field(default_factory=Counter)  # states of authority, and of machines
 
 
-def explore(depth, within, *, first_breach=False):
+def explore(depth, within, *, first_breach=False, openings=OPENINGS):
     """Every order of up to `depth` upsets, each at most `within` cycles after the one before."""
     result, seen = Result(), {}
-    level = [
-        (
-            _opening(running, needed, room),
-            (f"{running} running, {needed} needed{', a room' * room}",),
-        )
-        for running, needed, room in OPENINGS
-    ]
+    level = []
+    for running, needed, room in openings:
+        way = (f"{running} running, {needed} needed{', a room' * room}",)
+        try:
+            level.append((_opening(running, needed, room), way))
+        except BreachError as breach:
+            result.breaches.append((str(breach), way))
     with hasty_policy():
         for count in range(depth + 1):
             # For how many cycles a further upset may come.

@@ -9,7 +9,7 @@ from coldshift.control.observe.machines.feedback import Heard
 from coldshift.control.observe.machines.states import Phase
 from coldshift.control.observe.rooms import RoomHabit
 from coldshift.service.outputs import Outputs
-from support.search.explore import explore
+from support.search.explore import OPENINGS, explore
 
 
 def test_no_two_upsets_in_one_cycle_break_a_rule():
@@ -32,7 +32,10 @@ def take_over_without_a_second_look(patch):
 
 
 def raise_in_control_whatever_is_refused(patch):
-    chains = (Write.SAVE_TIMERS, Write.MACHINES), (Write.HEARTBEAT, Write.RAISE_IN_CONTROL)
+    chains = (
+        (Write.SAVE_TIMERS, Write.MACHINES),
+        (Write.REQUESTS, Write.HEARTBEAT, Write.RAISE_IN_CONTROL),
+    )
     patch.setitem(table.WRITES, Authority.MATCHING, chains)
 
 
@@ -62,12 +65,13 @@ def keep_a_room_with_a_failed_sensor(patch):
         (take_over_without_a_second_look, "unmatched"),
         (raise_in_control_whatever_is_refused, "unmatched"),
         (take_over_with_the_setpoints_as_found, "rose over a lowered setpoint"),
-        (hand_back_with_the_setpoints_as_they_are, "hand-back left"),
-        (keep_a_room_with_a_failed_sensor, "failed sensor"),
+        (hand_back_with_the_setpoints_as_they_are, "hand-back left a setpoint"),
+        (keep_a_room_with_a_failed_sensor, "room with a failed sensor"),
     ],
 )
 def test_it_finds_a_fault_that_is_put_in(monkeypatch, spoil, rule):
     spoil(monkeypatch)
-    breaches = explore(depth=1, within=0, first_breach=True).breaches
+    openings = [each for each in OPENINGS if each[2] == ("setpoint" in rule or "room" in rule)]
+    breaches = explore(depth=1, within=0, first_breach=True, openings=openings).breaches
     assert breaches
     assert rule in breaches[0][0]
