@@ -8,7 +8,7 @@ from coldshift.service.status.saving_estimate import SavingEstimate, Side, saved
 from coldshift_config.wiring.points import PointId
 from coldshift_simulators.plant import SimulatedPlant
 from coldshift_simulators.saving import saving_against
-from support.made_up.plants import TABLE_I, make_plant
+from support.made_up.plants import TABLE_I, make_plant, make_room_plant
 from support.made_up.random_rooms import random_room_plant
 from support.rigs.estimated_loop import CountedRun
 from support.rigs.sockets import QUICK_TIMERS, HandClock, PanelPeer
@@ -60,6 +60,25 @@ async def test_with_rooms_it_is_near_the_truth_with_fans():
     truth = saving_against(local, counted.sim).saving_with_fans
     assert truth - 0.03 < against["share"] < truth + 0.02
     assert against["fans_saved_kwh"] < 0 < against["saved_kwh"]
+
+
+async def test_setpoints_that_the_plc_ignores_are_no_saving():
+    plant = make_room_plant(control=SLOW)
+    counted, local = CountedRun(plant, steady), SimulatedPlant(plant, steady)
+    counted.sim.ignore_setpoints(True)
+    against = (await counted.run(4))["saving"]["against"]["fixed"]
+    assert against["saved_kwh"] != 0  # it did try
+    local.advance(counted.sim.time_s)
+    assert against["share"] < saving_against(local, counted.sim).saving + 0.02
+
+
+async def test_part_load_that_is_cheaper_than_the_file_says_is_no_saving():
+    thrifty = {name: [[c[0][0], 0.5 * c[0][1]], *c[1:]] for name, c in TABLE_I.items()}
+    truth = make_plant(thrifty, control=SLOW)
+    counted = CountedRun(make_plant(control=SLOW), steady, truth=truth)
+    local, claimed = SimulatedPlant(truth, steady), share(await counted.run(12))
+    local.advance(counted.sim.time_s)
+    assert claimed < saving_against(local, counted.sim).saving + 0.02
 
 
 async def test_shadow_gives_no_figure_for_rooms():

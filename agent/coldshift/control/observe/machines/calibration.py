@@ -17,7 +17,7 @@ LONGEST_STEP_S = 60.0
 FULL_BOUNDS, UNLOADED_BOUNDS = (0.7, 1.3), (0.4, 1.5)
 FAILED_BEYOND = 1.4  # times a bound: the meter is wrong, and not the curve
 # What the plant file's word counts for. A machine is seldom unloaded for long.
-FULL_PRIOR_S, UNLOADED_PRIOR_S = HOUR_S / 2, 60.0
+FULL_PRIOR_S, UNLOADED_PRIOR_S = HOUR_S / 2, 10.0
 TRUSTED_AFTER_S = 2 * HOUR_S
 RANK_STEP = 0.03
 

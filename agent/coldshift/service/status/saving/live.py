@@ -15,7 +15,7 @@ from coldshift.control.observe.machines.rotation import running_order
 from coldshift.service.report import Report
 from coldshift.service.status.fields import Status
 from coldshift.service.status.saving.rooms import RoomCosts, condenser_fans_kw
-from coldshift.service.status.saving.sequencer import sequenced_kw
+from coldshift.service.status.saving.sequencer import STRETCH, sequenced_kw
 from coldshift_config.durations import HOUR_S
 from coldshift_config.refrigerants import saturation_c, saturation_kpa
 from coldshift_config.schema.plant import Plant
@@ -23,6 +23,7 @@ from coldshift_config.schema.plant import Plant
 SMOOTHING_S = HOUR_S / 2  # long beside a charge, and short beside the weather
 AFTERMATH_S = HOUR_S / 2  # for which a shift still bears on the machines
 USUAL_LIFT_K = 40.0
+CURVE_DOUBT = 0.03  # no meter shows one machine's cooling against another's
 BELIEVED = (0.4, 2.0)  # a meter's reading, over the curve's
 
 
@@ -64,7 +65,10 @@ class LiveSides:
         stored_kwh = report.state.estimate.store.stored_kwh if model.store else 0.0
         storing_kw = (stored_kwh - self._stored_kwh) * HOUR_S / elapsed_s if elapsed_s else 0.0
         self._stored_kwh = stored_kwh
-        if status["precool"] or (status["shifting"] or {}).get("machine"):
+        doing = status["shifting"] or {}
+        if doing.get("state") == "waiting":  # the last try did not pay
+            self._shifted_s = -math.inf
+        elif status["precool"] or doing.get("machine"):
             self._shifted_s = seen.time_s
         shifting = seen.time_s - self._shifted_s <= AFTERMATH_S
         drawn_kw = max(self._mean("load", whole.cooling_kw - storing_kw), 0.0)
@@ -93,8 +97,10 @@ class LiveSides:
 
         load_kw = max(drawn_kw - extra_kw - others.cooling_kw, 0.0)
         curves = [self._curve(model.machines[i], report, None, head_kpa) for i in order]
-        power_kw = self._means.get("scale", 1.0) * sequenced_kw(curves, load_kw)
-        load_kw = min(load_kw, 1.1 * sum(curve.most_kw for curve in curves))
+        # A machine that is spared by letting suction rise is one that a sequencer would spare too.
+        stretch = self._factors(model.machines[0], seen.suction_kpa, None).cooling
+        power_kw = self._means.get("scale", 1.0) * sequenced_kw(curves, load_kw, stretch)
+        load_kw = min(load_kw, max(stretch, STRETCH) * sum(curve.most_kw for curve in curves))
         return agent, Flows(
             power_kw + upkeep.usual_fans_kw + common_kw,
             load_kw + others.cooling_kw,
@@ -116,7 +122,7 @@ class LiveSides:
             sequenced_kw(corrected, ours.cooling_kw) / ours.corrected_kw,
             sequenced_kw(stated, ours.cooling_kw) / ours.stated_kw,
         )
-        return ours.power_kw * (ratio - 1)
+        return ours.power_kw * (ratio - 1 if ratio < 1 else max(ratio - 1 - CURVE_DOUBT, 0.0))
 
     def _share(self, machine: Machine, report: Report) -> Share:
         fleet, snapshot = report.state.fleet, report.state.picture.snapshot

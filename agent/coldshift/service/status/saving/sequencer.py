@@ -7,11 +7,11 @@ from coldshift.control.model.curve import Curve
 STRETCH = 1.03  # it lets suction rise a little before it starts another machine
 
 
-def sequenced_kw(curves: Sequence[Curve], load_kw: float) -> float:
+def sequenced_kw(curves: Sequence[Curve], load_kw: float, stretch: float = 1.0) -> float:
     """The power of the fewest machines, in this order, of which the last trims."""
     used: list[Curve] = []
     for curve in curves:
-        if load_kw > STRETCH * sum(each.most_kw for each in used):
+        if load_kw > max(stretch, STRETCH) * sum(each.most_kw for each in used):
             used.append(curve)
     least_kw = sum(curve.least_kw for curve in used)
     if 0 < load_kw < least_kw:  # they run for a part of the time
