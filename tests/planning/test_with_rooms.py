@@ -1,6 +1,6 @@
 import pytest
 
-from support.made_up.planning import TIME_OF_USE
+from support.made_up.planning import FLAT, TIME_OF_USE
 from support.rigs.planned_loop import room_site
 
 DEMAND = TIME_OF_USE | {"demand": [{"price": "10 $/kW"}]}
@@ -23,3 +23,9 @@ async def test_without_a_site_meter_the_peak_counts_the_rooms_fans():
     compressors_kw = plan.sim.totals.compressor_kwh / 0.55
     (peak_kw,) = plan.planning.pilot.memory.peaks_kw.values()
     assert peak_kw - compressors_kw == pytest.approx(22, abs=10)  # about half of 40 kW of fans
+
+
+async def test_at_a_flat_price_the_plan_leaves_the_rooms_to_shift():
+    plan = room_site("plan", FLAT, 5000)
+    await plan.run_until(0.1)
+    assert not any(plan.planning.pilot.plan.fill_kwh)

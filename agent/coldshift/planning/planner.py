@@ -52,6 +52,8 @@ def make_plan(model: Model, facts: Facts) -> Plan:
     unsure.offer(size_kw[1:], kw_per_kw[1:])
     costs = _distinct(np.append(kw_per_kw[0], costing.kw_per_kw))
     fills_kwh = [unsure.level_worth(ahead.per_kwh[0] * cost) for cost in costs]
+    if model.by_thermostats and not ahead.windows and np.allclose(ahead.per_kwh, ahead.per_kwh[0]):
+        fills_kwh = [0.0] * len(costs)  # only energy counts, and `shift` judges that by results
     return Plan(
         edges_s=ahead.edges_s,
         kw_per_kw=tuple(costs),
