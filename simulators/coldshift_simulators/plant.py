@@ -18,7 +18,6 @@ class SimulatedPlant(TruePlant):
         self, plant: Plant, load_kw: Load | None = None, history: History = MADE_UP
     ) -> None:
         super().__init__(plant, load_kw, history)
-        self.enable = True
         self._hold = False
         self._sensors = Sensors(plant)
         self._faults: dict[PointId, SensorFault] = {}

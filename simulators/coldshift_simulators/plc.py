@@ -53,9 +53,9 @@ class Plc:
         elif point.machine and value is True and not self.deaf:
             self.terminals[point.machine].on_rising_edge(point)
 
-    def watch(self, now_s: float) -> None:
-        """Clears `in_control` in a silence, so that a late beat cannot revive old commands."""
-        if now_s >= self.watchdog_ends_s:
+    def watch(self, now_s: float, *, enabled: bool) -> None:
+        """Clears `in_control` in a silence or while disabled, so that no old command revives."""
+        if now_s >= self.watchdog_ends_s or not enabled:
             self.outputs[_IN_CONTROL] = False
 
     def polled(self, now_s: float, device: str) -> None:

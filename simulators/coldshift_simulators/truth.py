@@ -42,6 +42,7 @@ class TruePlant:
         self._load = load_kw or weekly_rhythm(sizes.mean_load_kw)
         self._history, self._wet_bulb = history, history.wet_bulb_c or weather(settings.wet_bulb_c)
         self.time_s = 0.0
+        self.enable = True
         self.load_kw = self._load(0.0)
         self.other_power_kw = settings.other_power_kw
         self.panels = {
@@ -133,7 +134,7 @@ class TruePlant:
             self._step(step_s)
             self.time_s = end_s - steps_left * step_s
             self.load_kw = self._load(self.time_s)
-        self._plc.watch(end_s)
+        self._plc.watch(end_s, enabled=self.enable)
 
     def _step(self, step_s: float) -> None:
         now_s, vessel, condenser, totals = self.time_s, self.vessel, self.condenser, self.totals

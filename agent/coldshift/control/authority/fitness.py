@@ -44,12 +44,21 @@ def grave_trouble(model: Model, picture: Picture, *, holding: bool) -> Trouble |
         return Trouble(Cause.NOT_COOLING, why)
     names = [model.machines[i].name for i in model.order if fleet.health[i].fault in DISOBEDIENT]
     none_usable = not any(record.usable for record in fleet.records)
-    if len(names) > 1 or (names and none_usable):
+    if len(names) > 1 or (names and (none_usable or (holding and _is_starved(model, picture)))):
         return Trouble(Cause.DISOBEYED, f"commands are not obeyed by {' and '.join(names)}")
     faults_s = [health.since_s for health in fleet.health if health.fault]
     if holding and none_usable and now_s - max(faults_s, default=math.inf) > model.patience_s:
         return Trouble(Cause.DISOBEYED, "no machine is available to the agent")
     return None
+
+
+def _is_starved(model: Model, picture: Picture) -> bool:
+    """A machine that disobeys may be the first sign of a PLC that acts on nothing."""
+    limits, suction_kpa = model.suction, picture.snapshot.suction_kpa
+    no_stop = any(health.fault == "no_stop" for health in picture.fleet.health)
+    return (
+        no_stop and limits is not None and suction_kpa is not None and suction_kpa <= limits.low_kpa
+    )
 
 
 def _trip_is_new(picture: Picture) -> bool:

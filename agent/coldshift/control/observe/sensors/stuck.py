@@ -22,7 +22,8 @@ UNLOADING_MOVE = 0.1  # the least that counts, where all that can be done is to 
 ROOM_DRIFT_K = 0.15
 SUCTION_HASTE = 6  # pressure answers this much sooner than temperature
 CHASE_HASTE = 4  # and sooner again off its target, since the agent then acts until it moves
-UNASKED_PATIENCE = 8  # times the time-out, for a room that was not asked to move
+# Times the time-out, for a room with its own thermostat. The last is for one not asked to move.
+STILL_PATIENCE, FLICKER_PATIENCE, UNASKED_PATIENCE = 2, 6, 8
 STANDS_STILL = "stands still while the plant moves"
 
 
@@ -73,8 +74,6 @@ def watch(
         zip(model.rooms, snapshot.temperatures_c, strict=False)
     ):
         if reading_c is None:
-            if (still := rooms[index]) and not still.frozen:
-                rooms[index] = None  # it may have moved unseen
             continue
         noise_k = _noise_k(room)
         if _gets_another_try(model, rooms[index], snapshot.time_s):
@@ -148,17 +147,21 @@ def _judged_by_thermostat(
     model: Model, index: int, still: Still, snapshot: Snapshot, setpoint_c: float
 ) -> Still:
     """A room with a thermostat of its own may rightly stand still while the others move."""
-    if still.frozen or snapshot.time_s - still.since_s < model.sensor_timeout_s:
+    if still.frozen or still.since_s == snapshot.time_s:
         return still
-    others_k, still_s = (
-        _rooms_moved_k(still, snapshot, but=index),
-        snapshot.time_s - still.changed_s,
+    others_k = _rooms_moved_k(still, snapshot, but=index)
+    moved_k = max(still.moved, min(abs(setpoint_c - still.basis), others_k))
+    # So may one whose coils are all open, whatever its setpoint. But not for hours.
+    ages = [
+        (snapshot.time_s - since_s) / model.sensor_timeout_s
+        for since_s in (still.changed_s, still.since_s)
+    ]
+    frozen = (
+        (ages[0] >= STILL_PATIENCE and moved_k >= STILL_ROOM_K)
+        or (ages[1] >= FLICKER_PATIENCE and moved_k >= FLICKERING_ROOM_K)
+        or (ages[0] >= UNASKED_PATIENCE and others_k > 0)
     )
-    enough_k = STILL_ROOM_K if still_s >= model.sensor_timeout_s else FLICKERING_ROOM_K
-    frozen = min(abs(setpoint_c - still.basis), others_k) >= enough_k or (
-        still_s >= UNASKED_PATIENCE * model.sensor_timeout_s and others_k > 0
-    )
-    return still._replace(frozen=True) if frozen else still
+    return still._replace(moved=moved_k, frozen=frozen)
 
 
 def _rooms_moved_k(still: Still, snapshot: Snapshot, but: int | None = None) -> float:

@@ -9,6 +9,8 @@ from coldshift.control.policies.stages import Stage
 from coldshift_config.refrigerants import saturation_c
 from coldshift_config.schema.upkeep import COILS_IN_USE, LEAK_PER_K, LEAST_APPROACH_K, UNSTATED_FANS
 
+LIFT_GAIN = 0.85  # more cooling for the same power, as a share of the rise in suction pressure
+
 
 class Reach(NamedTuple):
     limits_c: tuple[tuple[float, float], ...]  # each room's `usual`, and its lowest setpoint
@@ -35,9 +37,18 @@ def reach_of(
     return Reach(tuple(limits_c), size and range_k / size, read and below_k / read, range_k)
 
 
-def upkeep_kw(model: Model, stage: Stage, load_kw: float, colder_k: float) -> float:
-    """Colder air needs more coil and more fans for the same cooling, and draws more heat in."""
-    boiling_c = saturation_c(model.refrigerant, model.suction.target_kpa) if model.suction else 0.0
+def upkeep_kw(
+    model: Model, stage: Stage, load_kw: float, colder_k: float, lifted: float = 0.0
+) -> float:
+    """Colder air needs more coil and more fans for the same cooling, and draws more heat in.
+
+    So does suction that is `lifted` by a share of its target, but that helps the compressors.
+    """
+    if not model.suction:
+        return 0.0
+    target_kpa = model.suction.target_kpa
+    boiling_c = saturation_c(model.refrigerant, target_kpa)
+    closer_k = colder_k + saturation_c(model.refrigerant, target_kpa * (1 + lifted)) - boiling_c
     fans_kw = 0.0
     for room in model.rooms:
         if room.stores and room.usual_c is not None:
@@ -45,6 +56,9 @@ def upkeep_kw(model: Model, stage: Stage, load_kw: float, colder_k: float) -> fl
             if room.fans_kw is not None:
                 running_kw = room.fans_kw * COILS_IN_USE
             fans_kw += (
-                running_kw * colder_k / max(room.usual_c - colder_k - boiling_c, LEAST_APPROACH_K)
+                running_kw * closer_k / max(room.usual_c - closer_k - boiling_c, LEAST_APPROACH_K)
             )
-    return fans_kw + (fans_kw + LEAK_PER_K * colder_k * load_kw) * stage.kw_per_kw
+    return (
+        fans_kw
+        + (fans_kw + (LEAK_PER_K * colder_k - LIFT_GAIN * lifted) * load_kw) * stage.kw_per_kw
+    )

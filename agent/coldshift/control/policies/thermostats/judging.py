@@ -51,7 +51,7 @@ def judge(work: Working, stage: Stage, *, ended: bool) -> None:
     )
     if ended and coast_h * HOUR_S < stage.machine.min_off_s:
         fail(work, "the rooms did not outlast the machine's rest", harmful=True)
-    elif spared_kwh < cycle.upkeep_kwh:
+    elif spared_kwh < WORTH * cycle.upkeep_kwh:
         fail(work, "colder rooms cost more than the stop saved")
     else:
         work.cycle, work.verdicts = work.cycle.after(Event.ENDED), Verdicts()

@@ -38,7 +38,8 @@ class Working:
                 meter_kw=past.meter_kw + weight * (meter_kw - past.meter_kw),
             )
         elif past.stage:
-            upkeep = upkeep_kw(model, past.stage, past.load_kw, past.depth * self.reach.range_k)
+            colder_k = max(past.depth * self.reach.range_k, self.reach.below_k)
+            upkeep = upkeep_kw(model, past.stage, past.load_kw, colder_k, view.call.mean_error)
             self.cycle = self.cycle._replace(
                 cooled_kwh=past.cooled_kwh + cooling_kw * hours,
                 metered_kwh=past.metered_kwh + meter_kw * hours,
