@@ -47,6 +47,12 @@ kPag = kPa; offset: 101.325
 MPag = 1000 * kPa; offset: 101.325
 barg = 100 * kPa; offset: 101.325
 psig = 6.894757293168 * kPa; offset: 101.325
+inHga = 3.386389 kPa = inHgabs = inHgabsolute
+inHgvacuum = -3.386389 * kPa; offset: 101.325 = inHgvac = inHgv = inchesHgvacuum = inchesvacuum
+inHgg = 3.386389 * kPa; offset: 101.325 = inHggauge
+A = [current] = amp = amps = ampere = amperes
+V = [voltage] = volt = volts = VAC
+kV = 1000 V
 kg = [mass] = kgs = kilogram = kilograms
 t = 1000 kg = tonne = tonnes = metricton = metrictons
 lb = 0.45359237 kg = lbs = pound = pounds
@@ -69,6 +75,8 @@ class Kind(Enum):
 
     POWER = "kW", ("kW", "MW", "TR", "GJ/h")
     MOTOR_POWER = "kW", ("kW", "hp")
+    CURRENT = "A", ("A",)
+    VOLTAGE = "V", ("V", "kV")
     MASS = "kg", ("lb", "kg", "t")
     ENERGY = "kWh", ("kWh", "MWh", "ton-hours", "GJ")
     TEMPERATURE = "degC", ("degC", "degF")
@@ -106,6 +114,8 @@ def parse_unit(text: str, kind: Kind) -> Unit:
     text = text.strip()
     if kind is Kind.PRESSURE and text.lower() == "psi":
         raise ValueError('could be gauge or absolute. Write "psig" or "psia".')
+    if kind is Kind.PRESSURE and _spelling(text) == "inhg":
+        raise ValueError('could be a vacuum or absolute. Write "inHg vacuum" or "inHg abs".')
     if kind in (Kind.POWER, Kind.MOTOR_POWER, Kind.ENERGY) and re.match(r"m[WwJj]", text):
         raise ValueError('could be milli or mega. Write a capital M, as in "MW" or "MWh".')
     refusal = ValueError(f"has a unit that does not fit. Use one of: {', '.join(kind.usual)}.")

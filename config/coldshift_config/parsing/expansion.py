@@ -15,6 +15,7 @@ COPIED_BY_LIKE = {
     "compressor": (
         *("curve", "rated_at", "slide_table", "map", "min_run", "min_off", "max_starts_per_hour"),
         *("slide_travel", "ramp", "start_timeout", "shortest_pulse", "longest_pulse"),
+        "motor",
     ),
     "room": (
         *("warm", "usual", "cold", "store", "capacity", "product"),

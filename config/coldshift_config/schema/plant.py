@@ -21,6 +21,7 @@ from coldshift_config.schema.fields import (
     SharePerHour,
     Table,
 )
+from coldshift_config.schema.motor import Amps, Motor
 from coldshift_config.schema.notify import Notify
 from coldshift_config.schema.rooms import RoomTable
 from coldshift_config.schema.simulator import SimulatorSettings
@@ -119,6 +120,7 @@ class Compressor(Table):
     stated_ramp_s: Seconds | None = Field(default=None, alias="ramp")
     rated_at_kpa: RatedAt | None = Field(default=None, alias="rated_at")  # suction, discharge
     slide_table: SlideTable | None = None  # (slide %, cooling kW)
+    motor: Motor = Motor()
     out_of_service: bool = False
     stated_start_timeout_s: Seconds | None = Field(default=None, alias="start_timeout", gt=0)
     stated_shortest_pulse_s: Seconds | None = Field(default=None, alias="shortest_pulse", gt=0)
@@ -129,6 +131,10 @@ class Compressor(Table):
     map: str | None = None
     address_offset: int = Field(default=0, ge=-65535, le=65535)
     points: dict[str, Point] = Field(default_factory=dict)  # by PointId.key
+
+    def power_from_amps(self, amps: Amps) -> Amps:
+        """Electric kW, of one current or an array. Only if `motor.reads_amps`."""
+        return self.motor.power_kw(amps, drive=False)
 
     @property
     def shortest_pulse_s(self) -> float:
