@@ -10,6 +10,7 @@ from coldshift.control.model.reasons import Alarm
 from coldshift.control.model.rooms import Room
 from coldshift.control.model.signals import Snapshot
 from coldshift.control.observe.machines.fleet import Fleet
+from coldshift.control.observe.machines.states import RESTING
 
 WELL_INSIDE_K = 0.15
 WELL_INSIDE = 0.05  # of the span from low to high
@@ -112,6 +113,8 @@ def _room(room: Room, past: RoomSpells, now_c: float, elapsed_s: float, counts: 
 def _has_cooling_to_spare(model: Model, fleet: Fleet) -> bool:
     for index in model.order:
         seen = fleet.feedback[index]
+        if fleet.cooling_kw and fleet.records[index].phase is RESTING:
+            continue  # the PLC's sequencer could not start it either
         slide_pct = fleet.commands[index].slide_pct if seen.slide_pct is None else seen.slide_pct
         if seen.available and not (seen.running and (seen.limited or slide_pct >= LOADED_PCT)):
             return True

@@ -56,6 +56,7 @@ class Cycle(NamedTuple):
     size: float = 1.0  # of this charge, against the usual
     filled: bool = False  # whether the last charge ended for want of room
     lasts_s: float = math.inf  # that charge and its coast together
+    pace: float = 1.0  # of the usual: less where the coils have answered too strongly
     returns: float = 1.0  # how long the rooms really coast, over how long the count said
     planned_s: float = -math.inf  # when a plan last steered the rooms
 

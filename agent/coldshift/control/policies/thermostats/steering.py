@@ -11,7 +11,7 @@ from coldshift.control.policies.thermostats.cycle import IDLE, Cycle
 from coldshift.control.policies.verdicts import Verdicts
 from coldshift_config.durations import DAY_S, HOUR_S
 
-PACE_K = 0.28  # in a third of a staging delay, for a shortfall of one whole machine
+PACE_K = 0.28  # in a third of a staging delay, for a shortfall of one machine, or half the load
 GIVING_UP = 0.3  # of that pace: faster, and the coils would all shut at once
 # Where suction is steered at full load, in shares of the band that calls for a start.
 PAST_FULL, PAST_FULL_COASTING = 0.35, 0.6
@@ -55,7 +55,10 @@ class Working:
         """Machines at full load are aimed a little past it, which lifts suction and so saves."""
         if self.model.suction and not self.view.nears_warm:
             aim_kw *= 1 + GAIN * past_full * start_band(self.model.suction)
-        self.move(min(max((aim_kw - self.view.whole_load_kw) / stage.size_kw, -1.5), 1.0))
+        # The coils answer by the size of the whole load, however small this machine is.
+        unit_kw = max(stage.size_kw, self.cycle.load_kw / 2)
+        shortfall = (aim_kw - self.view.whole_load_kw) / unit_kw
+        self.move(min(max(shortfall, -1.5), 1.0) * (self.cycle.pace if shortfall > 0 else 1.0))
 
     def move(self, shortfall: float) -> None:
         cycle, range_k = self.cycle, self.reach.range_k

@@ -20,6 +20,7 @@ from coldshift_config.durations import HOUR_S
 FIRST_CHARGE = 1.2  # times the usual: the product must get ahead of the air before it can give
 MOST_DUTY = 0.62  # a machine that is needed more than this is not worth stopping
 HOPELESS_DUTY = 0.85
+SLOWEST_PACE = 0.125
 SPENT = 0.95  # of the machine's cooling: with less than this drawn, the rooms are full
 ANSWER_SHARE = 0.3  # of what was asked, in temperature or in cooling
 NOISIEST = 0.32  # of the start band: with suction swinging more, a coast cannot be steered
@@ -33,6 +34,10 @@ def advance(work: Working) -> static.Lineup | None:
         return None
     if cycle.stint is COAST:
         _coast(work, stage)
+        return None
+    if len(work.present) > 1 and stage.machine.index in work.present[:-1] and cycle.depth > 0:
+        work.cycle = cycle._replace(pace=max(cycle.pace / 2, SLOWEST_PACE))
+        fail(work, "lower setpoints drew more than the running machines could give", harmful=True)
         return None
     if work.present[-1:] != [stage.machine.index] or (
         work.view.call.for_more and not work.can_wait
