@@ -18,7 +18,7 @@ _RUN_UP = (48, 58, 72, 84)
 _WEEK = (*_WORKDAY * 5, *_WIND_DOWN, *_WEEKEND * 2, *_RUN_UP)
 
 
-class History(NamedTuple):
+class Conditions(NamedTuple):
     """What a real plant went through beside its load, each from simulated seconds."""
 
     wet_bulb_c: Callable[[float], float] | None = None
@@ -26,7 +26,7 @@ class History(NamedTuple):
     discharge_kpa: Callable[[float], float] | None = None  # the condenser fans' setpoint
 
 
-MADE_UP = History()
+MADE_UP = Conditions()
 
 
 def weekly_rhythm(mean_kw: float) -> Load:

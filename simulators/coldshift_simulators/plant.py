@@ -4,10 +4,10 @@ import math
 
 from coldshift_config.schema.plant import Plant
 from coldshift_config.wiring.points import PointId
-from coldshift_simulators.loads import MADE_UP, History, Load
+from coldshift_simulators.loads import MADE_UP, Conditions, Load
 from coldshift_simulators.panel import SimulatedPanel
 from coldshift_simulators.physics.room_sizing import STORE
-from coldshift_simulators.physics.rooms import Room
+from coldshift_simulators.physics.rooms import SimulatedRoom
 from coldshift_simulators.sensor_faults import SensorFault, fixed
 from coldshift_simulators.sensors import Sensors
 from coldshift_simulators.truth import TruePlant
@@ -15,7 +15,7 @@ from coldshift_simulators.truth import TruePlant
 
 class SimulatedPlant(TruePlant):
     def __init__(
-        self, plant: Plant, load_kw: Load | None = None, history: History = MADE_UP
+        self, plant: Plant, load_kw: Load | None = None, history: Conditions = MADE_UP
     ) -> None:
         super().__init__(plant, load_kw, history)
         self._hold = False
@@ -70,7 +70,7 @@ class SimulatedPlant(TruePlant):
                 return self._hold
         raise KeyError(point.role)
 
-    def _read_room(self, room: Room, point: PointId) -> float | bool:
+    def _read_room(self, room: SimulatedRoom, point: PointId) -> float | bool:
         match point.role:
             case "temperature":
                 return self._sensors.room_c(room.air_c, point, room.zones.thawing)

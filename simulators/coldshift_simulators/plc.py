@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from coldshift_config.schema.plant import Plant
 from coldshift_config.wiring.points import PointId
 from coldshift_simulators.panel import SimulatedPanel
-from coldshift_simulators.physics.rooms import Room
+from coldshift_simulators.physics.rooms import SimulatedRoom
 from coldshift_simulators.physics.sizing import Sizes
 from coldshift_simulators.sequencer import LocalSequencer
 from coldshift_simulators.terminals import Outputs, Terminals
@@ -71,7 +71,7 @@ class Plc:
     def precooling(self, now_s: float) -> bool:
         return self.agent_in_control(now_s) and bool(self.outputs[_PRECOOL])
 
-    def set_thermostats(self, now_s: float, rooms: Iterable[Room]) -> None:
+    def set_thermostats(self, now_s: float, rooms: Iterable[SimulatedRoom]) -> None:
         """A request only ever lowers the operator's setting, and never past `cold`.
 
         An operator who has set a room warmer than `usual` wins.

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from coldshift_config.durations import HOUR_S
 from coldshift_config.schema.plant import Plant
-from coldshift_simulators.loads import MADE_UP, History, Load, shares_at, weather, weekly_rhythm
+from coldshift_simulators.loads import MADE_UP, Conditions, Load, shares_at, weather, weekly_rhythm
 from coldshift_simulators.panel import SimulatedPanel
-from coldshift_simulators.physics.pressures import Condenser, Vessel, build_of
+from coldshift_simulators.physics.pressures import SimulatedCondenser, Vessel, build_of
 from coldshift_simulators.physics.room_sizing import size_rooms
-from coldshift_simulators.physics.rooms import Room
+from coldshift_simulators.physics.rooms import SimulatedRoom
 from coldshift_simulators.physics.sizing import size
 from coldshift_simulators.physics.thermostats import PressureLoop
 from coldshift_simulators.plc import Plc
@@ -36,7 +36,7 @@ class Totals:
 class TruePlant:
     """Starts settled under its local sequencer. Time passes only in `advance`."""
 
-    def __init__(self, plant: Plant, load_kw: Load | None, history: History = MADE_UP) -> None:
+    def __init__(self, plant: Plant, load_kw: Load | None, history: Conditions = MADE_UP) -> None:
         self._settings = settings = plant.simulator
         self.sizes = sizes = size(plant)
         self._load = load_kw or weekly_rhythm(sizes.mean_load_kw)
@@ -54,9 +54,9 @@ class TruePlant:
             )
             for machine in plant.compressors
         }
-        self.rooms = {each.name: Room(each, settings) for each in size_rooms(plant, sizes)}
+        self.rooms = {each.name: SimulatedRoom(each, settings) for each in size_rooms(plant, sizes)}
         self._rooms = list(self.rooms.values())
-        self.vessel, self.condenser = Vessel(sizes), Condenser(plant, sizes)
+        self.vessel, self.condenser = Vessel(sizes), SimulatedCondenser(plant, sizes)
         self._plc = Plc(plant, self.panels, sizes)
         self._pressure_loop = PressureLoop(
             sizes.evaporator_gain_per_kpa, settings.evaporator_integral_s

@@ -22,7 +22,7 @@ from coldshift.service.report import events_between
 from coldshift_config.units import Kind, parse_quantity
 from coldshift_drivers.plant_io import PlantIO
 from coldshift_simulators.plant import SimulatedPlant
-from coldshift_simulators.serving import serve
+from coldshift_simulators.servers.serving import serve
 from support.made_up.plants import make_plant
 from support.peers.modbus import ModbusPeer
 

@@ -10,7 +10,7 @@ import sys
 import pytest
 
 from coldshift_simulators.plant import SimulatedPlant
-from coldshift_simulators.serving import serve
+from coldshift_simulators.servers.serving import serve
 from support.made_up.plants import make_plant, write_plant
 from support.rigs.sockets import PanelPeer, command_process, until
 

@@ -3,7 +3,7 @@ import pytest
 from coldshift_drivers.panels.fleet import Panels
 from coldshift_drivers.plant_io import PlantIO
 from coldshift_drivers.readings import WriteError
-from coldshift_simulators.serving import serve
+from coldshift_simulators.servers.serving import serve
 from support.made_up.styles import (
     BUTTONS,
     CODE,

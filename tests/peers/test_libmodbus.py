@@ -12,7 +12,7 @@ from coldshift.service.agent import Agent
 from coldshift_config.wiring.points import PointId
 from coldshift_drivers.plant_io import PlantIO
 from coldshift_simulators.plant import SimulatedPlant
-from coldshift_simulators.serving import serve
+from coldshift_simulators.servers.serving import serve
 from support.made_up.plants import make_plant
 from support.peers.programs import lacking, program
 from support.rigs.sockets import QUICK_TIMERS, HandClock, until

@@ -5,7 +5,7 @@ from coldshift.control.authority.tenure import Tenure
 from coldshift.control.model.reasons import Alarm
 from coldshift.control.model.signals import STOP, Decision, Requests
 from coldshift.service.inputs import HEARTBEAT, PRECOOL
-from coldshift.service.outputs import Orders, Outputs, _Gate
+from coldshift.service.outputs import CycleWrites, Outputs, _Gate
 from coldshift_drivers.readings import Reading
 from support.made_up.plants import TABLE_I, plant_from, room_tables
 from support.rigs.direct import at_slide, machine, running, state_of
@@ -30,7 +30,7 @@ class Wired:
     def send(self, write, fates=None, precool=False, setpoints_c=(), **orders):
         self.world.fates = fates or {}
         readings = at_once(self.world.read())
-        orders = Orders(readings=readings, requests=Requests(precool, setpoints_c), **orders)
+        orders = CycleWrites(readings=readings, requests=Requests(precool, setpoints_c), **orders)
         return at_once(self.outputs.send(write, orders))
 
     def held(self, role, name=None):
@@ -49,14 +49,14 @@ def orders_for(commands, *machines, authority=COMMANDING, odd=()):
     ]
     picture = state.picture._replace(fleet=state.fleet._replace(heard=heard))
     after = state._replace(picture=picture, tenure=Tenure(authority))
-    return Orders.of(state, after, Decision(commands, (), True, ()), {"the": "readings"})
+    return CycleWrites.of(state, after, Decision(commands, (), True, ()), {"the": "readings"})
 
 
 def test_loading_goes_out_before_unloading():
     commands = at_slide(10), at_slide(50), at_slide(90)
     in_order = (1, commands[1]), (2, commands[2]), (0, commands[0])
     found = orders_for(commands, *[running(50)] * 3)
-    assert found == Orders(in_order, {0, 1, 2}, True, Requests(True), {"the": "readings"})
+    assert found == CycleWrites(in_order, {0, 1, 2}, True, Requests(True), {"the": "readings"})
 
 
 def test_a_machine_that_is_unheard_or_reads_oddly_is_told_nothing():
@@ -97,7 +97,7 @@ def test_a_stale_command_is_never_sent_and_an_ending_always_is():
 def test_nothing_is_commanded_before_the_first_reading():
     world = World()
     outputs = Outputs(world.plant, world, world)
-    assert not at_once(outputs.send(Write.RAISE_IN_CONTROL, Orders()))
+    assert not at_once(outputs.send(Write.RAISE_IN_CONTROL, CycleWrites()))
 
 
 def test_a_point_that_is_not_mapped_is_passed_over():
@@ -119,7 +119,7 @@ def test_every_beat_differs_from_what_the_plc_shows_and_fits_a_byte():
         assert isinstance(first.outputs.own_beat, bool) is flag
         for shown in (first.outputs.own_beat, not first.outputs.own_beat):
             second = Wired(plant(flag)).outputs
-            at_once(second.send(Write.HEARTBEAT, Orders(readings={HEARTBEAT: Reading(shown)})))
+            at_once(second.send(Write.HEARTBEAT, CycleWrites(readings={HEARTBEAT: Reading(shown)})))
             assert second.own_beat not in (shown, None)
 
 
@@ -136,7 +136,7 @@ def test_two_agents_do_not_count_alike():
 def test_a_flag_beats_even_where_it_cannot_be_read_back():
     outputs, beats = Wired(plant(flag=True)).outputs, []
     for _ in range(4):
-        at_once(outputs.send(Write.HEARTBEAT, Orders(readings={HEARTBEAT: Reading(None)})))
+        at_once(outputs.send(Write.HEARTBEAT, CycleWrites(readings={HEARTBEAT: Reading(None)})))
         beats.append(outputs.own_beat)
     assert beats[0] != beats[1] != beats[2] != beats[3]
 

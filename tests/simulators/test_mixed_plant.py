@@ -9,7 +9,7 @@ import pytest
 from coldshift_config.wiring.points import PointId
 from coldshift_drivers.plant_io import PlantIO
 from coldshift_simulators.plant import SimulatedPlant
-from coldshift_simulators.serving import serve
+from coldshift_simulators.servers.serving import serve
 from support.made_up.plants import make_plant, plant_from, plant_tables
 
 

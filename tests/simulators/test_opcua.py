@@ -9,7 +9,7 @@ from asyncua import Client, ua
 from coldshift_config.wiring.points import PointId
 from coldshift_drivers.plant_io import PlantIO
 from coldshift_simulators.plant import SimulatedPlant
-from coldshift_simulators.serving import serve
+from coldshift_simulators.servers.serving import serve
 from support.made_up.opcua_plants import closing, opcua_plant
 from support.made_up.plants import plant_from, room_tables
 

@@ -7,7 +7,7 @@ from CoolProp.CoolProp import PropsSI
 
 from coldshift_config.wiring.points import PointId
 from coldshift_simulators.family import drawn
-from coldshift_simulators.loads import History
+from coldshift_simulators.loads import Conditions
 from coldshift_simulators.physics.saturation import AMMONIA, fluid_of
 from coldshift_simulators.plant import SimulatedPlant
 from support.made_up.plants import make_room_plant
@@ -19,7 +19,7 @@ REQUEST = PointId("setpoint", room=NAME)
 
 
 def steady(load_kw=4000, history=None, **changes):
-    return SimulatedPlant(make_room_plant(**changes), lambda _: load_kw, history or History())
+    return SimulatedPlant(make_room_plant(**changes), lambda _: load_kw, history or Conditions())
 
 
 def sampled(sim, hours, what):
@@ -97,7 +97,7 @@ def test_energy_is_conserved_and_a_load_is_what_the_machines_carry():
 
 def test_the_condenser_holds_its_setpoint_until_its_fans_are_flat_out():
     cool, hot = (
-        steady(history=History(wet_bulb_c=lambda _, c=c: c), condenser={"fans": "100 kW"})
+        steady(history=Conditions(wet_bulb_c=lambda _, c=c: c), condenser={"fans": "100 kW"})
         for c in (10, 28)
     )
     assert (cool.condenser.temperature_c, hot.condenser.fan_kw) == (26, pytest.approx(100))
@@ -108,14 +108,14 @@ def test_the_condenser_holds_its_setpoint_until_its_fans_are_flat_out():
 
 
 def test_a_history_sets_both_pressures():
-    sim = steady(history=History(suction_kpa=lambda _: 290.0, discharge_kpa=lambda _: 1200.0))
+    sim = steady(history=Conditions(suction_kpa=lambda _: 290.0, discharge_kpa=lambda _: 1200.0))
     seen = sampled(sim, 2, lambda: sim.suction_kpa)
     assert sum(seen) / len(seen) == pytest.approx(290, abs=3)
     assert sim.read(PointId("discharge_pressure")) == pytest.approx(1200, abs=2)
 
 
 def test_a_curve_holds_at_its_rated_pressures_but_for_its_error():
-    at = History(suction_kpa=lambda _: 280.0, discharge_kpa=lambda _: 1300.0)
+    at = Conditions(suction_kpa=lambda _: 280.0, discharge_kpa=lambda _: 1300.0)
     rated = {"machine": {"rated_at": ["280 kPa", "1300 kPa"]}}
     true, off = (steady(5000, at, simulator={"curve_error": e}, **rated) for e in ("0 %", "10 %"))
     for sim in (true, off):

@@ -12,7 +12,7 @@ from pymodbus.exceptions import ModbusException
 from coldshift_config.errors import InputError
 from coldshift_config.wiring.points import PointId
 from coldshift_simulators.plant import SimulatedPlant
-from coldshift_simulators.serving import serve
+from coldshift_simulators.servers.serving import serve
 from support.made_up.plants import make_plant, plant_from, plant_tables
 
 ILLEGAL_ADDRESS, ILLEGAL_VALUE, NO_SUCH_UNIT = 2, 3, 11

@@ -16,7 +16,7 @@ from coldshift.web.access import access_for
 from coldshift.web.site import open_site
 from coldshift_config.schema.web import parse_address
 from coldshift_simulators.plant import SimulatedPlant
-from coldshift_simulators.serving import serve
+from coldshift_simulators.servers.serving import serve
 
 START_UTC_S = 1_800_000_000.0  # 2027-01-15 08:00 UTC, 02:00 in Chicago
 HOSTILE = '<img src=x onerror="window.hit=1">&\\'

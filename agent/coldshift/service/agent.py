@@ -16,7 +16,7 @@ from coldshift.control.step import State, first_state, step
 from coldshift.service.clock import Clock
 from coldshift.service.inputs import Readings, Senses
 from coldshift.service.journal import Journal
-from coldshift.service.outputs import Orders, Outputs
+from coldshift.service.outputs import CycleWrites, Outputs
 from coldshift.service.plans.scheduler import Planning
 from coldshift.service.report import Mode, Report
 from coldshift.service.saved_state.saver import Saver
@@ -66,7 +66,7 @@ class Agent:
             before = before._replace(tenure=Tenure(SHADOW))
 
         state, decision = step(self.model, before, snapshot)
-        state = await self._carry_out(state, Orders.of(before, state, decision, readings))
+        state = await self._carry_out(state, CycleWrites.of(before, state, decision, readings))
 
         mode, why = _mode(state.tenure)
         if self._twin and mode is Mode.SHADOW:
@@ -148,7 +148,7 @@ class Agent:
             target=self._planning.target(snapshot.utc_s) if self._planning else None,
         )
 
-    async def _carry_out(self, state: State, orders: Orders | None = None) -> State:
+    async def _carry_out(self, state: State, orders: CycleWrites | None = None) -> State:
         """The writes of the state of authority, and those of a hand-back that they end in."""
         self._state, authority = state, state.tenure.authority
         if not WRITES[authority]:
@@ -158,7 +158,7 @@ class Agent:
             for write in chain:
                 if write is Write.SAVE_TIMERS:
                     self._saver.save(state)
-                elif not await self._outputs.send(write, orders or Orders()):
+                elif not await self._outputs.send(write, orders or CycleWrites()):
                     break
                 done.append(write)
         tenure = settle(self.model, state.tenure, done, self._outputs.failure, state.time_s)

@@ -71,7 +71,7 @@ class _Gate:
         await self._io.close()
 
 
-class Orders(NamedTuple):
+class CycleWrites(NamedTuple):
     """What one cycle's writes carry. A hand-back needs none."""
 
     # Loading goes out before unloading, so that a link that dies leaves cooling on.
@@ -82,7 +82,9 @@ class Orders(NamedTuple):
     readings: Readings = MappingProxyType({})
 
     @classmethod
-    def of(cls, before: State, state: State, decision: Decision, readings: Readings) -> "Orders":
+    def of(
+        cls, before: State, state: State, decision: Decision, readings: Readings
+    ) -> "CycleWrites":
         """A machine whose feedback is missing, or waits for a second look, is told nothing."""
         fleet, commanding = state.fleet, state.tenure.authority is COMMANDING
         heard = [
@@ -153,7 +155,7 @@ class Outputs:
         else:
             self._gate.failures.clear()
 
-    async def send(self, write: Write, orders: Orders) -> bool:
+    async def send(self, write: Write, orders: CycleWrites) -> bool:
         self._gate.ending = write in _ENDINGS
         match write:
             case Write.MACHINES:
@@ -206,7 +208,7 @@ class Outputs:
                 )
         return done
 
-    async def _command(self, orders: Orders) -> bool:
+    async def _command(self, orders: CycleWrites) -> bool:
         if orders.commanding:  # the last cycle's failures are made good now, or found again
             self._gate.failures.clear()
         missed = set()

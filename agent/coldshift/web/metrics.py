@@ -27,7 +27,7 @@ KILO, JOULES_PER_KWH = 1e3, 3.6e6
 STATES = (*dict.fromkeys(phase.shown for phase in Phase), "unknown", "out of service")
 
 
-class Gauge(NamedTuple):
+class Field(NamedTuple):
     name: str
     key: str  # in the status, with a dot before a key within a key
     factor: float
@@ -35,57 +35,57 @@ class Gauge(NamedTuple):
 
 
 PLANT = (
-    Gauge("period_seconds", "period_s", 1, "The time between cycles."),
-    Gauge("load_watts", "load_kw", KILO, "The estimated cooling load."),
-    Gauge("cooling_watts", "cooling_kw", KILO, "The cooling that the compressors make."),
-    Gauge("power_watts", "power_kw", KILO, "The compressors' electric power."),
-    Gauge("precool", "precool", 1, "1 while the agent uses the store."),
-    Gauge("store_joules", "stored_kwh", JOULES_PER_KWH, "The cooling in store."),
-    Gauge("store_capacity_joules", "capacity_kwh", JOULES_PER_KWH, "The store's size."),
-    Gauge("temperature_celsius", "temperature_c", 1, "The mean of the rooms' sensors."),
-    Gauge("warm_limit_celsius", "limits.warm_c", 1, "The store's warm limit."),
-    Gauge("cold_limit_celsius", "limits.cold_c", 1, "The store's cold limit."),
-    Gauge("suction_pascals", "suction_kpa", KILO, "Absolute suction pressure."),
-    Gauge("suction_low_limit_pascals", "limits.suction_low_kpa", KILO, "The low limit, absolute."),
-    Gauge(
+    Field("period_seconds", "period_s", 1, "The time between cycles."),
+    Field("load_watts", "load_kw", KILO, "The estimated cooling load."),
+    Field("cooling_watts", "cooling_kw", KILO, "The cooling that the compressors make."),
+    Field("power_watts", "power_kw", KILO, "The compressors' electric power."),
+    Field("precool", "precool", 1, "1 while the agent uses the store."),
+    Field("store_joules", "stored_kwh", JOULES_PER_KWH, "The cooling in store."),
+    Field("store_capacity_joules", "capacity_kwh", JOULES_PER_KWH, "The store's size."),
+    Field("temperature_celsius", "temperature_c", 1, "The mean of the rooms' sensors."),
+    Field("warm_limit_celsius", "limits.warm_c", 1, "The store's warm limit."),
+    Field("cold_limit_celsius", "limits.cold_c", 1, "The store's cold limit."),
+    Field("suction_pascals", "suction_kpa", KILO, "Absolute suction pressure."),
+    Field("suction_low_limit_pascals", "limits.suction_low_kpa", KILO, "The low limit, absolute."),
+    Field(
         "suction_high_limit_pascals", "limits.suction_high_kpa", KILO, "The high limit, absolute."
     ),
-    Gauge("discharge_pascals", "discharge_kpa", KILO, "Absolute discharge pressure."),
-    Gauge("wet_bulb_celsius", "wet_bulb_c", 1, "The outdoor wet bulb."),
-    Gauge("shifting_resumes_timestamp_seconds", "shifting.until_utc_s", 1, "When its wait ends."),
-    Gauge("shadow_power_watts", "shadow.power_kw", KILO, "What the agent would draw, by curve."),
-    Gauge("shadow_plant_power_watts", "shadow.plant_power_kw", KILO, "The plant's, by curve."),
-    Gauge("saving_counted_seconds", "saving.hours", HOUR_S, "The time that the saving covers."),
-    Gauge("site_power_watts", "site_kw", KILO, "The site's meter."),
-    Gauge("energy_price_per_joule", "tariff.per_kwh", 1 / JOULES_PER_KWH, "The present price."),
-    Gauge("plan_active", "plan.active", 1, "1 while there is a plan to follow."),
+    Field("discharge_pascals", "discharge_kpa", KILO, "Absolute discharge pressure."),
+    Field("wet_bulb_celsius", "wet_bulb_c", 1, "The outdoor wet bulb."),
+    Field("shifting_resumes_timestamp_seconds", "shifting.until_utc_s", 1, "When its wait ends."),
+    Field("shadow_power_watts", "shadow.power_kw", KILO, "What the agent would draw, by curve."),
+    Field("shadow_plant_power_watts", "shadow.plant_power_kw", KILO, "The plant's, by curve."),
+    Field("saving_counted_seconds", "saving.hours", HOUR_S, "The time that the saving covers."),
+    Field("site_power_watts", "site_kw", KILO, "The site's meter."),
+    Field("energy_price_per_joule", "tariff.per_kwh", 1 / JOULES_PER_KWH, "The present price."),
+    Field("plan_active", "plan.active", 1, "1 while there is a plan to follow."),
 )
 MACHINE = (
-    Gauge("machine_running", "running", 1, "1 while the motor turns."),
-    Gauge("machine_available", "available", 1, "1 while its panel lets the agent command it."),
-    Gauge("machine_slide_ratio", "slide_pct", 0.01, "The slide's position."),
-    Gauge("machine_cooling_watts", "cooling_kw", KILO, "Its cooling."),
-    Gauge("machine_power_watts", "power_kw", KILO, "Its power: measured, or else by its curve."),
-    Gauge("machine_timer_seconds", "timer_s", 1, "Until it may start, or stop."),
-    Gauge("machine_starts_in_window", "starts_last_hour", 1, "Its starts in the last hour."),
-    Gauge("machine_run_time_seconds", "run_hours", HOUR_S, "How long it has been seen to run."),
+    Field("machine_running", "running", 1, "1 while the motor turns."),
+    Field("machine_available", "available", 1, "1 while its panel lets the agent command it."),
+    Field("machine_slide_ratio", "slide_pct", 0.01, "The slide's position."),
+    Field("machine_cooling_watts", "cooling_kw", KILO, "Its cooling."),
+    Field("machine_power_watts", "power_kw", KILO, "Its power: measured, or else by its curve."),
+    Field("machine_timer_seconds", "timer_s", 1, "Until it may start, or stop."),
+    Field("machine_starts_in_window", "starts_last_hour", 1, "Its starts in the last hour."),
+    Field("machine_run_time_seconds", "run_hours", HOUR_S, "How long it has been seen to run."),
 )
 ROOM = (
-    Gauge("room_temperature_celsius", "temperature_c", 1, "What its sensor reads."),
-    Gauge("room_warm_limit_celsius", "warm_c", 1, "Its warm limit."),
-    Gauge("room_cold_limit_celsius", "cold_c", 1, "Its cold limit."),
-    Gauge("room_usual_celsius", "usual_c", 1, "Its thermostat's own setting."),
-    Gauge("room_setpoint_celsius", "setpoint_c", 1, "What the agent asks of it."),
-    Gauge("room_defrosting", "defrosting", 1, "1 during a defrost."),
-    Gauge("room_coils_ratio", "coils_pct", 0.01, "The share of its coils in use."),
+    Field("room_temperature_celsius", "temperature_c", 1, "What its sensor reads."),
+    Field("room_warm_limit_celsius", "warm_c", 1, "Its warm limit."),
+    Field("room_cold_limit_celsius", "cold_c", 1, "Its cold limit."),
+    Field("room_usual_celsius", "usual_c", 1, "Its thermostat's own setting."),
+    Field("room_setpoint_celsius", "setpoint_c", 1, "What the agent asks of it."),
+    Field("room_defrosting", "defrosting", 1, "1 during a defrost."),
+    Field("room_coils_ratio", "coils_pct", 0.01, "The share of its coils in use."),
 )
 PEAK = (
-    Gauge("month_peak_watts", "kw", KILO, "The month's highest mean over 15 minutes."),
-    Gauge("plan_cap_watts", "cap_kw", KILO, "The peak that the plan allows."),
+    Field("month_peak_watts", "kw", KILO, "The month's highest mean over 15 minutes."),
+    Field("plan_cap_watts", "cap_kw", KILO, "The peak that the plan allows."),
 )
 SAVING = (
-    Gauge("estimated_saving_joules", "saved_kwh", JOULES_PER_KWH, "Electricity saved so far."),
-    Gauge("baseline_energy_joules", "baseline_kwh", JOULES_PER_KWH, "What it is saved from."),
+    Field("estimated_saving_joules", "saved_kwh", JOULES_PER_KWH, "Electricity saved so far."),
+    Field("baseline_energy_joules", "baseline_kwh", JOULES_PER_KWH, "What it is saved from."),
 )
 
 
@@ -155,7 +155,7 @@ def _rooms(rooms: list[Status]) -> Iterator[Metric]:
 
 
 def _table(
-    gauges: Iterable[Gauge], sources: list[tuple[dict[str, str], Status]]
+    gauges: Iterable[Field], sources: list[tuple[dict[str, str], Status]]
 ) -> Iterator[Metric]:
     for name, key, factor, text in gauges:
         found = [(labels, _value(source, key)) for labels, source in sources]

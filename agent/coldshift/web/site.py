@@ -19,7 +19,7 @@ from coldshift_config.errors import InputError
 from coldshift_config.schema.web import Address
 
 
-class Site:
+class WebSite:
     """An address that is taken, or not yet up, is an alarm, and is tried again after each cycle."""
 
     def __init__(self, access: Access, board: Board, routes: Routes, stack: ExitStack) -> None:
@@ -50,7 +50,7 @@ class Site:
 
 
 @contextmanager
-def open_site(access: Access, folder: Path, kind: RunKind, speed: float) -> Iterator[Site]:
+def open_site(access: Access, folder: Path, kind: RunKind, speed: float) -> Iterator[WebSite]:
     """Serves until it is left."""
     first_cycle, earlier = 0, []
     try:
@@ -63,6 +63,6 @@ def open_site(access: Access, folder: Path, kind: RunKind, speed: float) -> Iter
         log.warning("the page begins without the earlier decisions", problem=str(error))
     board = Board(speed, earlier)
     with ExitStack() as stack:
-        yield Site(
+        yield WebSite(
             access, board, Routes(access, board, JournalView(folder, kind, first_cycle)), stack
         )

@@ -64,7 +64,7 @@ class Vessel:
         self.capacity_factor, self.power_factor = suction_factors(sizes, self.temperature_c)
 
 
-class Condenser:
+class SimulatedCondenser:
     """Evaporative. Its fans, all at one speed, hold `setpoint_c` for as long as they can."""
 
     def __init__(self, plant: Plant, sizes: Sizes) -> None:

@@ -9,7 +9,7 @@ from coldshift_simulators.physics.thermostats import ManyZones, OnOffZones
 _DEFROST_RETURN_S = 600.0  # the heat that the coils take up enters the room with this lag
 
 
-class Room:
+class SimulatedRoom:
     """The load, the coils and the sensor are in the air."""
 
     def __init__(self, sizes: RoomSizes, settings: SimulatorSettings) -> None:

@@ -99,7 +99,9 @@ async def _run(
         clock: Clock = RealClock()
         wired = plant
         if sim:
-            from coldshift_simulators.serving import serve  # pymodbus's server loads aiohttp
+            from coldshift_simulators.servers.serving import (
+                serve,  # pymodbus's server loads aiohttp
+            )
 
             wired = (await stack.enter_async_context(serve(sim, plant, free_ports=True))).plant
             clock = SimulatedClock(sim, speed, time.time())

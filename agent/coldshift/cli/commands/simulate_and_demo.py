@@ -34,7 +34,7 @@ from coldshift_config.units import duration_s
 from coldshift_drivers.plant_io import PlantIO
 from coldshift_simulators.plant import SimulatedPlant
 from coldshift_simulators.saving import saving_against
-from coldshift_simulators.serving import serve
+from coldshift_simulators.servers.serving import serve
 
 TICK_S = 0.05
 DEMO_PLANT_S = DAY_S

@@ -20,7 +20,7 @@ METER_DOUBT, FILTER_DOUBT = 0.15, 0.01  # of a shortfall that only the meter sho
 RELAXES = 4  # integral times, in which a meter that asks too much of full machines is set right
 
 
-class Demand(NamedTuple):
+class SuctionDemand(NamedTuple):
     kw: float = 0.0
     offset_kw: float = 0.0  # the loop's integral, which is all of the load where no meter is used
     error: float = 0.0
@@ -37,14 +37,14 @@ def integral_s(model: Model, elapsed_s: float) -> float:
     return max(3 * model.slide_travel_s, 10 * min(elapsed_s, model.period_s), 1e-3)
 
 
-def settled(cooling_kw: float, meter_kw: float | None) -> Demand:
+def settled(cooling_kw: float, meter_kw: float | None) -> SuctionDemand:
     """The loop as it stands by, to begin without a bump."""
-    return Demand(cooling_kw, cooling_kw) if meter_kw is None else Demand(meter_kw)
+    return SuctionDemand(cooling_kw, cooling_kw) if meter_kw is None else SuctionDemand(meter_kw)
 
 
 def follow_suction(
     model: Model,
-    past: Demand,
+    past: SuctionDemand,
     fleet: Fleet,
     meter_kw: float | None,
     suction_kpa: float | None,
@@ -52,7 +52,7 @@ def follow_suction(
     *,
     nears_warm: bool,
     coils_shut: bool,
-) -> Demand:
+) -> SuctionDemand:
     """`coils_shut`: thermostats keep the coils of cold rooms shut, whatever the meter says."""
     reach_kw, error, push_kw, offset_kw = fleet.reach_kw(model), 0.0, 0.0, past.offset_kw
     limits, doubt = model.suction if suction_kpa is not None else None, FILTER_DOUBT
@@ -71,7 +71,7 @@ def follow_suction(
     if meter_kw is None:
         # What the machines are told is itself the integral, which therefore cannot wind up.
         offset_kw = min(offset_kw + share * (fleet.told_kw - offset_kw), reach_kw)
-        return Demand(max(offset_kw + push_kw, 0.0), offset_kw, error)
+        return SuctionDemand(max(offset_kw + push_kw, 0.0), offset_kw, error)
     if limits:
         ahead_kw = meter_kw + offset_kw - fleet.cooling_kw
         # The offset waits while the machines lag behind it, so that a timer cannot wind it up.
@@ -86,4 +86,4 @@ def follow_suction(
     # A meter that needs no filter is taken at its word.
     doubt_kw = doubt * reach_kw if model.load_filter_s else 0.0
     excess_kw = 0.0 if doubt == math.inf else max(base_kw - reach_kw - doubt_kw, 0.0)
-    return Demand(max(base_kw + push_kw, 0.0), offset_kw, error, excess_kw)
+    return SuctionDemand(max(base_kw + push_kw, 0.0), offset_kw, error, excess_kw)

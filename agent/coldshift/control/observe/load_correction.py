@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from coldshift.control.model.plant import Model
 from coldshift.control.model.signals import Snapshot
-from coldshift.control.observe.demand import Demand, follow_suction, integral_s, settled
+from coldshift.control.observe.demand import SuctionDemand, follow_suction, integral_s, settled
 from coldshift.control.observe.machines.fleet import Fleet
 from coldshift.control.observe.staging import Call, at_once, weigh_call
 from coldshift.control.observe.store_filter import StoreFilter, correct, predict
@@ -26,7 +26,7 @@ class Estimate(NamedTuple):
     warm_gap_kwh: float = 0.0  # how far the warmest sensor is behind the mean
     cold_gap_kwh: float = 0.0  # and the coldest ahead of it
     nears_warm: bool = False
-    demand: Demand = Demand()
+    demand: SuctionDemand = SuctionDemand()
     call: Call = Call()
 
 

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from coldshift.control.model.plant import Model
-from coldshift.control.observe.demand import METER_DOUBT, Demand
+from coldshift.control.observe.demand import METER_DOUBT, SuctionDemand
 from coldshift.control.observe.machines.fleet import Fleet
 from coldshift_config.schema.plant import Suction
 
@@ -34,14 +34,14 @@ def start_band(limits: Suction) -> float:
     return min(START_BAND, BAND_TO_HIGH * (limits.high_kpa / limits.target_kpa - 1))
 
 
-def at_once(demand: Demand) -> Call:
+def at_once(demand: SuctionDemand) -> Call:
     return Call(demand.kw, demand.error, demand.kw)
 
 
 def weigh_call(
     model: Model,
     past: Call,
-    demand: Demand,
+    demand: SuctionDemand,
     fleet: Fleet,
     now_s: float,
     elapsed_s: float,

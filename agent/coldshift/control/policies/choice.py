@@ -23,7 +23,7 @@ class PolicyMemory(NamedTuple):
     outlook: Outlook | None = None
     breach: plan.Breach | None = None
     paused: bool = False  # precooling has given the evaporators back to their thermostats
-    trial: precool.Trial | None = None
+    trial: precool.PrecoolSpell | None = None
     cycle: Cycle | None = None
     verdicts: Verdicts = Verdicts()
 

@@ -20,7 +20,7 @@ UNEVEN = "the rooms did not take the cooling evenly"
 INTERRUPTED = "hold ended it too soon"
 
 
-class Trial(NamedTuple):
+class PrecoolSpell(NamedTuple):
     """One spell of precooling."""
 
     since_s: float
@@ -28,7 +28,7 @@ class Trial(NamedTuple):
     held_s: float  # when suction was last near its target
 
 
-def begin(model: Model, view: Situation, verdicts: Verdicts) -> Trial | None:
+def begin(model: Model, view: Situation, verdicts: Verdicts) -> PrecoolSpell | None:
     fewest = max(model.always_run, verdicts.fewest)
     if (
         view.snapshot.hold
@@ -37,12 +37,12 @@ def begin(model: Model, view: Situation, verdicts: Verdicts) -> Trial | None:
         or (fewest and len(running_lineup(view)) <= fewest)
     ):
         return None
-    return Trial(view.now_s, view.spread_kwh, view.now_s)
+    return PrecoolSpell(view.now_s, view.spread_kwh, view.now_s)
 
 
 def watch(
-    model: Model, view: Situation, trial: Trial, verdicts: Verdicts
-) -> tuple[Trial | None, Verdicts]:
+    model: Model, view: Situation, trial: PrecoolSpell, verdicts: Verdicts
+) -> tuple[PrecoolSpell | None, Verdicts]:
     """The trial, or None if it ends here."""
     now_s, limits, suction_kpa = view.now_s, model.suction, view.snapshot.suction_kpa
     if view.snapshot.hold:

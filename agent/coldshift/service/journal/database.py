@@ -8,7 +8,7 @@ from pathlib import Path
 from coldshift.service.journal import files, thinning
 from coldshift.service.journal.folder import beside, size_bytes
 from coldshift.service.journal.layout import migrate
-from coldshift.service.journal.samples import Cycle, SampleWriter
+from coldshift.service.journal.samples import CycleRecord, SampleWriter
 
 EventRow = tuple[float, str, str, str]
 
@@ -38,7 +38,7 @@ class Database:
         with self._transaction(durable=durable) as db:
             db.execute("INSERT OR REPLACE INTO latest VALUES (?, ?)", (name, text))
 
-    def append(self, events: Sequence[EventRow], cycles: Sequence[Cycle]) -> None:
+    def append(self, events: Sequence[EventRow], cycles: Sequence[CycleRecord]) -> None:
         with self._transaction() as db:
             self._samples = self._samples or SampleWriter(db)
             db.executemany("INSERT INTO events VALUES (NULL, ?, ?, ?, ?)", events)

@@ -13,7 +13,7 @@ from coldshift.service.journal.layout import TIERS, Tier, pack
 _LONGEST_STEP_S = 900.0
 
 
-class Cycle(NamedTuple):
+class CycleRecord(NamedTuple):
     utc_s: float
     keys: tuple[str, ...]
     values: tuple[float | None, ...]
@@ -59,7 +59,7 @@ class SampleWriter:
         self._next_cycle: int = max(cycle for cycle, _ in ends)
         self.run_s: float = max(run_s for _, run_s in ends)
 
-    def add(self, cycles: Iterable[Cycle]) -> None:
+    def add(self, cycles: Iterable[CycleRecord]) -> None:
         for utc_s, keys, given, details in cycles:
             if 0 < utc_s - self._utc_s <= _LONGEST_STEP_S:
                 self.run_s += utc_s - self._utc_s

@@ -15,7 +15,7 @@ from coldshift.service.journal import files
 from coldshift.service.journal.database import Database, EventRow
 from coldshift.service.journal.folder import RunKind, journal_path, make_folder, take_lock
 from coldshift.service.journal.layout import is_damage
-from coldshift.service.journal.samples import Cycle
+from coldshift.service.journal.samples import CycleRecord
 from coldshift_config.durations import HOUR_S
 from coldshift_config.errors import InputError
 
@@ -46,7 +46,7 @@ class Journal:
         # The caller sets and appends, and the thread reads and pops: each is atomic.
         self._state: str | None = None
         self._status: str | None = None
-        self._cycles: deque[Cycle] = deque(maxlen=_WAITING_CYCLES)
+        self._cycles: deque[CycleRecord] = deque(maxlen=_WAITING_CYCLES)
         self._events: deque[EventRow] = deque(maxlen=_WAITING_EVENTS)
         self._saved = self._flushed = threading.Event()
         self._hung = False
@@ -54,7 +54,7 @@ class Journal:
         self._wake = threading.Event()
 
         self._written: dict[str, str] = {}
-        self._batch: tuple[list[EventRow], list[Cycle]] | None = None
+        self._batch: tuple[list[EventRow], list[CycleRecord]] | None = None
         make_folder(folder)
         self._open()
         self._thread = threading.Thread(target=self._work, name="journal", daemon=True)
@@ -92,7 +92,7 @@ class Journal:
         self._status = json.dumps(status)
         self._events.extend((utc_s, _storable(k), _storable(s), _storable(t)) for k, s, t in events)
         if sample:
-            self._cycles.append(Cycle(utc_s, tuple(sample), tuple(sample.values()), details))
+            self._cycles.append(CycleRecord(utc_s, tuple(sample), tuple(sample.values()), details))
         if not self._trouble and (urgent or len(self._cycles) > _WAITING_CYCLES // 10):
             self._wake.set()
 
@@ -188,7 +188,7 @@ class Journal:
             self._database.put(name, text, durable=name == "state")
             self._written[name] = text
 
-    def _take_batch(self) -> tuple[list[EventRow], list[Cycle]] | None:
+    def _take_batch(self) -> tuple[list[EventRow], list[CycleRecord]] | None:
         events, cycles, room_bytes = [], [], self._database.step_bytes
         while self._events and room_bytes > 0:
             events.append(self._events.popleft())

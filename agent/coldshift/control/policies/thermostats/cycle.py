@@ -19,7 +19,7 @@ class Stint(Enum):
 IDLE, CHARGE, RELEASE, COAST, STORE, SPEND = Stint
 
 
-class Event(Enum):
+class StintEvent(Enum):
     STOP_WOULD_PAY = auto()
     CHARGED = auto()
     UNLOADED = auto()
@@ -29,12 +29,12 @@ class Event(Enum):
 
 
 TRANSITIONS = {
-    (IDLE, Event.STOP_WOULD_PAY): CHARGE,
-    (CHARGE, Event.CHARGED): RELEASE,
-    (RELEASE, Event.UNLOADED): COAST,
-    (STORE, Event.PLAN_WANTS_LESS): SPEND,
-    **{(stint, Event.PLAN_WANTS_MORE): STORE for stint in Stint if stint is not STORE},
-    **{(stint, Event.ENDED): IDLE for stint in Stint if stint is not IDLE},
+    (IDLE, StintEvent.STOP_WOULD_PAY): CHARGE,
+    (CHARGE, StintEvent.CHARGED): RELEASE,
+    (RELEASE, StintEvent.UNLOADED): COAST,
+    (STORE, StintEvent.PLAN_WANTS_LESS): SPEND,
+    **{(stint, StintEvent.PLAN_WANTS_MORE): STORE for stint in Stint if stint is not STORE},
+    **{(stint, StintEvent.ENDED): IDLE for stint in Stint if stint is not IDLE},
 }
 
 
@@ -64,5 +64,5 @@ class Cycle(NamedTuple):
     def planned(self) -> bool:
         return self.stint in (STORE, SPEND)
 
-    def after(self, event: Event) -> "Cycle":
+    def after(self, event: StintEvent) -> "Cycle":
         return self._replace(stint=TRANSITIONS[self.stint, event], since_s=self.time_s)

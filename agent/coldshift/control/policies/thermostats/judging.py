@@ -5,7 +5,7 @@ import math
 from coldshift.control.policies.stages import Stage, trimming_kw
 from coldshift.control.policies.thermostats.cold_rooms import upkeep_kw
 from coldshift.control.policies.thermostats.cycle import (
-    Event,
+    StintEvent,
 )
 from coldshift.control.policies.thermostats.steering import (
     Working,
@@ -54,11 +54,11 @@ def judge(work: Working, stage: Stage, *, ended: bool) -> None:
     elif spared_kwh < WORTH * cycle.upkeep_kwh:
         fail(work, "colder rooms cost more than the stop saved")
     else:
-        work.cycle, work.verdicts = work.cycle.after(Event.ENDED), Verdicts()
+        work.cycle, work.verdicts = work.cycle.after(StintEvent.ENDED), Verdicts()
 
 
 def fail(work: Working, why: str, *, harmful: bool = False, unanswered: bool = False) -> None:
     work.verdicts = work.verdicts.failed(
         work.model, work.view.now_s, why, harmful=harmful, unanswered=unanswered
     )
-    work.cycle = work.cycle.after(Event.ENDED)._replace(lasts_s=math.inf)
+    work.cycle = work.cycle.after(StintEvent.ENDED)._replace(lasts_s=math.inf)

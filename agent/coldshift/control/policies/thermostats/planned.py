@@ -17,7 +17,7 @@ from coldshift.control.policies.thermostats.cycle import (
     IDLE,
     SPEND,
     STORE,
-    Event,
+    StintEvent,
 )
 from coldshift.control.policies.thermostats.steering import (
     GIVING_UP,
@@ -44,22 +44,22 @@ def takes_over(work: Working) -> bool:
     cycle, present = work.cycle, work.present
     if not _target(work):
         if cycle.planned:
-            work.cycle = cycle.after(Event.ENDED)
+            work.cycle = cycle.after(StintEvent.ENDED)
         return False
     if not cycle.planned:
         last = (present[-1:] or work.view.order)[0]
         if cycle.stage and cycle.stint is not IDLE:
             last = cycle.stage.machine.index
         if _level(work, last) > min(cycle.depth + WORTH_STORING, 1 - LEEWAY):
-            work.cycle = cycle.after(Event.PLAN_WANTS_MORE)._replace(stage=None, ceiling=1.0)
+            work.cycle = cycle.after(StintEvent.PLAN_WANTS_MORE)._replace(stage=None, ceiling=1.0)
         return work.cycle.planned
     level = _level(work, present[-1]) if present else 0.0
     if cycle.depth <= 0 and level < LEEWAY:
-        work.cycle = cycle.after(Event.ENDED)
+        work.cycle = cycle.after(StintEvent.ENDED)
     elif cycle.stint is STORE and cycle.depth > level + LEEWAY:
-        work.cycle = cycle.after(Event.PLAN_WANTS_LESS)
+        work.cycle = cycle.after(StintEvent.PLAN_WANTS_LESS)
     elif cycle.stint is SPEND and cycle.depth <= level:
-        work.cycle = cycle.after(Event.PLAN_WANTS_MORE)
+        work.cycle = cycle.after(StintEvent.PLAN_WANTS_MORE)
     return work.cycle.planned
 
 

@@ -6,7 +6,7 @@ from coldshift.control.observe.staging import start_band
 from coldshift.control.policies import static
 from coldshift.control.policies.stages import Stage, at_best, swing_kwh
 from coldshift.control.policies.thermostats import planned
-from coldshift.control.policies.thermostats.cycle import CHARGE, COAST, IDLE, Event
+from coldshift.control.policies.thermostats.cycle import CHARGE, COAST, IDLE, StintEvent
 from coldshift.control.policies.thermostats.judging import LONGEST_CHARGE, fail, judge, would_pay
 from coldshift.control.policies.thermostats.steering import (
     GIVING_UP,
@@ -42,7 +42,7 @@ def advance(work: Working) -> static.Lineup | None:
     if work.present[-1:] != [stage.machine.index] or (
         work.view.call.for_more and not work.can_wait
     ):
-        work.cycle = cycle.after(Event.ENDED)
+        work.cycle = cycle.after(StintEvent.ENDED)
         return None
     return _charge(work, stage) if cycle.stint is CHARGE else _release(work, stage)
 
@@ -74,7 +74,7 @@ def _idle(work: Working) -> None:
         and work.starts_used(stage) < 1
     )
     if waited and calm and planned.allows_charge(work) and would_pay(work, stage, share_kw):
-        work.cycle = work.cycle.after(Event.STOP_WOULD_PAY)._replace(
+        work.cycle = work.cycle.after(StintEvent.STOP_WOULD_PAY)._replace(
             stage=stage,
             began_s=view.now_s,
             began_k=work.reach.below_k,
@@ -110,11 +110,11 @@ def _charge(work: Working, stage: Stage) -> static.Lineup | None:
     if tried and cooler_k < ANSWER_SHARE * asked_k and stored_kwh < ANSWER_SHARE * surplus_kwh:
         fail(work, "the rooms did not follow their setpoints", unanswered=True)
     elif cycle.depth <= 0:
-        work.cycle = cycle.after(Event.ENDED)
+        work.cycle = cycle.after(StintEvent.ENDED)
     elif stored_kwh * cycle.returns < 0.5 * share_kw * rest_h:
         fail(work, "the rooms hold too little to outlast a rest")
     else:
-        work.cycle = cycle.after(Event.CHARGED)._replace(
+        work.cycle = cycle.after(StintEvent.CHARGED)._replace(
             stored_kwh=stored_kwh / cycle.size, ceiling=cycle.depth, filled=spent
         )
     return work.present
@@ -124,7 +124,7 @@ def _release(work: Working, stage: Stage) -> static.Lineup | None:
     others_kw, view = work.others_kw(stage), work.view
     work.steer(stage, others_kw, PAST_FULL_COASTING)
     if view.whole_load_kw <= others_kw + STOPS_AT * stage.size_kw and work.cycle.depth > 0:
-        work.cycle = work.cycle.after(Event.UNLOADED)
+        work.cycle = work.cycle.after(StintEvent.UNLOADED)
         return work.present[:-1]
     if work.cycle.depth <= 0:
         fail(work, "raising the setpoints did not spare a machine")

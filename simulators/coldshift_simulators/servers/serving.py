@@ -8,9 +8,9 @@ from typing import Protocol
 from coldshift_config.errors import InputError
 from coldshift_config.schema.plant import Plant
 from coldshift_config.wiring.endpoint import Endpoint
-from coldshift_simulators.modbus import Datastore, ModbusPort
 from coldshift_simulators.plant import SimulatedPlant
-from coldshift_simulators.serial_line import SerialLine
+from coldshift_simulators.servers.modbus import Datastore, ModbusPort
+from coldshift_simulators.servers.serial_line import SerialLine
 
 
 class Server(Protocol):
@@ -118,7 +118,7 @@ def _server(
     sim: SimulatedPlant, plant: Plant, endpoint: Endpoint, names: list[str], port: int
 ) -> Server:
     if not endpoint.is_modbus:
-        from coldshift_simulators.opcua import OpcUaPort  # asyncua is slow to load
+        from coldshift_simulators.servers.opcua import OpcUaPort  # asyncua is slow to load
 
         return OpcUaPort(sim, plant, names, port)
     datastore = Datastore(sim, plant, names)

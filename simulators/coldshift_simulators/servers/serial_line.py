@@ -9,7 +9,7 @@ from pymodbus.exceptions import ModbusIOException, NoSuchIdException
 from pymodbus.framer import FramerRTU
 from pymodbus.pdu import DecodePDU
 
-from coldshift_simulators.modbus import Datastore
+from coldshift_simulators.servers.modbus import Datastore
 
 _FRAME_END_S = 0.05  # after this much silence, half a frame is given up
 
