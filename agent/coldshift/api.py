@@ -18,6 +18,8 @@ from coldshift.study.appraisal import appraise
 from coldshift.study.bills import check_prices_cover
 from coldshift.study.dispatch import Dispatch as Dispatch
 from coldshift.study.dispatch import dispatch as dispatch
+from coldshift.study.historian import reading
+from coldshift.study.historian.record import PlantHistory
 from coldshift.tariff.loading import load_rate
 from coldshift_config import loader
 from coldshift_config.errors import InputError as InputError
@@ -34,6 +36,7 @@ class History:
     notes: tuple[str, ...] = ()
     name: str = "a history"
     _hold_s: float | None = field(default=None, repr=False)
+    _ran: PlantHistory | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,10 +100,14 @@ def read_history(
         good_quality=good_quality,
         hold=hold,
     )
-    found = log.read_history(Path(path), column, hints)
+    if plant:
+        found = reading.read_history(Path(path), plant, column, hints)
+    else:
+        found = log.read_history(Path(path), column, hints)
     times = _times(found.times_s, plant.site.timezone if plant else timezone or "UTC")
     load_kw = pd.Series(found.load_kw, times, name="load_kw")
-    return History(load_kw, found.notes, Path(path).name, found.hold_s)
+    ran = found if isinstance(found, PlantHistory) else None
+    return History(load_kw, found.notes, Path(path).name, found.hold_s, ran)
 
 
 def replay(
@@ -119,7 +126,7 @@ def replay(
 
 def compare(plant: Plant, history: History, *, step: str = "1min") -> Comparison:
     """Every method on one history."""
-    found = comparing.compare(plant, _steps(history, step))
+    found = comparing.compare(plant, _steps(history, step), history=history._ran)
     summary = found.summary()
     table = pd.DataFrame.from_dict(summary["methods"], orient="index").rename_axis("method")
     return Comparison(table, summary, (plant, history, found))

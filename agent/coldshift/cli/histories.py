@@ -79,9 +79,10 @@ def print_notes(path: Path, notes: Iterable[str]) -> None:
 
 
 def load_history(path: Path, plant: Plant, column: str | None, hints: Hints) -> "LoadSeries":
-    from coldshift.readers.log import read_history  # a live run must not load the reader
+    """A PlantHistory, where the file has the plant's `columns`."""
+    from coldshift.study.historian.reading import read_history  # a live run must not load it
 
-    history = read_history(path, column, hints.or_timezone(plant.site.timezone))
+    history = read_history(path, plant, column, hints)
     print_notes(path, history.notes)
     zone = ZoneInfo(plant.site.timezone)
     first, last = (datetime.fromtimestamp(history.times_s[at], zone) for at in (0, -1))

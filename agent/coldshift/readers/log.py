@@ -1,6 +1,6 @@
 """Reads the signals that a caller wants from a file."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import reduce
 from pathlib import Path
 
@@ -45,25 +45,45 @@ def read_log(
 
 def read_history(path: Path, column: str | None = None, hints: Hints = NO_HINTS) -> LoadSeries:
     """A cooling load. `column` is its column or tag, and may be left out if there is only one."""
-    if not 0 < hints.scale < 1e12:
-        raise InputError(f"--scale {hints.scale:g} is out of range. Give one above 0, such as 0.1.")
-    hold_s = None if hints.hold is None else duration_s("--hold", hints.hold, "h")
+    hold_s = checked_hold_s(hints)
     log = read_log(path, {"load": Wanted(column, Kind.POWER, "--column", hints.unit)}, hints)
     known = ~np.isnan(log.values["load"])
-    if log.times_s is None or known.sum() < 2:
+    times_s = np.zeros(0) if log.times_s is None else log.times_s[known]
+    check_load(path, times_s, log.notes)
+    scaled = [f"the load is multiplied by {hints.scale:g}"] if hints.scale != 1 else []
+    load_kw = log.values["load"][known] * hints.scale
+    return LoadSeries(times_s, load_kw, (*log.notes, *scaled), hold_s)
+
+
+def checked_hold_s(hints: Hints) -> float | None:
+    """Checks both of the hints that only a load takes."""
+    if not 0 < hints.scale < 1e12:
+        raise InputError(f"--scale {hints.scale:g} is out of range. Give one above 0, such as 0.1.")
+    return None if hints.hold is None else duration_s("--hold", hints.hold, "h")
+
+
+def check_load(path: Path, times_s: Floats, notes: Sequence[str]) -> None:
+    """Refuses a load whose values are too few, or too far apart."""
+    if len(times_s) < 2:
         raise InputError(
-            f"{path}: has fewer than two values of load ({'; '.join(log.notes)}). "
+            f"{path}: has fewer than two values of load ({'; '.join(notes)}). "
             "Give a longer history."
         )
-    load_kw = log.values["load"][known] * hints.scale
-    scaled = [f"the load is multiplied by {hints.scale:g}"] if hints.scale != 1 else []
-    history = LoadSeries(log.times_s[known], load_kw, (*log.notes, *scaled), hold_s)
-    if history.usual_interval_s > LONGEST_INTERVAL_S:
+    if (usual_s := LoadSeries(times_s, times_s).usual_interval_s) > LONGEST_INTERVAL_S:
         raise InputError(
-            f"{path}: its values lie {counted(round(history.usual_interval_s / DAY_S), 'day')} "
+            f"{path}: its values lie {counted(round(usual_s / DAY_S), 'day')} "
             "apart, and the limit is a week. Check --date-order, or export hours or minutes."
         )
-    return history
+
+
+def signals_in(path: Path, names: list[str], hints: Hints) -> list[LoggedSignal]:
+    """All the columns or tags that a file offers. `names` are those that the user asks for."""
+    source = open_table(path, hints, names, [])
+    columns = source.preview().columns
+    if hints.tag_column or having(roles_of(columns, ()), ColumnRole.TAG, ColumnRole.TEXT):
+        columns = source.read([each.place for each in columns]).columns
+    tags = one_column(hints.tag_column, "--tag-column", columns) if hints.tag_column else None
+    return signals_of(_roles(columns, names, hints), names, tags)
 
 
 def _read(path: Path, wanted: Mapping[str, Wanted], hints: Hints, needs_time: bool) -> Log:

@@ -84,12 +84,16 @@ def signals_of(roles: Roles, names: Sequence[str], given: Column | None) -> list
     ]
 
 
+def signals_named(name: str, signals: Sequence[LoggedSignal]) -> list[LoggedSignal]:
+    return [signals[at] for at in _matches(name, list(map(_signal_aliases, signals)))]
+
+
 def choose(wanted: Wanted, signals: list[LoggedSignal]) -> LoggedSignal:
     if not signals:
         raise InputError("has no column of numbers beside the time. Export the values too.")
     found = signals
     if wanted.column is not None:
-        found = [signals[at] for at in _matches(wanted.column, list(map(_signal_aliases, signals)))]
+        found = signals_named(wanted.column, signals)
     elif wanted.likely:
         found = [each for each in signals if wanted.likely in each.name.lower()] or signals
     if len(found) == 1:

@@ -6,12 +6,13 @@ import numpy as np
 
 from coldshift.arrays import Floats
 from coldshift.control.model.plant import Model
-from coldshift.readers.series import Steps
+from coldshift.readers.series import LoadSeries, Steps
 from coldshift.study import paper
 from coldshift.study.bills import bills, check_prices_cover
 from coldshift.study.bound import bound_kw
 from coldshift.study.compare_notes import notes_on
 from coldshift.study.comparison import BASELINE, ComparedMethods, Method
+from coldshift.study.historian.record import PlantHistory
 from coldshift.study.orders import Order, Orders
 from coldshift.study.replay import Progress, replay, starts_in, unmet_in
 from coldshift.tariff.loading import load_rate
@@ -34,12 +35,19 @@ def _storing_policies(plant: Plant) -> tuple[PolicyName, ...]:
 
 
 def compare(
-    plant: Plant, steps: Steps, progress: Progress | None = None, *, rate: Rate | None = None
+    plant: Plant,
+    steps: Steps,
+    progress: Progress | None = None,
+    *,
+    rate: Rate | None = None,
+    history: LoadSeries | None = None,
 ) -> ComparedMethods:
     """The paper's six methods, the replayed policies and the bound, each against `fixed`.
 
     With a [tariff] it works out their bills too. `rate` is that tariff, if it is already read.
+    `history` is what the steps were cut from.
     """
+    ran = history if isinstance(history, PlantHistory) else None
     model, loads_kw = Model(plant), steps.load_kw
     if not model.order:
         raise InputError("every machine is out of service. Take out_of_service off at least one.")
@@ -73,6 +81,7 @@ def compare(
         proposition_3=paper.proposition_3(model.curves_in_service),
         notes=(),
         bills=bills(plant, rate, steps, powers_kw) if rate else None,
+        ran=ran,
     )
     return replace(comparison, notes=tuple(notes_on(comparison, model)))
 

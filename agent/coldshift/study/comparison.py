@@ -6,6 +6,7 @@ from typing import Any
 from coldshift.arrays import Floats
 from coldshift.readers.series import Steps
 from coldshift.study.bills import Bills
+from coldshift.study.historian.record import PlantHistory
 
 BASELINE = "fixed"
 POLICIES = ("fixed", "optimal", "shift", "plan")  # the methods that a plant can run
@@ -58,6 +59,7 @@ class ComparedMethods:
     notes: tuple[str, ...]
     # With a [tariff]: a bill for every method but `bound`, whose counterpart is `bills.least`.
     bills: Bills | None = field(default=None, repr=False)
+    ran: PlantHistory | None = field(default=None, repr=False)  # with `columns`
 
     @property
     def baseline(self) -> Method:

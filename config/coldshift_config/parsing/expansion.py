@@ -55,6 +55,7 @@ class Expansion:
                 self._unfold((*at, "points"), points)
                 self._apply_map(at, owner)
                 _fill_in_name(owner)
+            _name_columns(owner)
 
     def map_of(self, keys: Keys) -> str | None:
         """The map from which a machine or a room has the point at these keys."""
@@ -105,10 +106,20 @@ class Expansion:
                 if key in written[model[1]] and not {key, _IN_PLACE_OF.get(key)} & owner.keys():
                     owner[key] = deepcopy(written[model[1]][key])
                     self.origins[*at, key] = (*model, key)
+            self._copy_columns(at, model, written[model[1]].get("columns"))
         last = self._owners[models[-1]] if models else owner
         # The fault is then a `like` that leads nowhere, or the model's own.
         if "like" in last or (models and last.get("store") == owner.get("store")):
             self._told_elsewhere |= {(*at, key) for key in _NEEDED[kind] if key not in owner}
+
+    def _copy_columns(self, at: Owner, model: Owner, columns: object) -> None:
+        """Only a header with the name's mark in it is another column for each owner."""
+        own = self._owners[at].setdefault("columns", {})
+        if isinstance(columns, dict) and isinstance(own, dict):
+            for key, column in columns.items():
+                if key not in own and NAME_MARK in str(column):
+                    own[key] = deepcopy(column)
+                    self.origins[*at, "columns", key] = (*model, "columns", key)
 
     def _models(self, at: Owner) -> list[Owner]:
         """The one that this is like, then the one that that is like, and so on."""
@@ -187,3 +198,12 @@ def _fill_in_name(owner: Tables) -> None:
     for point in owner["points"].values():
         if isinstance(name, str) and isinstance(point, dict) and isinstance(point.get("node"), str):
             point["node"] = point["node"].replace(NAME_MARK, name.strip() or NAME_MARK)
+
+
+def _name_columns(owner: Tables) -> None:
+    name, columns = owner.get("name"), owner.get("columns")
+    if isinstance(name, str) and name.strip() and isinstance(columns, dict):
+        for key, column in columns.items():
+            holder, at = (column, "header") if isinstance(column, dict) else (columns, key)
+            if isinstance(holder.get(at), str):
+                holder[at] = holder[at].replace(NAME_MARK, name.strip())

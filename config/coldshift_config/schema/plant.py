@@ -6,6 +6,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, Strict
 
 from coldshift_config.durations import DAY_S
 from coldshift_config.refrigerants import refrigerant_name, saturation_c
+from coldshift_config.schema.columns import MachineColumns, PlantColumns, stated
 from coldshift_config.schema.curves import CurvePoints, RatedAt, SlideTable
 from coldshift_config.schema.fields import (
     ABSOLUTE_ZERO_C,
@@ -125,6 +126,7 @@ class Compressor(Table):
     stated_start_timeout_s: Seconds | None = Field(default=None, alias="start_timeout", gt=0)
     stated_shortest_pulse_s: Seconds | None = Field(default=None, alias="shortest_pulse", gt=0)
     stated_longest_pulse_s: Seconds | None = Field(default=None, alias="longest_pulse", gt=0)
+    columns: MachineColumns = MachineColumns()
     device: str | None = None
     # The loader has already worked these three into the other keys and the points.
     like: Name | None = None
@@ -168,6 +170,7 @@ class Plant(Table):
     devices: dict[str, Device] = Field(default_factory=dict, alias="device")
     maps: dict[str, dict[str, Point]] = Field(default_factory=dict, alias="map")
     points: dict[str, Point] = Field(default_factory=dict)  # by PointId.key
+    columns: PlantColumns = PlantColumns()
     compressors: Annotated[tuple[Compressor, ...], _FROM_LIST] = Field(alias="compressor")
     simulator: SimulatorSettings = SimulatorSettings.model_validate({})
     _written_units: dict[str, str]
@@ -213,6 +216,11 @@ class Plant(Table):
             warm_c=warm_c,
             cold_c=cold_c,
         )
+
+    @property
+    def has_columns(self) -> bool:
+        rooms, machines = (r.columns for r in self.rooms), (m.columns for m in self.compressors)
+        return any(map(stated, (self.columns, *rooms, *machines)))
 
     @property
     def always_run(self) -> int:

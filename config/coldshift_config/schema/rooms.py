@@ -6,6 +6,7 @@ from typing import Any
 from pydantic import Field
 
 from coldshift_config.durations import HOUR_S
+from coldshift_config.schema.columns import RoomColumns
 from coldshift_config.schema.fields import (
     ABSOLUTE_ZERO_C,
     ALARM_AFTER_S,
@@ -37,6 +38,7 @@ class RoomTable(Table):
     fans_kw: MotorKilowatts | None = Field(default=None, alias="fans", ge=0)
     fans_cycle: bool = True
     alarm_after_s: LongSeconds = Field(default=ALARM_AFTER_S, alias="alarm_after")
+    columns: RoomColumns = RoomColumns()
     device: str | None = None
     # The loader has already worked these three into the other keys and the points.
     like: Name | None = None

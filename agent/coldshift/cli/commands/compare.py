@@ -39,7 +39,7 @@ def compare(
     rate = rate_for(plant, steps)
     total = len(steps.load_kw) * len(comparing.replayed_policies(plant))
     with showing_progress("Comparing", total) as progress:
-        comparison = comparing.compare(plant, steps, progress, rate=rate)
+        comparison = comparing.compare(plant, steps, progress, rate=rate, history=history)
     if as_json:
         print_json(comparison.summary())
     else:

@@ -15,13 +15,14 @@ from coldshift.readers.signals import LoggedSignal
 from coldshift.readers.stamps.parsing import form_of
 from coldshift.readers.values.numbers import Custom, Numbers, mark_shown, read_numbers
 from coldshift.readers.values.quality import distrusted, judges_of
-from coldshift.readers.values.units import FoundUnit, unit_in, unit_named
+from coldshift.readers.values.units import FoundUnit, is_amps, unit_in, unit_named
 from coldshift.readers.wording import WARNING, counted, listed, quoted
 from coldshift_config.errors import InputError
 from coldshift_config.units import Kind, Unit, parse_unit
 
 SPIKE_FACTOR = 10  # times the 99th percentile of the positive values
 _LARGEST = 1e30  # historians write the largest float for "no value"
+_BY_COLUMNS = "Name slides and amps under [compressor.columns], and the load is worked out"
 
 
 @dataclass(frozen=True)
@@ -146,6 +147,12 @@ def _unit(signal: LoggedSignal, found: FoundUnit | None, wanted: Wanted, notes: 
     """From the user's word and the file's, which must agree."""
     kind = wanted.kind or Kind.POWER
     fits = found is not None and found.kind is kind
+    if found and kind is Kind.POWER and (found.kind is Kind.SHARE or is_amps(found)):
+        problem = f"{signal.title} is in {quoted(found.text)}, which is not a power. {_BY_COLUMNS}"
+        if not wanted.unit:
+            raise InputError(f"{problem}.")
+        notes.append(f"{WARNING}{problem}. It is read as {wanted.unit} all the same")
+        found = None
     if wanted.unit:
         given = _given(wanted.unit, kind, wanted.unit_flag or "--unit")
         if found and fits and not math.isclose(found.unit.scale, given.scale) and found.sure:

@@ -52,6 +52,11 @@ def unit_named(text: str) -> FoundUnit | None:
     return None
 
 
+def is_amps(found: FoundUnit) -> bool:
+    """A lone A may be a machine's letter."""
+    return found.sure and found.text.lower() in ("a", "amp", "amps")
+
+
 def unit_in(label: str) -> FoundUnit | None:
     """As in "Value (kW)", "load_gj_h", "LoadKW" or "Tons cooling"."""
     for text in (label, *reversed(re.findall(r"[(\[{]([^()\[\]{}]*)[)\]}]", label))):
