@@ -94,7 +94,7 @@ def test_the_header_gives_the_unit(read, header, factor):
         ("CW_GJ", "GJ/h"),
         ("Load (ton-hours)", "energy"),
         ("kW per ton", "does not fit"),
-        ("Load (%)", "does not fit"),
+        ("Load (%)", "is not a power"),
     ],
 )
 def test_any_other_header_needs_the_flag(read, refusal, header, words):
@@ -270,5 +270,5 @@ def test_a_log_that_needs_no_time_is_read_in_the_files_order(saved, header, row)
 
 
 def test_amperes_are_not_taken_for_the_usual_unit(saved):
-    with pytest.raises(InputError, match="does not fit"):
+    with pytest.raises(InputError, match="is not a power"):
         read_log(saved(day("cooling_kw,power (A)", "{kw},1")), MACHINE, needs_time=False)
