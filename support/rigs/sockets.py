@@ -169,12 +169,16 @@ async def peer_rig(load_kw, slides_pct=None, *, shadow=False, **changes):
             await rig.io.close()
 
 
-@asynccontextmanager
-async def command_process(*arguments, python_flags=()):
+def command_process(*arguments, python_flags=()):
     """`coldshift` as a real process, with both of its outputs piped."""
     command = [sys.executable, *python_flags, "-m", "coldshift", *map(str, arguments)]
+    return running(*command, stderr=asyncio.subprocess.PIPE)
+
+
+@asynccontextmanager
+async def running(*command, stderr=None):
     pipe = asyncio.subprocess.PIPE
-    process = await asyncio.create_subprocess_exec(*command, stdout=pipe, stderr=pipe)
+    process = await asyncio.create_subprocess_exec(*command, stdout=pipe, stderr=stderr)
     try:
         yield process
     finally:

@@ -36,6 +36,16 @@ def test_dispatch_gives_example_1(coldshift):
     assert result["power_kw"] == pytest.approx(428.1, abs=0.05)
 
 
+@pytest.mark.parametrize("load", ["230TR", "808.876", "0.808876MW"])
+def test_dispatch_takes_any_unit_and_answers_in_the_plants(coldshift, tmp_path, load):
+    write_plant(tmp_path, plant={"units": "US"})
+    text = coldshift(f"dispatch plant.toml {load}").out
+    assert "cooling TR" in text
+    assert "kW of power for a load of 230.0 TR" in text
+    result = json.loads(coldshift(f"dispatch plant.toml {load} --json").out)
+    assert result["cooling_kw"]["C1"] == pytest.approx(808.876, abs=0.001)
+
+
 def test_replay_reports_the_load_and_its_gap_and_writes_a_schedule(coldshift):
     output = coldshift("replay plant.toml load.csv --policy fixed --step 5min --schedule o --json")
     result = json.loads(output.out)
@@ -61,6 +71,7 @@ def test_names_stay_text_and_an_overload_is_reported(coldshift):
     ("line", "named"),
     [
         ("dispatch none.toml 1", "none.toml"),
+        ("dispatch plant.toml 230psig", "TR"),
         ("dispatch plant.toml nan", "0 kW or more"),
         ("dispatch plant.toml 1 --policy shift", "fixed"),
         ("replay plant.toml none.csv", "none.csv"),

@@ -3,7 +3,7 @@
 import asyncio
 import re
 import subprocess
-from contextlib import AsyncExitStack, asynccontextmanager
+from contextlib import AsyncExitStack
 from pathlib import Path
 
 import pytest
@@ -15,7 +15,7 @@ from coldshift_simulators.plant import SimulatedPlant
 from coldshift_simulators.servers.serving import serve
 from support.made_up.plants import make_plant
 from support.peers.programs import lacking, program
-from support.rigs.sockets import QUICK_TIMERS, HandClock, until
+from support.rigs.sockets import QUICK_TIMERS, HandClock, running, until
 
 PIPE = asyncio.subprocess.PIPE
 
@@ -30,17 +30,6 @@ def plc_program(tmp_path_factory):
         lacking("libmodbus-dev")
     assert built.returncode == 0, built.stderr
     return path
-
-
-@asynccontextmanager
-async def running(*command):
-    process = await asyncio.create_subprocess_exec(*command, stdout=PIPE)
-    try:
-        yield process
-    finally:
-        if process.returncode is None:
-            process.kill()
-        await process.communicate()
 
 
 @pytest.mark.parametrize("wire", ["tcp", "rtu"])

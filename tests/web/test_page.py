@@ -27,7 +27,7 @@ def shown(status, events=()):
 
 def test_it_speaks_the_users_units_but_electricity_stays_in_kw(status):
     values = {"load_kw": 3516.85, "power_kw": 900, "temperature_c": -20, "suction_kpa": 308.17}
-    start = Event("start", "C3", "C3 starts: the load is 7,034 kW")
+    start = Event("start", "C3", "C3 starts: the load is 2,000 TR")
     text = shown(status | values | {"units": AMERICAN}, [start])
     for expected in ("1,000 TR", "900 kW", "−4.0 °F", "30.0 psig", "Beyond its cold limit"):
         assert expected in text["figures"]
@@ -69,7 +69,7 @@ def test_what_comes_next_follows_from_the_order_the_timers_and_the_store(status)
     machines = [each | {"timer_s": 250 * (each["name"] == "C4")} for each in status["machines"]]
     store = {"precool": True, "stored_kwh": 500, "cooling_kw": 3000, "load_kw": 4000}
     assert coming(status | store | {"machines": machines}) == [
-        "The store is drawn down. At this rate it would be empty in 30 min.",
+        "Stored cooling is drawn down. At this rate it would be used up in 30 min.",
         "If more cooling is needed, C4 starts, at the earliest in 4 min 10 s.",
         "If less is needed, C3 is the next to stop.",
     ]
@@ -111,7 +111,7 @@ def test_charts_show_a_gap_as_a_gap_in_the_users_units_and_zone(tmp_path, status
     times_s = [*range(0, 1200, 10), *range(2400, 3600, 10)]
     write_history(tmp_path, status, "live", dict.fromkeys(times_s, 3516.85))
     now = status | {"utc_s": START_UTC_S + 3590, "units": AMERICAN, "timezone": "Asia/Kathmandu"}
-    history = JournalView(tmp_path, "live", 0)
+    history = JournalView(tmp_path, "live")
     hour, day, week = (history.charts(span, now) for span in ("hour", "day", "week"))
     assert loads_of(hour) == [1000] * 60 + [None] * 60 + [1000] * 60
     assert loads_of(day)[-13:] == [None] + [1000] * 4 + [None] * 4 + [1000] * 4
@@ -126,14 +126,14 @@ def test_no_period_makes_a_gap_where_there_is_none(tmp_path, status, period_s):
     times_s = [n * max(period_s, 5) for n in range(int(7200 / max(period_s, 5)))]
     write_history(tmp_path, status, "live", dict.fromkeys(times_s, 100))
     now = status | {"utc_s": START_UTC_S + times_s[-1], "period_s": period_s}
-    assert set(loads_of(JournalView(tmp_path, "live", 0).charts("hour", now))) == {100}
+    assert set(loads_of(JournalView(tmp_path, "live").charts("hour", now))) == {100}
 
 
 @pytest.mark.parametrize(("kind", "remembers"), [("live", True), ("dry", False)])
 def test_a_restart_keeps_the_past_except_in_a_dry_run(tmp_path, status, kind, remembers):
     write_history(tmp_path, status, kind, {0: 111})
+    write_history(tmp_path, status, kind, {600: 222})
     with page_alone(tmp_path, Web(), kind) as (client, post):
-        write_history(tmp_path, status, kind, {600: 222})
         post(status | {"utc_s": START_UTC_S + 600}, [])
         loads_kw = loads_of(client.json("/page/history?span=hour"))
         assert 222 in loads_kw

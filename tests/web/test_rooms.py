@@ -42,9 +42,9 @@ def test_a_rooms_name_stays_text():
 
 def test_each_room_is_in_the_charts_the_status_and_the_export(tmp_path):
     with open_journal(tmp_path) as journal:
-        first = STATUS["machines"][0] | {"reason": "starts: the load is 7,034 kW"}
+        first = STATUS["machines"][0] | {"reason": "starts: the load is 2,000 TR"}
         record(journal, STATUS | {"machines": [first]}, [])
-    charts = JournalView(tmp_path, "live", 0).charts("hour", STATUS)["rooms"]
+    charts = JournalView(tmp_path, "live").charts("hour", STATUS)["rooms"]
     assert [chart["title"] for chart in charts] == [HOSTILE, "Lost", "Well", "=Defrosts"]
     assert [line["values"][-1] for line in charts[2]["lines"]] == [35.6, 36.5]
     text = output("status", tmp_path)

@@ -7,6 +7,7 @@ from pathlib import Path
 from coldshift.cli.histories import load_history
 from coldshift.readers.hints import Hints
 from coldshift_config.schema.plant import Plant
+from coldshift_simulators.loads import Load
 from coldshift_simulators.plant import SimulatedPlant
 
 FINEST_LOAD_STEP_S = 10.0
@@ -37,15 +38,13 @@ class SimulatedClock:
         self._sim.advance(span_s)
 
 
-def simulated_plant(
+def simulated_load(
     plant: Plant, load_file: Path | None, column: str | None, hints: Hints
-) -> SimulatedPlant:
-    """On the simulator's own load, or on a history that begins again when it runs out."""
+) -> Load | None:
+    """A history that begins again when it runs out, or None for the simulator's own load."""
     if load_file is None:
-        return SimulatedPlant(plant)
+        return None
     history = load_history(load_file, plant, column, hints)
     steps = history.steps(min(max(history.usual_interval_s, FINEST_LOAD_STEP_S), 60.0))
     load_kw = steps.load_kw
-    return SimulatedPlant(
-        plant, lambda time_s: load_kw.item(int(time_s / steps.step_s) % len(load_kw))
-    )
+    return lambda time_s: load_kw.item(int(time_s / steps.step_s) % len(load_kw))

@@ -28,7 +28,9 @@ SURGE_ENDS_H = 36.0
 def make_plan(model: Model, facts: Facts) -> Plan:
     """Raises PlanningError."""
     if model.store is None or not facts.order:
-        raise PlanningError("no machine is available" if model.store else "there is no store")
+        raise PlanningError(
+            "no machine is available" if model.store else "no cooling can be stored"
+        )
     if np.isnan(facts.rate.over(np.array([facts.utc_s])).energy_per_kwh[0]):
         raise PlanningError("there is no price for this hour")
     costing = Costing(model, model.store, facts)

@@ -69,7 +69,7 @@ class Service:
             log.warning("WatchdogSec is under two periods, so the agent will be restarted")
         self._notifier.send("READY=1")
         stop.add_done_callback(lambda _: self._notifier.send("STOPPING=1"))
-        listeners = [log_events, self._keep, self._notifier.after_cycle]
+        listeners = [self._log, self._keep, self._notifier.after_cycle]
         try:
             await run_agent(self._agent, self._clock, stop, listeners, self._renew)
         finally:
@@ -110,6 +110,9 @@ class Service:
 
     def _open(self, plant: Plant) -> PlantIO:
         return PlantIO(plant, read_only=self.kind == "shadow", now=self._clock.now)
+
+    def _log(self, report: Report, events: Sequence[Event]) -> None:
+        log_events(report, events, self._agent.model.display.cooling)
 
     def _keep(self, report: Report, events: Sequence[Event]) -> None:
         status = status_of(self.plant, self._agent.model, self.kind, report)

@@ -56,7 +56,6 @@ CHARTS = (
 class JournalView(NamedTuple):
     folder: Path
     kind: RunKind
-    first_cycle: int
 
     def charts(self, name: str, status: Status) -> dict[str, Any]:
         """A value for every step, and None in a gap. Raises InputError."""
@@ -76,7 +75,7 @@ class JournalView(NamedTuple):
         room_keys = [key for chart, _ in rooms for key in chart.lines]
         keys = [*(key for chart in plant for key in chart.lines), *lanes, *room_keys]
         reader = JournalReader(self.folder, self.kind)
-        series = reader.series(keys, since_s, until_s, count, self.first_cycle)
+        series = reader.series(keys, since_s, until_s, count)
         grids = {key: _on_grid(series, key, since_s, count) for key in keys}
         grids |= {key: _coarser(grids[key]) for key in room_keys}
         charts = [_chart(chart, grids, words, status["limits"]) for chart in plant]

@@ -52,17 +52,11 @@ class WebSite:
 @contextmanager
 def open_site(access: Access, folder: Path, kind: RunKind, speed: float) -> Iterator[WebSite]:
     """Serves until it is left."""
-    first_cycle, earlier = 0, []
+    earlier = []
     try:
-        reader = JournalReader(folder, kind)
-        if kind == "dry":  # an earlier one was another plant, and may have run ahead of the clock
-            first_cycle = reader.next_cycle()
-        else:
-            earlier = reader.last_events(SHOWN_KINDS, SHOWN_EVENTS)
+        earlier = JournalReader(folder, kind).last_events(SHOWN_KINDS, SHOWN_EVENTS)
     except InputError as error:
         log.warning("the page begins without the earlier decisions", problem=str(error))
     board = Board(speed, earlier)
     with ExitStack() as stack:
-        yield WebSite(
-            access, board, Routes(access, board, JournalView(folder, kind, first_cycle)), stack
-        )
+        yield WebSite(access, board, Routes(access, board, JournalView(folder, kind)), stack)

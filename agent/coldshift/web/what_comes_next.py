@@ -39,13 +39,13 @@ def _store(status: Status) -> Iterator[str]:
         return
     surplus_kw = cooling_kw - load_kw
     left_kwh = status["capacity_kwh"] - stored_kwh if surplus_kw > 0 else stored_kwh
-    verb, end = ("fills", "full") if surplus_kw > 0 else ("is drawn down", "empty")
+    verb, end = ("builds up", "full") if surplus_kw > 0 else ("is drawn down", "used up")
     if left_kwh <= 0:
-        yield f"The store is {end}."
+        yield f"Stored cooling is {end}."
     elif (left_s := HOUR_S * left_kwh / max(abs(surplus_kw), 1e-9)) > DAY_S:
-        yield "The store holds about level."
+        yield "Stored cooling holds about level."
     else:
-        yield f"The store {verb}. At this rate it would be {end} in {_roughly(left_s)}."
+        yield f"Stored cooling {verb}. At this rate it would be {end} in {_roughly(left_s)}."
 
 
 def _next_in_line(status: Status, line: list[Status]) -> Iterator[str]:
@@ -57,7 +57,7 @@ def _next_in_line(status: Status, line: list[Status]) -> Iterator[str]:
             yield f"{machine['name']} may start again in {spoken(machine['timer_s'])}."
     else:
         if idle and _capped(status):
-            yield "A further machine starts only within the plan's cap, or if the store runs out."
+            yield "Another machine starts only within the plan's cap, or if no cooling is stored."
         elif idle:
             first = min(idle, key=lambda machine: machine["timer_s"])
             yield f"If more cooling is needed, {first['name']} starts{_wait(first)}."

@@ -16,8 +16,7 @@ _KINDS = {
     "pressure": ("pressure", Kind.PRESSURE),
 }
 _SYMBOLS = {(1.0, "temperature"): "°C", (0.556, "temperature"): "°F"}
-LOAD_IN_REASON = re.compile(r"(?<=the load is )([0-9,]+) kW")
-_BEFORE_TIME_UNIT = re.compile(r"(?<=[0-9]) (?=(?:s|min|h|d)\b)")
+_BEFORE_UNIT = re.compile(r"(?<=[0-9]) (?=(?:s|min|h|d|[kM]W|TR)\b)")
 
 
 class Words:
@@ -49,11 +48,8 @@ class Words:
         return f"{self.number(inside, measure)}\N{NO-BREAK SPACE}{self.units[measure].symbol}"
 
     def reason(self, text: str) -> str:
-        """The control step speaks in kW. No line is to break between a number and its unit."""
-        text = _BEFORE_TIME_UNIT.sub("\N{NO-BREAK SPACE}", text)
-        return LOAD_IN_REASON.sub(
-            lambda found: self.amount(float(found[1].replace(",", "")), "cooling"), text
-        )
+        """No line is to break between a number and its unit."""
+        return _BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", text)
 
     def stamp(self) -> str:
         """The last cycle's time. Some zones have no name but their offset."""

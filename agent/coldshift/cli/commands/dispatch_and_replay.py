@@ -1,6 +1,7 @@
 """`dispatch` and `replay`."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import asdict
 from datetime import datetime
 from pathlib import Path
@@ -21,33 +22,53 @@ from coldshift.readers.hints import NO_HINTS, Hints
 from coldshift.study import dispatch as splitting
 from coldshift.study import replay as replaying
 from coldshift.study.appraisal import appraise
+from coldshift_config.display import Display
+from coldshift_config.errors import InputError
 from coldshift_config.loader import load_plant
 from coldshift_config.schema.plant import PolicyName
-from coldshift_config.units import duration_s
+from coldshift_config.units import Kind, duration_s, parse_quantity
 
 
 def dispatch(
     plant_file: options.PlantFile,
-    load_kw: Annotated[float, typer.Argument(metavar="KW", help="The cooling load, in kW.")],
+    load: Annotated[
+        str, typer.Argument(help='The cooling load, such as "230 TR". A bare number is kW.')
+    ],
     policy: Annotated[Literal["fixed", "optimal"], typer.Option(help="How to split it.")] = "fixed",
     as_json: options.AsJson = False,
 ) -> None:
     """Split one load among the machines."""
     plant = load_plant(plant_file)
+    load_kw = _load_kw(load)
+    cooling = Display.of(plant.display_units).cooling._replace(finest=0.4)  # tenths of a kW or a TR
     result = splitting.dispatch(plant, load_kw, policy)
     if result.unmet_kw:
-        warn(f"the load is {result.unmet_kw:,.0f} kW beyond the plant.")
+        warn(f"the load is {cooling(result.unmet_kw)} beyond the plant.")
     if as_json:
         print_json(asdict(result))
         return
     rows = [
-        [each.name, f"{kw:.1f}", f"{each.slide_for(kw):.0f} %", f"{each.curve.power_kw(kw):.1f}"]
+        [
+            each.name,
+            cooling.number(kw),
+            f"{each.slide_for(kw):.0f} %",
+            f"{each.curve.power_kw(kw):.1f}",
+        ]
         if (kw := result.cooling_kw[each.name])
         else [each.name, "-", "-", "-"]
         for each in Model(plant).machines
     ]
-    print_table("", ["machine", "cooling kW", "slide", "power kW"], rows)
-    say(f"{policy}: {result.power_kw:.1f} kW of power for a load of {load_kw:g} kW.")
+    print_table("", ["machine", f"cooling {cooling.symbol}", "slide", "power kW"], rows)
+    say(f"{policy}: {result.power_kw:.1f} kW of power for a load of {cooling(load_kw)}.")
+
+
+def _load_kw(text: str) -> float:
+    with suppress(ValueError):
+        return float(text)
+    try:
+        return parse_quantity(text, Kind.POWER)
+    except ValueError as error:
+        raise InputError(f'the load, "{text}", {error}') from None
 
 
 @with_hints

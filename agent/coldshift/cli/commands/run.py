@@ -11,14 +11,15 @@ import typer
 
 from coldshift.cli import options
 from coldshift.cli.histories import with_hints
-from coldshift.cli.simulated import SimulatedClock, simulated_plant
+from coldshift.cli.simulated import SimulatedClock, simulated_load
 from coldshift.cli.stopping import stop_after, stop_request
+from coldshift.cli.text.simulated_result import SideBySide
 from coldshift.cli.web_option import open_page, page_access
 from coldshift.readers.hints import NO_HINTS, Hints
 from coldshift.service.clock import Clock, RealClock
 from coldshift.service.journal import Journal, RunKind
 from coldshift.service.journal.folder import folder_for
-from coldshift.service.logs import log, set_up_logs
+from coldshift.service.logs import log, logging_plant_time, set_up_logs
 from coldshift.service.runner import Alarms, Service, Watcher
 from coldshift_config import advice
 from coldshift_config.errors import InputError
@@ -64,7 +65,10 @@ def run(
     for_s = None if run_for is None else duration_s("--for", run_for)
     set_up_logs(verbose=verbose)
     plant = _checked_plant(plant_file, kind)
-    sim = simulated_plant(plant, load_file, column, hints) if kind == "dry" else None
+    dry, sim = None, None
+    if kind == "dry":
+        dry = SideBySide(plant, simulated_load(plant, load_file, column, hints))
+        sim = dry.sim
     folder = state_dir or folder_for(plant_file)
     access = page_access(web, plant.web)
     with Journal(folder, kind, plant.journal.max_bytes) as journal:
@@ -72,7 +76,11 @@ def run(
             f"a {kind} run begins", plant=plant.site.name, policy=plant.policy, state=str(folder)
         )
         with open_page(access, folder, kind, speed) as (watchers, alarms):
+            if dry:
+                watchers.append(dry.watch)
             asyncio.run(_run(plant_file, plant, kind, journal, watchers, alarms, sim, speed, for_s))
+    if dry:
+        dry.print_result()
 
 
 def _checked_plant(plant_file: Path, kind: RunKind) -> Plant:
@@ -105,6 +113,7 @@ async def _run(
 
             wired = (await stack.enter_async_context(serve(sim, plant, free_ports=True))).plant
             clock = SimulatedClock(sim, speed, time.time())
+            stack.enter_context(logging_plant_time(clock.utc, plant.site.timezone))
 
         def reread() -> Plant:
             new = _checked_plant(plant_file, kind)

@@ -13,17 +13,19 @@ import typer
 
 from coldshift.cli import options
 from coldshift.cli.histories import with_hints
-from coldshift.cli.simulated import SimulatedClock, simulated_plant
+from coldshift.cli.simulated import SimulatedClock, simulated_load
 from coldshift.cli.stopping import request, stop_after, stop_request
-from coldshift.cli.text.output import note, print_json, print_table, say
+from coldshift.cli.text.output import note, print_json
+from coldshift.cli.text.simulated_result import SideBySide
 from coldshift.cli.web_option import open_page, page_access
 from coldshift.readers.hints import NO_HINTS, Hints
 from coldshift.service.agent import Agent
 from coldshift.service.journal import Journal
-from coldshift.service.logs import log, set_up_logs
+from coldshift.service.logs import log, logging_plant_time, set_up_logs
 from coldshift.service.loop import run_agent
 from coldshift.service.report import Event, Report
 from coldshift.service.runner import Service, Watcher
+from coldshift_config.display import Display
 from coldshift_config.durations import DAY_S
 from coldshift_config.errors import InputError
 from coldshift_config.examples import example_text
@@ -33,7 +35,6 @@ from coldshift_config.schema.web import USUAL_ADDRESS
 from coldshift_config.units import duration_s
 from coldshift_drivers.plant_io import PlantIO
 from coldshift_simulators.plant import SimulatedPlant
-from coldshift_simulators.saving import saving_against
 from coldshift_simulators.servers.serving import serve
 
 TICK_S = 0.05
@@ -56,7 +57,7 @@ def simulate(
     plant = load_plant(plant_file)
     if not plant.devices or not plant.point_map():
         raise InputError(f"{plant_file}: there is nothing to serve. Add a [device] and points.")
-    sim = simulated_plant(plant, load_file, column, hints)
+    sim = SimulatedPlant(plant, simulated_load(plant, load_file, column, hints))
     for_s = None if run_for is None else duration_s("--for", run_for)
     set_up_logs()
     speed = options.positive("--speed", 1.0 if speed is None else speed)
@@ -98,7 +99,7 @@ def demo(
     speed = options.positive("--speed", usual_speed if speed is None else speed)
     for_s = None if run_for is None else duration_s("--for", run_for)
     plant = _demo_plant()
-    sim, baseline = SimulatedPlant(plant), SimulatedPlant(plant)
+    both = SideBySide(plant)
     note("A made-up Monday at a simulated plant, with a load meter that reads 15% high.")
     if web:
         set_up_logs()
@@ -110,32 +111,15 @@ def demo(
         ):
             for alarm in alarms():  # the page is all that this demo is for
                 raise InputError(f"--web: {alarm}. Give another address, or port 0 for a free one.")
-            # In step, because catching up on weeks would hold up the exit.
-            watchers.append(lambda *_: baseline.advance(sim.time_s - baseline.time_s))
+            watchers.append(both.watch)
             note("It runs until you press Ctrl-C.")
-            asyncio.run(_watched_demo(plant, sim, journal, watchers, speed, for_s))
+            asyncio.run(_watched_demo(plant, both.sim, journal, watchers, speed, for_s))
     else:
-        asyncio.run(_demo(plant, sim, speed, for_s))
-    baseline.advance(max(sim.time_s - baseline.time_s, 0.0))
-    saving = saving_against(baseline, sim)
+        asyncio.run(_demo(plant, both, speed, for_s))
     if as_json:
-        print_json(saving._asdict())
-        return
-    say()
-    print_table(
-        f"Mean power over {saving.hours:.0f} simulated hours",
-        ["", "compressors", "with fans"],
-        [
-            ["local sequencer", f"{saving.local_kw:.1f} kW", f"{saving.local_with_fans_kw:.1f} kW"],
-            ["coldshift", f"{saving.mean_kw:.1f} kW", f"{saving.with_fans_kw:.1f} kW"],
-            ["saving", f"{saving.saving:.1%}", f"{saving.saving_with_fans:.1%}"],
-        ],
-    )
-    say(
-        f"Longest that a room was out of its band: {saving.out_of_band_h:.1f} h, against "
-        f"{saving.local_out_of_band_h:.1f} h under the sequencer. Trips: {saving.trips}."
-    )
-    say("The fans are the evaporators' and the condenser's. Stored cooling is accounted for.")
+        print_json(both.saving()._asdict())
+    else:
+        both.print_result()
 
 
 def _demo_plant() -> Plant:
@@ -158,19 +142,22 @@ async def _watched_demo(
     today = datetime.now(ZoneInfo(plant.site.timezone)).replace(hour=0, minute=0, second=0)
     clock = SimulatedClock(sim, speed, (today - timedelta(today.weekday())).timestamp())
     async with serve(sim, plant, free_ports=True) as served:
-        await Service(served.plant, "dry", clock, journal, lambda: served.plant, watchers).run(stop)
+        service = Service(served.plant, "dry", clock, journal, lambda: served.plant, watchers)
+        with logging_plant_time(clock.utc, plant.site.timezone):
+            await service.run(stop)
 
 
-async def _demo(plant: Plant, sim: SimulatedPlant, speed: float, for_s: float | None) -> None:
-    stop = stop_request()
+async def _demo(plant: Plant, both: SideBySide, speed: float, for_s: float | None) -> None:
+    stop, sim, shown = stop_request(), both.sim, Display.of(plant.display_units)
     stop_after(stop, for_s or DEMO_LONGEST_S * max(DEMO_SPEED / speed, 1))
 
     def narrate(report: Report, events: Sequence[Event]) -> None:
         hours, minutes = divmod(int(sim.time_s // 60), 60)
         for event in events:
             if event.kind not in ("reason", "setpoint"):
-                rooms = " ".join(f"{room.air_c:4.1f}" for room in sim.rooms.values())
-                state = f"load {sim.load_kw:5,.0f} kW  {rooms} degC"
+                degrees = shown.temperature
+                rooms = " ".join(f"{degrees.number(room.air_c):>4}" for room in sim.rooms.values())
+                state = f"load {shown.cooling(sim.load_kw):>8}  {rooms} {degrees.symbol}"
                 note(f"{hours:02}:{minutes:02}  {state}  {event.text}")
         if sim.time_s >= DEMO_PLANT_S:
             request(stop, "the day is over, and the local sequencer has the plant again")
@@ -179,6 +166,6 @@ async def _demo(plant: Plant, sim: SimulatedPlant, speed: float, for_s: float | 
         clock = SimulatedClock(sim, speed, 0.0)
         io = PlantIO(served.plant, now=clock.now)
         try:
-            await run_agent(Agent(served.plant, io, clock), clock, stop, [narrate])
+            await run_agent(Agent(served.plant, io, clock), clock, stop, [both.watch, narrate])
         finally:
             await io.close()

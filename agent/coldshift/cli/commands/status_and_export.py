@@ -16,7 +16,6 @@ from coldshift.cli.text.spreadsheet import check_output, write_csv, writing
 from coldshift.service.journal import JournalReader, RunKind
 from coldshift.service.journal.folder import sole_folder
 from coldshift.web.room_order import trouble, troubled_first
-from coldshift.web.words import LOAD_IN_REASON
 from coldshift_config.durations import DAY_S, HOUR_S
 from coldshift_config.errors import InputError
 from coldshift_config.units import Kind, duration_s, parse_quantity, parse_unit
@@ -176,7 +175,7 @@ def _show_machines(latest: Mapping[str, Any]) -> None:
             _span(machine["timer_s"]) if machine.get("timer_s") else "-",
             _number(machine.get("starts_last_hour"), "{:.0f}"),
             _number(machine.get("run_hours"), "{:,.1f} h"),
-            _in_plant_units(latest, machine.get("reason") or ""),
+            machine.get("reason") or "",
         )
         for machine in latest.get("machines", ())
     ]
@@ -208,12 +207,6 @@ def _show_trouble(latest: Mapping[str, Any]) -> None:
     lines += [f"LINK {name}: {text}" for name, text in latest.get("links", {}).items() if text]
     say()
     say("\n".join(lines) or "No alarms.")
-
-
-def _in_plant_units(latest: Mapping[str, Any], reason: str) -> str:
-    return LOAD_IN_REASON.sub(
-        lambda found: _quantity(latest, float(found[1].replace(",", "")), Kind.POWER), reason
-    )
 
 
 def _quantity(latest: Mapping[str, Any], inside: float | None, kind: Kind | None) -> str:

@@ -10,6 +10,7 @@ from coldshift.control.model.pressures import UNCHANGED, Factors, Rating, rating
 from coldshift.control.model.rooms import rooms_of
 from coldshift.control.model.sensors import Sensor, sensor_at
 from coldshift.control.model.signals import Snapshot
+from coldshift_config.display import Display
 from coldshift_config.durations import HOUR_S
 from coldshift_config.schema.fields import ALARM_AFTER_S
 from coldshift_config.schema.plant import Compressor, Plant, PolicyName
@@ -80,6 +81,7 @@ class Model:
     def __init__(self, plant: Plant, policy: PolicyName | None = None) -> None:
         control = plant.control
         self.policy = policy or plant.policy
+        self.display = Display.of(plant.display_units)  # for reasons
         self.period_s = control.period_s
         # After the first silence the PLC may have taken the plant. After the second, it has.
         self.silence_s = max((GRACE_CYCLES + 1.5) * self.period_s, SHORTEST_WATCHDOG_S)

@@ -27,10 +27,10 @@ from coldshift_config.schema.plant import Store
 
 PULL_DOWN_H = 0.5  # a store that is too warm is brought back at this pace
 
-NOT_NEEDED = Reason("is off: cheaper machines and the store cover the load")
+NOT_NEEDED = Reason("is off: cheaper machines and stored cooling cover the load")
 AT_BEST = Reason("runs at its best point")
 BOOSTED = Reason("runs above its best point: the next machine would cost more")
-TRIMS_FULL = Reason("trims: the store is full, and a timer forbids a stop")
+TRIMS_FULL = Reason("trims: no more cooling can be stored, and a timer forbids a stop")
 TRIMS_CHEAPER = Reason("trims: at this load, that costs less than storing")
 
 
@@ -110,7 +110,9 @@ class Shift:
         if not stage.boost:
             if not self._outlasts_rest(rank, share_kw, nearly_full):
                 return False
-            why = "cheaper machines cover the load" if share_kw <= 0 else "the store takes over"
+            why = (
+                "cheaper machines cover the load" if share_kw <= 0 else "stored cooling takes over"
+            )
             self._explain(stage, "stops: " + why + ", at {:.0%}")
         self.on.pop()
         self.supply_kw -= stage.size_kw
@@ -169,17 +171,17 @@ class Shift:
                 and self.level_kwh < self._floor_kwh(rank, short_kw) + short_kw * wait_h
             ):
                 if self.level_kwh > 0:
-                    text = "starts: the store is at {:.0%} and would be empty in {:time}"
+                    text = "starts: stored cooling is at {:.0%} and would run out in {:time}"
                     self._explain(stage, text, self.level_kwh / short_kw * HOUR_S)
                 else:
-                    self._explain(stage, "starts: the store is empty")
+                    self._explain(stage, "starts: no stored cooling is left")
             elif self.reasons[index] is not NOT_NEEDED and not stage.boost:
                 return  # it has only just been stopped
             elif self.on and self.on[-1] > rank and self._relieves(stage, cheaper_kw):
                 self._explain(stage, "starts: it is cheaper than a machine that runs")
             elif not passed_over and self._fills_ahead(rank, short_kw):
                 self._explain(
-                    stage, "starts: the store is at {:.0%}, and has room for cheap cooling"
+                    stage, "starts: stored cooling is at {:.0%}, and more is cheap to add"
                 )
             else:
                 return

@@ -127,7 +127,7 @@ def carry(method: Staging, model: Model, view: Situation, lineup: Lineup) -> Pro
         if index in waiting:
             cooling_kw[index] = least_kw(model.machines[index])
         if index in waiting or index not in present:
-            reasons[index] = Reason("starts: the load is {:,.0f} kW", (load_kw,))
+            reasons[index] = Reason("starts: the load is {}", (model.display.cooling(load_kw),))
     return Proposal(cooling_kw, reasons)
 
 

@@ -90,6 +90,16 @@ def set_aside(path: Path) -> Path | None:
     return kept if parts else None
 
 
+def keep_as_previous(path: Path) -> None:
+    """Makes way for a new journal. Only the last one is kept."""
+    if path.exists():
+        previous = path.with_suffix(".previous.sqlite")
+        for part in _PARTS:
+            beside(previous, part).unlink(missing_ok=True)
+            if beside(path, part).exists():
+                beside(path, part).rename(beside(previous, part))
+
+
 def read_latest(
     db: sqlite3.Connection, name: str, infinite: Callable[[str], object] = float
 ) -> dict[str, Any] | None:

@@ -106,13 +106,6 @@ class JournalReader:
             newest = db.execute(query.format(",".join("?" * len(kinds))), (*kinds, limit))
             return [JournalEvent(*row) for row in reversed(newest.fetchall())]
 
-    def next_cycle(self) -> int:
-        """The number that the next cycle to be recorded will get."""
-        newest = "SELECT cycle + cycles FROM {} ORDER BY id DESC LIMIT 1"
-        with self._reading() as db:
-            rows = [db.execute(newest.format(tier.table)).fetchone() for tier in TIERS]
-        return max((row[0] for row in rows if row), default=0)
-
     def sample_keys(self) -> list[str]:
         """Every key that a sample has ever had, those of the latest plant file first."""
         key_sets = reversed(self._key_sets().values())
@@ -127,10 +120,8 @@ class JournalReader:
             values = [None if math.isnan(mean) else mean for mean in row.means]
             yield JournalSample(row.utc_s, row.cycles, dict(zip(row.keys, values, strict=True)))
 
-    def series(
-        self, keys: Sequence[str], since: float, until: float, points: int, first_cycle: int = 0
-    ) -> Series:
-        """At most `points` means of each key, from the cycle of that number on."""
+    def series(self, keys: Sequence[str], since: float, until: float, points: int) -> Series:
+        """At most `points` means of each key."""
         step_s = max(until - since, 1e-3) / max(points, 1)
         # Half the points that were asked for still make a chart, and a finer tier is far more work.
         finest = max(index for index, tier in enumerate(TIERS) if tier.span_s <= 2 * step_s)
@@ -138,7 +129,7 @@ class JournalReader:
             step_s = math.ceil(step_s / span_s) * span_s
         steps: dict[int, tuple[float, list[float], list[int]]] = {}
         known: tuple[str, ...] | None = None
-        for row in self._rows(TIERS[finest:], since, until, first_cycle):
+        for row in self._rows(TIERS[finest:], since, until):
             if row.keys is not known:
                 known = row.keys
                 places = [(n, known.index(key)) for n, key in enumerate(keys) if key in known]
@@ -157,12 +148,12 @@ class JournalReader:
         return Series(step_s, [utc_s for utc_s, _, _ in steps.values()], values)
 
     def _rows(
-        self, tiers: Sequence[Tier], since: float | None, until: float | None, first: int = 0
+        self, tiers: Sequence[Tier], since: float | None, until: float | None
     ) -> Iterator[_Row]:
         """Each cycle once: a coarse row is used only if no finer tier reaches back to its start."""
         oldest = "SELECT cycle FROM {} ORDER BY id LIMIT 1"
         reach = "SELECT cycle + cycles FROM {} WHERE cycle < ? ORDER BY id DESC LIMIT 1"
-        streams = []
+        streams, first = [], 0
         with self._reading() as db:
             starts = [(db.execute(oldest.format(t.table)).fetchone() or [math.inf]) for t in tiers]
             for index, tier in reversed(list(enumerate(tiers))):

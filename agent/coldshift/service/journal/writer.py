@@ -37,6 +37,7 @@ class Journal:
     def __init__(self, folder: Path, kind: RunKind, max_bytes: int, patience_s: float = 2) -> None:
         self.path = journal_path(folder, kind)
         self._kind = kind
+        self._begins_anew = kind == "dry"  # as its simulated plant does
         self._patience_s = patience_s
         self._database = Database(self.path, max(max_bytes, SMALLEST_BYTES))
         self._lock: int | None = None
@@ -162,6 +163,9 @@ class Journal:
     def _check(self) -> None:
         if self._lock is None:
             self._lock = take_lock(self.path.parent, self._kind)
+        if self._begins_anew:
+            files.keep_as_previous(self.path)
+            self._begins_anew = False
         self._database.check()
 
     def _write(self) -> None:
