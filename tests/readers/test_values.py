@@ -94,7 +94,6 @@ def test_the_header_gives_the_unit(read, header, factor):
         ("CW_GJ", "GJ/h"),
         ("Load (ton-hours)", "energy"),
         ("kW per ton", "does not fit"),
-        ("Load (%)", "is not a power"),
     ],
 )
 def test_any_other_header_needs_the_flag(read, refusal, header, words):
@@ -267,6 +266,16 @@ def test_a_log_that_needs_no_time_is_read_in_the_files_order(saved, header, row)
     log = read_log(saved(day(header, row)), MACHINE, needs_time=False)
     assert (log.times_s, log.values["cooling"].tolist()) == (None, LOADS_KW)
     assert log.values["power"].tolist() == list(range(24))
+
+
+@pytest.mark.parametrize("header", ["Load (%)", "C1 Slide %", "C1 Motor Amps"])
+def test_a_slide_or_a_current_is_no_load(read, refusal, header):
+    lines = minutes(2, 2, header=header)
+    assert "[compressor.columns]" in refusal(lines)
+    assert "--unit" not in refusal(lines)
+    history = read(lines, unit="kW")
+    assert history.load_kw.tolist() == [2, 2]
+    assert any(x.startswith("warning") and "[compressor.columns]" in x for x in history.notes)
 
 
 def test_amperes_are_not_taken_for_the_usual_unit(saved):
