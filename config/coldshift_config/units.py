@@ -26,6 +26,7 @@ kcal = 4.1868 kJ
 kBtu = 1000 Btu
 MMBtu = 1000 kBtu
 kW = kJ / s = kWth = kWr = kWe = kilowatt = kilowatts
+bkW = kW
 W = kW / 1000
 MW = 1000 kW = MWth = megawatt = megawatts
 Btuh = Btu / h
@@ -77,6 +78,7 @@ class Kind(Enum):
     MOTOR_POWER = "kW", ("kW", "hp")
     CURRENT = "A", ("A",)
     VOLTAGE = "V", ("V", "kV")
+    MACHINE_POWER = "kW", ("kW", "MW", "BHP")  # electric, unless `is_at_shaft`
     MASS = "kg", ("lb", "kg", "t")
     ENERGY = "kWh", ("kWh", "MWh", "ton-hours", "GJ")
     TEMPERATURE = "degC", ("degC", "degF")
@@ -88,6 +90,10 @@ class Kind(Enum):
     def __init__(self, inside: str, usual: tuple[str, ...]) -> None:
         self.inside = inside
         self.usual = usual
+
+
+_WATTS = (Kind.POWER, Kind.MOTOR_POWER, Kind.MACHINE_POWER, Kind.ENERGY)
+_AT_SHAFT = {"hp", "bkW"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,14 +122,16 @@ def parse_unit(text: str, kind: Kind) -> Unit:
         raise ValueError('could be gauge or absolute. Write "psig" or "psia".')
     if kind is Kind.PRESSURE and _spelling(text) == "inhg":
         raise ValueError('could be a vacuum or absolute. Write "inHg vacuum" or "inHg abs".')
-    if kind in (Kind.POWER, Kind.MOTOR_POWER, Kind.ENERGY) and re.match(r"m[WwJj]", text):
+    if kind in _WATTS and re.match(r"m[WwJj]", text):
         raise ValueError('could be milli or mega. Write a capital M, as in "MW" or "MWh".')
     refusal = ValueError(f"has a unit that does not fit. Use one of: {', '.join(kind.usual)}.")
     names = [_NAME_OF_SPELLING.get(part, "") for part in _spelling(text).split("/")]
     if kind is Kind.MASS and names == ["TR"]:
         raise ValueError('could be short or metric tons. Write "lb", or "t" for 1000 kg.')
     # Horsepower measures no cooling, and tons measure no motor.
-    fits = set(names) <= {"W", "kW", "MW", "hp"} if kind is Kind.MOTOR_POWER else "hp" not in names
+    fits = kind is Kind.MACHINE_POWER or _AT_SHAFT.isdisjoint(names)
+    if kind is Kind.MOTOR_POWER:
+        fits = set(names) <= {"W", "kW", "MW", *_AT_SHAFT}
     if len(names) > 2 or not all(names) or not fits:
         raise refusal
     try:
@@ -131,6 +139,22 @@ def parse_unit(text: str, kind: Kind) -> Unit:
     except pint.PintError:
         raise refusal from None
     return Unit(text, one - zero, zero)
+
+
+def unit_of(text: str) -> str:
+    """The unit of a quantity, as it is written."""
+    match = _QUANTITY.fullmatch(text.translate(_LOOKALIKES))
+    return match[2] if match else ""
+
+
+def is_at_shaft(unit: str) -> bool:
+    """Horsepower and brake kW are what a compressor takes from its motor."""
+    return _NAME_OF_SPELLING.get(_spelling(unit)) in _AT_SHAFT
+
+
+def may_pass_for_gauge(unit: str) -> bool:
+    """These are absolute, but many a gauge is marked so."""
+    return _spelling(unit) in ("bar", "kpa", "mpa")
 
 
 def _spelling(text: str) -> str:

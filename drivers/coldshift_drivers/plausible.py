@@ -60,6 +60,8 @@ def _range(plant: Plant, point: MappedPoint) -> tuple[float, float]:
         most_kw = sum(machine.curve[-1][0] for machine in plant.compressors)
     elif machine and point.id.role == "power":
         most_kw = max(power_kw for _, power_kw in machine.curve)
+    elif machine and point.id.role == "amps" and (amps := machine.motor.full_load_amps):
+        return _LOWEST_SHARE * amps, _HIGHEST_SHARE * amps
     else:
         return _USUAL_RANGES.get(point.id.role, (-math.inf, math.inf))
     return _LOWEST_SHARE * most_kw, _HIGHEST_SHARE * most_kw

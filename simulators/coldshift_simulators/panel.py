@@ -10,6 +10,10 @@ from coldshift_simulators.physics.pressures import Build
 
 _ROUNDING_S = 1e-6
 _ON_ITS_CURVE = Build()
+_SWITCHES_AT = 0.6  # of the way to the next step, so that it does not chatter half way
+# An induction motor's current, in shares of its nameplate's.
+_WORKING_AMPS, _MAGNETISING_AMPS, _LEAKAGE_AMPS = 0.88, 0.31, 0.165
+_DRIVE_POWER_FACTOR = 0.96
 
 
 class SimulatedPanel:
@@ -49,6 +53,7 @@ class SimulatedPanel:
         self.tripped = False
         self.local = False
         self.slide_pct = 0.0
+        self._wished_s = 0.0  # for how long another step has been asked for
         self.rated_cooling_kw = 0.0  # what its curve says
         self.cooling_kw = self.power_kw = 0.0  # the truth, at the usual pressures
         self.start_times_s: list[float] = []
@@ -68,7 +73,28 @@ class SimulatedPanel:
 
     @property
     def limited(self) -> bool:
-        return self.running and self.limit_pct is not None and self.slide_pct >= self.limit_pct
+        if not self.running or self.limit_pct is None:
+            return False
+        return self.slide_pct >= self._highest_pct(self.limit_pct)
+
+    def _highest_pct(self, limit_pct: float) -> float:
+        allowed = [pct for pct in self.machine.steps_pct if pct <= limit_pct]
+        return max(allowed, default=limit_pct)
+
+    @property
+    def unloaded_pct(self) -> float:
+        return min(self.machine.steps_pct, default=0.0)
+
+    def amps(self, power_kw: float) -> float:
+        motor = self.machine.motor
+        if not (motor.volts and motor.full_load_amps and power_kw > 0):
+            return 0.0
+        working = 1000 * power_kw / (math.sqrt(3) * motor.volts)
+        if self.machine.has_drive:
+            return working / _DRIVE_POWER_FACTOR
+        loading = working / (_WORKING_AMPS * motor.full_load_amps)
+        reactive = motor.full_load_amps * (_MAGNETISING_AMPS + _LEAKAGE_AMPS * loading**2)
+        return math.hypot(working, reactive)
 
     def shows_running(self, now_s: float) -> bool:
         """The feedback, which outlasts a motor that was told to stop. A trip drops it at once."""
@@ -114,16 +140,34 @@ class SimulatedPanel:
         elif not self.running:
             self._work_on_start(now_s, step_s)
         elif self.limit_pct is not None:
-            self._move_slide(min(self.setpoint_pct, self.limit_pct), step_s)
-        elif self.slide_pct != self.setpoint_pct:
+            self._move_slide(min(self.setpoint_pct, self._highest_pct(self.limit_pct)), step_s)
+        elif self.slide_pct != self.setpoint_pct or self._wished_s:
             self._move_slide(self.setpoint_pct, step_s)
 
     def _move_slide(self, wanted_pct: float, step_s: float) -> None:
-        if not self.slide_is_stuck:
+        if self.slide_is_stuck:
+            return
+        if self.machine.steps_pct:
+            self._change_step(wanted_pct, step_s)
+        else:
             travel_s = self.machine.slide_travel_s
             reach_pct = 100 * step_s / travel_s if travel_s else 100.0
             lowest_pct, highest_pct = self.slide_pct - reach_pct, self.slide_pct + reach_pct
             self._place_slide(min(max(wanted_pct, lowest_pct), highest_pct))
+
+    def _change_step(self, wanted_pct: float, step_s: float) -> None:
+        """One step at a time, after as long as a slide would take to get there."""
+        now_pct, steps_pct = self.slide_pct, self.machine.steps_pct
+        beyond = [pct for pct in steps_pct if (pct - now_pct) * (wanted_pct - now_pct) > 0]
+        next_pct = min(beyond, key=lambda pct: abs(pct - now_pct), default=now_pct)
+        gap_pct = abs(next_pct - now_pct)
+        if not gap_pct or abs(wanted_pct - now_pct) < _SWITCHES_AT * gap_pct:
+            self._wished_s = 0.0
+            return
+        self._wished_s += step_s
+        if self._wished_s >= self.machine.slide_travel_s * gap_pct / 100:
+            self._wished_s = 0.0
+            self._place_slide(next_pct)
 
     def _work_on_start(self, now_s: float, step_s: float) -> None:
         if self.fails_to_start:
@@ -150,6 +194,13 @@ class SimulatedPanel:
             self.slide_pct = self.rated_cooling_kw = self.cooling_kw = self.power_kw = 0.0
 
     def _place_slide(self, slide_pct: float) -> None:
+        if steps_pct := self.machine.steps_pct:
+            step = min(range(len(steps_pct)), key=lambda n: abs(steps_pct[n] - slide_pct))
+            self.slide_pct = steps_pct[step]
+            self.rated_cooling_kw, power_kw = self.machine.curve[step]
+            self.cooling_kw = self._build.cooling * self.rated_cooling_kw
+            self.power_kw = self._build.power * power_kw
+            return
         if self._table:
             cooling_kw = _along(self._table, slide_pct)
         else:
@@ -157,7 +208,8 @@ class SimulatedPanel:
         self.slide_pct = slide_pct
         self.rated_cooling_kw = cooling_kw
         build, share = self._build, slide_pct / 100
-        cooling_kw -= 4 * build.sag * share * (1 - share) * (self.most_kw - self.least_kw)
+        if not self.machine.has_drive:  # cooling follows speed truly, as it does not a slide
+            cooling_kw -= 4 * build.sag * share * (1 - share) * (self.most_kw - self.least_kw)
         self.cooling_kw = build.cooling * cooling_kw
         self.power_kw = build.power * _along(self.machine.curve, cooling_kw)
 

@@ -94,7 +94,11 @@ class SimulatedPlant(TruePlant):
             case "slide":
                 return panel.slide_pct
             case "power":
-                return self._sensors.power_kw(self.power_kw_of(panel))
+                point = panel.machine.points.get("power")
+                per_kw = panel.machine.electric_per_kw((point and point.unit) or "")
+                return self._sensors.power_kw(self.power_kw_of(panel)) / per_kw
+            case "amps":
+                return panel.amps(self._sensors.power_kw(self.power_kw_of(panel)))
             case "anti_recycle":
                 return panel.anti_recycle_s(self.time_s)
         raise KeyError(role)

@@ -87,7 +87,7 @@ class LocalSequencer:
     def _stop_an_unloaded_machine(self, working: list[SimulatedPanel]) -> None:
         """Ahead of the cut-out, and so ahead of `min_run`."""
         for panel in reversed(working):
-            if panel.slide_pct == 0:
+            if panel.slide_pct <= panel.unloaded_pct:
                 panel.run = False
                 return
 
@@ -113,7 +113,7 @@ class LocalSequencer:
         if len(working) > 1:
             needless = headroom_kw >= last.most_kw
         else:
-            needless = last.slide_pct == 0 and error_kpa < -band_kpa
+            needless = last.slide_pct <= last.unloaded_pct and error_kpa < -band_kpa
         if needless:
             return last if last.run else None
         cheaper = self._next_to_start(now_s, before=last)

@@ -44,7 +44,9 @@ def solve_split(curves, load_kw, must_run=0, may_run=-1, **options):
         (machine, *start, *np.subtract(end, start))
         for machine, curve in enumerate(curves)
         for points in [list(zip(curve.coolings_kw, curve.powers_kw, strict=True))]
-        for start, end in zip(points, points[1:] or points, strict=False)
+        for start, end in zip(
+            points, points if curve.stepped else points[1:] or points, strict=False
+        )
     ]
     owner, cooling, power, more_cooling, more_power = np.array(parts).T
     owns = np.equal.outer(range(len(curves)), owner).astype(float)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from coldshift.control.model.reasons import Alarm
 from coldshift.control.model.signals import Feedback, Handshake, Snapshot
-from coldshift_config.schema.plant import Plant
+from coldshift_config.schema.plant import Compressor, Plant
 from coldshift_config.wiring.points import PointId
 from coldshift_drivers.readings import RELEASED, Reading
 
@@ -18,6 +18,7 @@ _FEEDBACK_ROLES = (
     "available",
     "slide",
     "power",
+    "amps",
     "tripped",
     "limited",
     "anti_recycle",
@@ -44,9 +45,14 @@ class Senses:
         )
         self._temperatures += [each for each in self._needed if each.role == "temperature"]
         self._machines = [
-            tuple(PointId(role, machine.name) for role in _FEEDBACK_ROLES)
+            (machine, tuple(PointId(role, machine.name) for role in _FEEDBACK_ROLES))
             for machine in plant.compressors
         ]
+        self._electric_per_kw = {
+            machine.name: machine.electric_per_kw(machine.points["power"].unit or "")
+            for machine in plant.compressors
+            if "power" in machine.points
+        }
         # Each PLC heartbeat that has not yet been seen to move, with its first reading.
         self._unproven: dict[PointId, float | None] = dict.fromkeys(
             point for point in self._inputs if point.role == "plc_heartbeat"
@@ -56,7 +62,7 @@ class Senses:
         return Snapshot(
             time_s,
             utc_s,
-            tuple([self._feedback(readings, points) for points in self._machines]),
+            tuple([self._feedback(readings, *each) for each in self._machines]),
             _number(readings, LOAD),
             tuple([_number(readings, point) for point in self._temperatures]),
             _number(readings, SUCTION),
@@ -90,10 +96,16 @@ class Senses:
                 self._unproven[point], why = value, f"{point} has not yet been seen to change"
         return why
 
-    def _feedback(self, readings: Readings, points: tuple[PointId, ...]) -> Feedback:
-        running, available, slide_pct, power_kw, tripped, limited, wait_s, run, setpoint_pct = [
+    def _feedback(
+        self, readings: Readings, machine: Compressor, points: tuple[PointId, ...]
+    ) -> Feedback:
+        running, available, slide_pct, power_kw, amps, tripped, limited, wait_s, run, set_pct = [
             readings.get(point, _MISSING).value for point in points
         ]
+        if power_kw is not None:
+            power_kw *= self._electric_per_kw[machine.name]
+        elif amps is not None:
+            power_kw = machine.power_from_amps(amps)
         if tripped:
             available = False
         return Feedback(
@@ -105,7 +117,7 @@ class Senses:
             _as_flag(limited),
             wait_s,
             _as_flag(run),
-            setpoint_pct,
+            set_pct,
         )
 
     def alarms(self, readings: Readings, links: Mapping[str, str]) -> list[Alarm]:

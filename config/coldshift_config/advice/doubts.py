@@ -13,6 +13,7 @@ from coldshift_config.wiring.nodes import parse_node
 from coldshift_config.wiring.points import TIMED_ROLES, MappedPoint, PointId
 
 _COARSEST_SLIDE_STEP_PERCENT = 5
+_MOTOR_LOADING = (0.3, 1.3)  # the curve's most power, of the nameplate's
 _NARROWEST_BAND_K = 0.5
 _COARSEST_SETPOINT_STEP_K = 0.5
 
@@ -37,12 +38,24 @@ def store_hours(plant: Plant) -> float | None:
     return plant.store.capacity_kwh / largest_kw if plant.store else None
 
 
+def assumed_curves(plant: Plant) -> str:
+    """The sentence to stand beside any figure that rests on a typical curve, or ""."""
+    names = [m.name for m in plant.compressors if m.curve_assumed and not m.out_of_service]
+    if not names:
+        return ""
+    return (
+        f"Part load is assumed for {', '.join(names)}, from what is typical of the type. "
+        "`coldshift fit` measures it."
+    )
+
+
 def _machine_warnings(machine: Compressor) -> Iterator[str]:
     place = place_of(machine)
     if not machine.out_of_service and (timers := unstated_timers(machine)):
         yield f"{place}: defaults stand in for {timers}. State the motor's own limits."
     if machine.ramp_s < machine.slide_travel_s:
         yield f"{place}: ramp is shorter than slide_travel, so the slide will lag. Lengthen ramp."
+    yield from _motor_warnings(machine)
     setpoint = machine.points.get("slide_setpoint")
     if setpoint and setpoint.is_modbus and setpoint.type != "float32":
         step = abs(setpoint.scale)
@@ -51,6 +64,22 @@ def _machine_warnings(machine: Compressor) -> Iterator[str]:
                 f"{place}: slide_setpoint moves in steps of {step:g} %. "
                 "If the PLC counts tenths of a percent, write scale = 0.1."
             )
+
+
+def _motor_warnings(machine: Compressor) -> Iterator[str]:
+    place, motor = place_of(machine), machine.motor
+    if motor.volts and motor.full_load_amps:
+        nameplate_kw, most_kw = machine.power_from_amps(motor.full_load_amps), machine.curve[-1][1]
+        if not _MOTOR_LOADING[0] <= most_kw / nameplate_kw <= _MOTOR_LOADING[1]:
+            yield (
+                f"{place}: its motor takes {nameplate_kw:.0f} kW at full_load_amps, and the "
+                f"machine {most_kw:.0f} kW at full load. Check volts, full_load_amps and the units."
+            )
+    if machine.has_drive and "amps" in machine.points and "power" not in machine.points:
+        yield (
+            f"{place}: amps is taken for the current into the drive, as the motor's own says "
+            "nothing of its speed. Better, read the drive's kW as power."
+        )
 
 
 def _store_warnings(plant: Plant) -> Iterator[str]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from coldshift_config.advice.readiness import place_of
 from coldshift_config.durations import HOUR_S
 from coldshift_config.schema.plant import Compressor, Plant, Suction
+from coldshift_config.units import Kind, may_pass_for_gauge, parse_unit
 from coldshift_config.wiring.points import MappedPoint
 
 _MOTOR_TIMER_S = (60.0, 4 * HOUR_S)
@@ -33,6 +34,7 @@ def limit_warnings(plant: Plant) -> Iterator[str]:
     limits: dict[tuple[str, str | None], dict[str, float]] = {}  # by role and room
     if suction := plant.suction:
         yield from _suction(suction)
+        yield from _gauge_against_absolute(plant)
         limits["suction_pressure", None] = {"low": suction.low_kpa, "high": suction.high_kpa}
     if (store := plant.store) and not plant.rooms:
         yield from _band("[store]", store.cold_c, store.warm_c)
@@ -67,6 +69,24 @@ def _suction(suction: Suction) -> Iterator[str]:
         yield f"{band} is too wide to guard anything. Bring low and high nearer to the usual value."
     elif high_kpa < _SUCTION_RATIO[0] * low_kpa:
         yield f"{band} is so narrow that suction will always be at a limit. Widen it."
+
+
+def _gauge_against_absolute(plant: Plant) -> Iterator[str]:
+    point = plant.points.get("suction_pressure")
+    if point is None or point.unit is None:
+        return
+    keys_in: dict[str, list[str]] = {}
+    for key in ("low", "target", "high"):
+        if unit := plant.written_unit(key):
+            keys_in.setdefault(unit, []).append(key)
+    for unit, keys in keys_in.items():
+        for plain, other in ((unit, point.unit), (point.unit, unit)):
+            if may_pass_for_gauge(plain) and parse_unit(other, Kind.PRESSURE).offset:
+                yield (
+                    f"[suction]: the unit of {' and '.join(keys)} is {unit}, and its sensor's "
+                    f"is {point.unit}. Plain {plain} is absolute, so they are an atmosphere apart. "
+                    f"Write {plain}g for gauge, or {plain}a if absolute is meant."
+                )
 
 
 def _band(place: str, cold_c: float, warm_c: float) -> Iterator[str]:

@@ -107,7 +107,8 @@ def _missing_points(plant: Plant, machine: Compressor, *, writing: bool) -> list
         if not any(role in machine.points for style in ((usual,), *others) for role in style):
             missing.append(f"{usual} (or {', or '.join(' and '.join(s) for s in others)})")
     inputs = ["running", "available", "slide"]
-    inputs += ["power"] if plant.control.load_from == "power" else []
+    if plant.control.load_from == "power" and "amps" not in machine.points:
+        inputs.append("power")
     return missing + [role for role in inputs if role not in machine.points]
 
 

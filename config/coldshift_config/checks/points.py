@@ -148,7 +148,7 @@ def _unit_problems(entry: Entry) -> Iterator[Problem]:
             parse_unit(unit, kind or Kind.SHARE)
         except ValueError as error:
             yield entry.problem(str(error), "unit")
-    elif kind is not None and not entry.refused("unit"):
+    elif kind and kind is not Kind.CURRENT and not entry.refused("unit"):
         yield entry.problem(f"has no unit. Add unit, with one of: {', '.join(kind.usual)}.")
 
 

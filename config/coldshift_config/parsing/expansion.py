@@ -15,7 +15,7 @@ COPIED_BY_LIKE = {
     "compressor": (
         *("curve", "rated_at", "slide_table", "map", "min_run", "min_off", "max_starts_per_hour"),
         *("slide_travel", "ramp", "start_timeout", "shortest_pulse", "longest_pulse"),
-        "motor",
+        *("type", "rated", "motor", "min_speed", "steps"),
     ),
     "room": (
         *("warm", "usual", "cold", "store", "capacity", "product"),
@@ -23,7 +23,14 @@ COPIED_BY_LIKE = {
     ),
 }
 _NEEDED = {"compressor": ("curve",), "room": ("warm", "usual", "cold")}
-_IN_PLACE_OF = {"capacity": "product", "product": "capacity"}
+_GIVES_WAY_TO = {  # a key is not copied to a table that has one of these
+    "capacity": ("product",),
+    "product": ("capacity",),
+    "curve": ("rated", "type"),
+    "slide_table": ("rated", "type", "steps"),
+    "steps": ("type",),
+    "min_speed": ("type",),
+}
 
 Owner = tuple[str, int]  # the keys of a machine or a room
 
@@ -101,10 +108,14 @@ class Expansion:
     def _copy_likeness(self, at: Owner, written: list[Tables]) -> None:
         owner, kind = self._owners[at], at[0]
         models = self._models(at)
+        barred: set[str] = set()
         for model in models:
+            theirs = written[model[1]]
+            differing = {key for key in owner if owner[key] != theirs.get(key)}
             for key in COPIED_BY_LIKE[kind]:
-                if key in written[model[1]] and not {key, _IN_PLACE_OF.get(key)} & owner.keys():
-                    owner[key] = deepcopy(written[model[1]][key])
+                barred |= {key} if differing.intersection(_GIVES_WAY_TO.get(key, ())) else set()
+                if key in theirs and key not in owner and key not in barred:
+                    owner[key] = deepcopy(theirs[key])
                     self.origins[*at, key] = (*model, key)
             self._copy_columns(at, model, written[model[1]].get("columns"))
         last = self._owners[models[-1]] if models else owner
@@ -151,7 +162,7 @@ class Expansion:
 
     def _apply_map(self, at: Owner, owner: Tables) -> None:
         name, own = owner.get("map"), owner["points"]
-        if name is None and "address_offset" in owner and _NEEDED[at[0]][0] in owner:
+        if name is None and "address_offset" in owner and {"curve", "rated", "warm"} & owner.keys():
             self._refuse(
                 (*at, "address_offset"),
                 'moves only the points of a map. Add map = "NAME", or remove it.',

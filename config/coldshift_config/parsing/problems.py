@@ -141,6 +141,8 @@ def _words(error: ErrorDetails, value: object) -> str:
     keys, context = error["loc"], error.get("ctx", {})
     if keys == ("compressor",):
         return "tables are missing. Head each machine with [[compressor]], in double brackets."
+    if error["type"] == "missing" and keys[-1] == "curve":
+        return "is missing. Add it, or add type and rated from the data sheet."
     if keys == ("room",):
         return "is not a list of rooms. Head each room with [[room]], in double brackets."
     if keys[0] == "device" and len(keys) == 2:

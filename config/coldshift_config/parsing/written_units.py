@@ -6,6 +6,8 @@ from typing import Any
 
 _UNIT = re.compile(r"\d\.?\s*(\D+?)\s*$")
 _PLACES = (
+    *((key, ("suction", key)) for key in ("low", "target", "high")),
+    ("load", ("compressor", 0, "rated", 0)),
     ("load", ("compressor", 0, "curve", -1, 0)),
     ("temperature", ("store", "warm")),
     ("temperature", ("room", 0, "warm")),
@@ -14,7 +16,7 @@ _PLACES = (
 
 
 def written_units(tables: Mapping[str, Any]) -> dict[str, str]:
-    """By the role of the point that they stand in for. The tables need not be valid."""
+    """By key, or by the role of the point that they stand in for. The tables need not be valid."""
     units = {}
     for role, keys in _PLACES:
         value: Any = tables
@@ -25,4 +27,6 @@ def written_units(tables: Mapping[str, Any]) -> dict[str, str]:
             continue
         if isinstance(value, str) and (match := _UNIT.search(value)):
             units[role] = match[1]
+    if "vac" in units.get("suction_pressure", "").lower():  # that scale ends at the atmosphere
+        units["suction_pressure"] = "psig"
     return units

@@ -7,7 +7,7 @@ from typing import Annotated, Any, TypeGuard
 
 from pydantic import BeforeValidator
 
-from coldshift_config.units import Kind, parse_quantity
+from coldshift_config.units import Kind, is_at_shaft, parse_quantity, unit_of
 
 Pairs = tuple[tuple[float, float], ...]
 
@@ -20,8 +20,8 @@ def _is_pairs(raw: object) -> TypeGuard[Sequence[Sequence[Any]]]:
     )
 
 
-def parse_curve(raw: object) -> Pairs:
-    """Raises ValueError with every fault, one to a line."""
+def parse_curve(raw: object, efficiency: float = 1.0) -> Pairs:
+    """Raises ValueError with every fault, one to a line. `efficiency` is from wire to shaft."""
     if not _is_pairs(raw):
         raise ValueError(
             "needs two or more points of [cooling, power]. Write it like [[220, 124], [3000, 262]]."
@@ -31,7 +31,7 @@ def parse_curve(raw: object) -> Pairs:
     for number, pair in enumerate(raw, start=1):
         for what, value in zip(("cooling", "power"), pair, strict=True):
             try:
-                values_kw.append(_kilowatts(value))
+                values_kw.append(_kilowatts(value, efficiency if what == "power" else None))
             except ValueError as error:
                 faults.append(f"point {number}: the {what} {error}")
     if not faults:
@@ -42,8 +42,29 @@ def parse_curve(raw: object) -> Pairs:
     return pairs
 
 
-def _kilowatts(value: object) -> float:
-    if isinstance(value, str):
+def parse_rated(raw: object, efficiency: float) -> tuple[float, float]:
+    """Cooling and electric power at full load."""
+    if not isinstance(raw, list | tuple) or len(raw) != 2:
+        raise ValueError('is not [cooling, power]. Write it like ["210 TR", "480 BHP"].')
+    found = []
+    for what, value, share in (("cooling", raw[0], None), ("power", raw[1], efficiency)):
+        try:
+            if not isinstance(value, str):
+                parse_quantity(value, Kind.MACHINE_POWER, "BHP" if share else "TR")
+            found.append(_kilowatts(value, share))
+        except ValueError as error:
+            raise ValueError(f"has a {what} that {error}") from None
+    if not all(0.01 <= kw <= 1e6 for kw in found):
+        raise ValueError("is beyond any machine. Write the cooling and the power at full load.")
+    return found[0], found[1]
+
+
+def _kilowatts(value: object, efficiency: float | None = None) -> float:
+    """With an efficiency it is a motor's power, which may be stated at the shaft."""
+    if isinstance(value, str) and efficiency:
+        losses = efficiency if is_at_shaft(unit_of(value)) else 1.0
+        value = parse_quantity(value, Kind.MACHINE_POWER) / losses
+    elif isinstance(value, str):
         value = parse_quantity(value, Kind.POWER)
     if (
         isinstance(value, bool)
@@ -70,9 +91,6 @@ def _shape_faults(pairs: Pairs) -> Iterator[str]:
             )
     if any(cooling > 0 and power == 0 for cooling, power in pairs):
         yield "cools with no power. Write the motor's electric power at each point."
-
-
-CurvePoints = Annotated[Pairs, BeforeValidator(parse_curve)]
 
 
 def _parse_rated_at(raw: object) -> tuple[float, float]:
@@ -112,6 +130,3 @@ def parse_slide_table(raw: object) -> Pairs:
                 "Give each point more slide and more cooling than the one before."
             )
     return tuple((float(slide), cooling_kw) for slide, cooling_kw in pairs)
-
-
-SlideTable = Annotated[Pairs, BeforeValidator(parse_slide_table)]

@@ -53,6 +53,6 @@ class Motor(Table):
             return amps * kva_per_amp * _DRIVE_POWER_FACTOR
         share = amps / self.full_load_amps
         squared = (share * share - _MAGNETISING_SHARE**2) / (1 - _MAGNETISING_SHARE**2)
-        working = ((squared + abs(squared)) / 2) ** 0.5 * _FULL_LOAD_POWER_FACTOR
+        working: Amps = ((squared + abs(squared)) / 2) ** 0.5 * _FULL_LOAD_POWER_FACTOR
         idle = share * _IDLE_POWER_FACTOR
         return (working + idle + abs(working - idle)) / 2 * self.full_load_amps * kva_per_amp

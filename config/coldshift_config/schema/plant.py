@@ -7,7 +7,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, Strict
 from coldshift_config.durations import DAY_S
 from coldshift_config.refrigerants import refrigerant_name, saturation_c
 from coldshift_config.schema.columns import MachineColumns, PlantColumns, stated
-from coldshift_config.schema.curves import CurvePoints, RatedAt, SlideTable
+from coldshift_config.schema.curves import RatedAt
+from coldshift_config.schema.data_sheet import DataSheet
 from coldshift_config.schema.fields import (
     ABSOLUTE_ZERO_C,
     ALARM_AFTER_S,
@@ -22,7 +23,6 @@ from coldshift_config.schema.fields import (
     SharePerHour,
     Table,
 )
-from coldshift_config.schema.motor import Amps, Motor
 from coldshift_config.schema.notify import Notify
 from coldshift_config.schema.rooms import RoomTable
 from coldshift_config.schema.simulator import SimulatorSettings
@@ -111,17 +111,14 @@ class Condenser(Table):
     fans_kw: MotorKilowatts | None = Field(default=None, alias="fans", ge=0)
 
 
-class Compressor(Table):
+class Compressor(DataSheet):
     name: Name
-    curve: CurvePoints  # (cooling kW, electric kW), from slide 0 % to 100 %
     min_run_s: LongSeconds = Field(default=900.0, alias="min_run")
     min_off_s: LongSeconds = Field(default=900.0, alias="min_off")
     max_starts_per_hour: int = Field(default=2, ge=1)
     slide_travel_s: Seconds = Field(default=60.0, alias="slide_travel")
     stated_ramp_s: Seconds | None = Field(default=None, alias="ramp")
     rated_at_kpa: RatedAt | None = Field(default=None, alias="rated_at")  # suction, discharge
-    slide_table: SlideTable | None = None  # (slide %, cooling kW)
-    motor: Motor = Motor()
     out_of_service: bool = False
     stated_start_timeout_s: Seconds | None = Field(default=None, alias="start_timeout", gt=0)
     stated_shortest_pulse_s: Seconds | None = Field(default=None, alias="shortest_pulse", gt=0)
@@ -133,10 +130,6 @@ class Compressor(Table):
     map: str | None = None
     address_offset: int = Field(default=0, ge=-65535, le=65535)
     points: dict[str, Point] = Field(default_factory=dict)  # by PointId.key
-
-    def power_from_amps(self, amps: Amps) -> Amps:
-        """Electric kW, of one current or an array. Only if `motor.reads_amps`."""
-        return self.motor.power_kw(amps, drive=False)
 
     @property
     def shortest_pulse_s(self) -> float:
@@ -183,6 +176,10 @@ class Plant(Table):
         if self.rooms and unmetered:
             by_slide = self.control.model_copy(update={"load_from": "slide"})
             object.__setattr__(self, "control", by_slide)
+
+    def written_unit(self, key: str) -> str:
+        """That of a limit under [suction], or "" where it is not stated."""
+        return self._written_units.get(key, "")
 
     def room_capacity_kwh(self, room: RoomTable) -> float:
         """The cooling that takes it from warm to cold. Where none is stated, a guess."""

@@ -22,6 +22,7 @@ from coldshift.readers.hints import NO_HINTS, Hints
 from coldshift.study import dispatch as splitting
 from coldshift.study import replay as replaying
 from coldshift.study.appraisal import appraise
+from coldshift_config.advice import assumed_curves
 from coldshift_config.display import Display
 from coldshift_config.errors import InputError
 from coldshift_config.loader import load_plant
@@ -44,6 +45,8 @@ def dispatch(
     result = splitting.dispatch(plant, load_kw, policy)
     if result.unmet_kw:
         warn(f"the load is {cooling(result.unmet_kw)} beyond the plant.")
+    if assumed := assumed_curves(plant):
+        warn(assumed)
     if as_json:
         print_json(asdict(result))
         return

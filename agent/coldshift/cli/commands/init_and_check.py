@@ -125,10 +125,12 @@ def _summary(plant: Plant) -> dict[str, Any]:
                 "most_kw": machine.curve.most_kw,
                 "best_kw": machine.curve.best_kw,
                 "best_kw_per_kw": machine.curve.best_kw_per_kw,
+                "curve_assumed": machine.curve_assumed,
             }
             for machine in machines
         ],
         "cooling_kw": sum(machine.curve.most_kw for machine in machines),
+        "assumed": advice.assumed_curves(plant),
         "refrigerant": plant.site.refrigerant,
         "rooms": rooms_summary(plant),
         "store": plant.store
@@ -168,6 +170,8 @@ def _print_summary(summary: dict[str, Any], plant_file: Path, units: dict[str, s
         ],
     )
     say(f"Cooling: {summary['cooling_kw']:.0f} kW in all.")
+    if summary["assumed"]:
+        say(summary["assumed"])
     if summary["rooms"]:
         print_rooms(summary["rooms"], units)
     elif store := summary["store"]:

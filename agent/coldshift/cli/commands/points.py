@@ -9,6 +9,7 @@ from coldshift.cli.text.output import print_table
 from coldshift.cli.text.spreadsheet import write_csv
 from coldshift_config.errors import InputError
 from coldshift_config.loader import load_plant
+from coldshift_config.schema.plant import Compressor
 from coldshift_config.wiring.points import MappedPoint, Point
 
 _FRESH = "Keep changing it while the device's data is fresh."
@@ -34,6 +35,7 @@ MACHINE_MEANINGS = {
     "available": "In remote, and not tripped.",
     "slide": "The slide's position.",
     "power": "The motor's electric power.",
+    "amps": "The motor's current.",
     "limited": "The panel is unloading on current or discharge pressure.",
     "tripped": "The panel has tripped the machine.",
     "anti_recycle": "Time left before the panel allows a start.",
@@ -51,7 +53,7 @@ ROOM_MEANINGS = {
     "defrost": "The room is in defrost.",
     "coils": "The share of the room's coils in use.",
 }
-_PERCENTAGES = ("slide", "slide_setpoint", "coils")
+_OWN_UNITS = {"slide": "%", "slide_setpoint": "%", "coils": "%", "amps": "A"}
 _FIRST_DIGIT = {"coil": 0, "discrete": 1, "input": 3, "holding": 4}
 _HEADER = (
     *("owner", "point", "device", "address", "in a manual", "direction"),
@@ -64,7 +66,9 @@ def points(
     as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV, for a spreadsheet.")] = False,
 ) -> None:
     """List every point for the PLC's programmer. A value is raw × scale + offset."""
-    rows = [_row(point) for point in load_plant(plant_file).point_map().values()]
+    plant = load_plant(plant_file)
+    machines = {machine.name: machine for machine in plant.compressors}
+    rows = [_row(p, machines.get(p.id.machine or "")) for p in plant.point_map().values()]
     if not rows:
         raise InputError(f"{plant_file}: there is nothing to list. Add a [device] and points.")
     if as_csv:
@@ -73,7 +77,18 @@ def points(
         print_table("", _HEADER, rows)
 
 
-def _row(point: MappedPoint) -> list[object]:
+def _capacity_meaning(role: str, machine: Compressor | None) -> str:
+    """For a machine whose capacity is not a slide's position."""
+    if machine is None or role not in ("slide", "slide_setpoint"):
+        return ""
+    which = "that it stands at" if role == "slide" else "to go to"
+    if machine.steps_pct:
+        steps = ", ".join(f"{pct:g}" for pct in machine.steps_pct)
+        return f"The step {which}: {steps}. It may be 0 while stopped."
+    return f"The capacity {which}, from least to most, speed included." if machine.has_drive else ""
+
+
+def _row(point: MappedPoint, machine: Compressor | None) -> list[object]:
     name, spec = point.id, point.spec
     meanings = ROOM_MEANINGS if name.room else MACHINE_MEANINGS if name.machine else PLANT_MEANINGS
     return [
@@ -84,8 +99,8 @@ def _row(point: MappedPoint) -> list[object]:
         "agent writes" if point.role.output else "agent reads",
         _type(point),
         *(("", "") if point.role.flag else (_short(spec.scale), _short(spec.offset))),
-        "%" if name.role in _PERCENTAGES else spec.unit or "",
-        meanings[name.role],
+        _OWN_UNITS.get(name.role, spec.unit or ""),
+        _capacity_meaning(name.role, machine) or meanings[name.role],
     ]
 
 

@@ -28,6 +28,10 @@ class Draft:
         self.urgent = False  # unload at the panels' own speed
         self.forced_stop: int | None = None  # a machine that stops in this very cycle
 
+    def is_unloaded(self, index: int) -> bool:
+        """By the command that stands."""
+        return self.view.last[index].slide_pct <= self.model.machines[index].unloaded_pct + 0.1
+
     def claim_start(self, index: int) -> bool:
         """The only way to a start. It is granted if every timer allows it."""
         view = self.view

@@ -1,6 +1,7 @@
 """From cooling to commands: start unloaded, move at the ramp, unload before a stop."""
 
 from coldshift.control.guard.draft import Draft
+from coldshift.control.guard.steps import keep_to_steps
 from coldshift.control.guard.suction import CUT_SHORT
 from coldshift.control.model.reasons import Alarm, Reason
 from coldshift.control.model.signals import STOP, Command
@@ -25,14 +26,14 @@ NOT_HEARD = Reason("cannot be read, and is left as it is")
 
 def move(draft: Draft) -> tuple[tuple[Command, ...], tuple[MachineRecord, ...]]:
     view = draft.view
-    commands, records = list(view.last), list(view.records)
+    commands, records = list(view.last), keep_to_steps(draft)
     for index, cooling_kw in enumerate(draft.cooling_kw):
         record = records[index]
         if not record.usable:
             commands[index], records[index] = _leave_alone(draft, index)
         elif cooling_kw:
             if record.phase is not RUNNING or cooling_kw != commands[index].cooling_kw:
-                commands[index], records[index] = _run(draft, index, cooling_kw)
+                commands[index], records[index] = _run(draft, index, record, cooling_kw)
         elif record.on:
             commands[index], records[index] = _wind_down(draft, index)
         else:
@@ -73,7 +74,7 @@ def _can_spare(draft: Draft, record: MachineRecord, cooling_kw: float) -> bool:
     low = limits is not None and suction_kpa is not None and suction_kpa <= limits.low_kpa
     if draft.forced_stop is not None:  # one stop may be enough
         return False
-    if low and all(view.last[index].slide_pct <= 0.1 for index in view.order):
+    if low and all(map(draft.is_unloaded, view.order)):
         return True
     spare_kw = sum(
         draft.model.machines[index].curve.most_kw
@@ -88,14 +89,15 @@ def _can_spare(draft: Draft, record: MachineRecord, cooling_kw: float) -> bool:
     return unneeded and record.free_s <= view.now_s
 
 
-def _run(draft: Draft, index: int, cooling_kw: float) -> tuple[Command, MachineRecord]:
-    model, view = draft.model, draft.view
-    machine, record = model.machines[index], view.records[index]
+def _run(
+    draft: Draft, index: int, record: MachineRecord, cooling_kw: float
+) -> tuple[Command, MachineRecord]:
+    view, machine = draft.view, draft.model.machines[index]
     if record.phase is not RUNNING:
         record = told(machine, record, run=True, now_s=view.now_s)
     if record.phase is STARTING:
-        return Command(True, 0.0, machine.cooling_at(0.0)), record
-    if not (machine.slide_travel_s or machine.ramp_s):
+        return Command(True, machine.unloaded_pct, machine.cooling_at(0.0)), record
+    if machine.curve.stepped or not (machine.slide_travel_s or machine.ramp_s):
         return Command(True, machine.slide_for(cooling_kw), cooling_kw), record
     aim_pct, last = machine.slide_for(cooling_kw), view.last[index]
     if abs(aim_pct - last.slide_pct) < DEAD_BAND_PCT and 0.01 < aim_pct < 100 and not draft.urgent:
@@ -128,10 +130,12 @@ def _wind_down(draft: Draft, index: int) -> tuple[Command, MachineRecord]:
     if record.why_stopping and index != draft.forced_stop:
         draft.reasons[index] = record.why_stopping
     seen_pct = view.feedback[index].slide_pct
-    unloaded = seen_pct is not None and seen_pct <= UNLOADED_PCT
+    unloaded = seen_pct is not None and seen_pct <= machine.unloaded_pct + UNLOADED_PCT
     # A slide that never reports the bottom of its stroke must not keep the motor running.
     overdue = view.now_s - record.since_s >= machine.ramp_s + 2 * machine.slide_travel_s
-    asked = view.last[index].slide_pct <= 0.1 or not machine.start_timeout_s
+    asked = draft.is_unloaded(index) or not machine.start_timeout_s
     if asked and (unloaded or overdue or index == draft.forced_stop):
         return STOP, told(machine, record, run=False, now_s=view.now_s)
+    if machine.curve.stepped:
+        return Command(True, machine.unloaded_pct, machine.cooling_at(0.0)), record
     return _toward(draft, index, 0.0), record

@@ -63,7 +63,7 @@ def _unload(draft: Draft, depth: float, since_s: float | None) -> float | None:
     if depth < 1:
         return None
     draft.alarms.append(LOW)
-    if any(view.last[index].slide_pct > 0.1 for index in view.order):
+    if not all(map(draft.is_unloaded, view.order)):
         return None
     if since_s is None:
         return view.now_s

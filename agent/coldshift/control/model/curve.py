@@ -1,7 +1,9 @@
 """A machine's power against its cooling."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
+
+_SAME_STEP_KW = 1e-6
 
 
 def interpolate(x: float, xs: Sequence[float], ys: Sequence[float]) -> float:
@@ -15,7 +17,10 @@ def interpolate(x: float, xs: Sequence[float], ys: Sequence[float]) -> float:
 
 
 class Curve:
-    """Straight lines between (cooling kW, electric kW) points. It may bend either way."""
+    """Straight lines between (cooling kW, electric kW) points. It may bend either way.
+
+    A stepped machine can stand only at the points. The lines are then its mean over time.
+    """
 
     __slots__ = (
         "best_kw",
@@ -24,10 +29,12 @@ class Curve:
         "least_kw",
         "most_kw",
         "powers_kw",
+        "stepped",
         "trims_well",
     )
 
-    def __init__(self, points: Iterable[tuple[float, float]]) -> None:
+    def __init__(self, points: Iterable[tuple[float, float]], *, stepped: bool = False) -> None:
+        self.stepped = stepped
         pairs = [(float(cooling), float(power)) for cooling, power in points]
         self.coolings_kw = tuple(cooling for cooling, _ in pairs)
         self.powers_kw = tuple(power for _, power in pairs)
@@ -43,7 +50,17 @@ class Curve:
 
     def scaled(self, cooling: float, power: float) -> "Curve":
         points = zip(self.coolings_kw, self.powers_kw, strict=True)
-        return Curve((cooling * cooling_kw, power * power_kw) for cooling_kw, power_kw in points)
+        return Curve([(cooling * c, power * p) for c, p in points], stepped=self.stepped)
+
+    def step_below(self, cooling_kw: float) -> float:
+        """The highest point that cools no more than this, or else the least."""
+        place = bisect_right(self.coolings_kw, cooling_kw + _SAME_STEP_KW)
+        return self.coolings_kw[max(place - 1, 0)]
+
+    def step_above(self, cooling_kw: float) -> float:
+        """The lowest point that cools as much as this, or else the most."""
+        place = bisect_left(self.coolings_kw, cooling_kw - _SAME_STEP_KW)
+        return self.coolings_kw[min(place, len(self.coolings_kw) - 1)]
 
     def power_kw(self, cooling_kw: float) -> float:
         """The power of the running machine."""

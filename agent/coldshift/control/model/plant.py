@@ -43,6 +43,7 @@ class Machine:
     in_service: bool
     confirm_s: float  # feedback this much later comes from another poll
     rating: Rating | None = None
+    curve_assumed: bool = False  # it is only what is typical of the machine's type
 
     @property
     def retry_s(self) -> float:
@@ -54,6 +55,17 @@ class Machine:
         if self.rating is None:
             return UNCHANGED
         return self.rating.at(snapshot.suction_kpa, snapshot.discharge_kpa)
+
+    @property
+    def unloaded_pct(self) -> float:
+        """0, or a stepped machine's lowest step."""
+        return self.slides_pct[0]
+
+    def nearest_pct(self, slide_pct: float) -> float:
+        """The nearest position that the machine can take."""
+        if self.curve.stepped:
+            return min(self.slides_pct, key=lambda step_pct: abs(step_pct - slide_pct))
+        return min(max(slide_pct, 0), 100)
 
     def cooling_at(self, slide_pct: float) -> float:
         return interpolate(slide_pct, self.slides_pct, self.coolings_kw)
@@ -71,7 +83,9 @@ def _like_groups(plant: Plant, order: Iterable[int]) -> tuple[tuple[int, ...], .
     by_curve: dict[object, list[int]] = {}
     for index in order:
         machine = plant.compressors[index]
-        by_curve.setdefault((machine.curve, machine.rated_at_kpa), []).append(index)
+        by_curve.setdefault((machine.curve, machine.steps_pct, machine.rated_at_kpa), []).append(
+            index
+        )
     return tuple(tuple(group) for group in by_curve.values() if len(group) > 1)
 
 
@@ -118,6 +132,7 @@ class Model:
         self.most_kw = sum(self.machines[index].curve.most_kw for index in self.order)
         self.largest_kw = max(machine.curve.most_kw for machine in self.machines)
         self.slide_travel_s = max(machine.slide_travel_s for machine in self.machines)
+        self.has_steps = any(machine.curve.stepped for machine in self.machines)
         self.supervised = any(machine.start_timeout_s for machine in self.machines)
         self.patience_s = max(machine.patience_s for machine in self.machines)
         self.ramp_s = max(machine.ramp_s for machine in self.machines)
@@ -139,7 +154,7 @@ class Model:
         return self._sensors.get(PointId(role, machine), Sensor(role))
 
     def _machine(self, plant: Plant, index: int, compressor: Compressor) -> Machine:
-        curve = Curve(compressor.curve)
+        curve = Curve(compressor.curve, stepped=bool(compressor.steps_pct))
         table = compressor.slide_table or ((0.0, curve.least_kw), (100.0, curve.most_kw))
         slides_pct, coolings_kw = zip(*table, strict=True)
         if rating := rating_of(plant, compressor.rated_at_kpa):
@@ -168,6 +183,7 @@ class Model:
             in_service=not compressor.out_of_service,
             confirm_s=confirm_s,
             rating=rating,
+            curve_assumed=compressor.curve_assumed,
         )
 
     @property

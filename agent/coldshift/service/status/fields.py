@@ -99,6 +99,7 @@ def _machine(model: Model, machine: Machine, report: Report) -> Status:
         "most_kw": factors.cooling * machine.curve.most_kw,
         "power_kw": power_kw,
         "power_measured": seen.power_kw is not None,
+        "curve_assumed": machine.curve_assumed,
         "power_ratio": learnt.full.value if learnt.full.seen_s else None,
         "timer_s": max(record.free_s - now_s, 0.0),
         "starts_last_hour": sum(start_s > now_s - HOUR_S for start_s in record.starts_s),

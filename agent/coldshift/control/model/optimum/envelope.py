@@ -81,8 +81,11 @@ def with_machine(old: Envelope, index: int, curve: Curve, *, must_run: bool) -> 
     ways = [_at_corner(old, middles_kw, corner) for corner in corners[: 1 if must_run else 2]]
     ranges_kw = [(cooling_kw, cooling_kw) for cooling_kw in corners_kw[: len(ways)]]
     for low, high in pairwise(points):
-        ways += [_trimming(old, middles_kw, low, high), _at_corner(old, middles_kw, high)]
-        ranges_kw += [(low[0], high[0]), (high[0], high[0])]
+        if not curve.stepped:
+            ways.append(_trimming(old, middles_kw, low, high))
+            ranges_kw.append((low[0], high[0]))
+        ways.append(_at_corner(old, middles_kw, high))
+        ranges_kw.append((high[0], high[0]))
     lows_kw, highs_kw = np.array(ranges_kw).T
     trims = lows_kw < highs_kw
 

@@ -30,6 +30,7 @@ class MachineRecord(NamedTuple):
     starts_s: tuple[float, ...] = ()  # its starts, back to a day before the latest
     usable: bool = True  # whether the agent may command it
     why_stopping: Reason | None = None
+    step_wish: tuple[bool, float] | None = None  # whether for a higher step, and since when
 
     @property
     def on(self) -> bool:
@@ -162,7 +163,7 @@ def matching(machine: Machine, record: MachineRecord, seen: Feedback, last: Comm
         return last
     if not seen.running:
         return STOP
-    slide_pct = last.slide_pct if seen.slide_pct is None else min(max(seen.slide_pct, 0), 100)
+    slide_pct = machine.nearest_pct(last.slide_pct if seen.slide_pct is None else seen.slide_pct)
     return Command(True, slide_pct, machine.cooling_at(slide_pct))
 
 
