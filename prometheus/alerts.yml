@@ -24,7 +24,9 @@ groups:
           summary: "{{ $labels.instance }} keeps restarting. Read its log."
 
       - alert: ColdshiftNotInControl
-        expr: coldshift_mode{mode="control"} == 0 and on (job, instance) coldshift_info{run="live"}
+        expr: >
+          coldshift_mode{mode="control"} == 0 and on (job, instance) coldshift_info{run="live"}
+          unless on (job, instance) coldshift_trial_turn{turn="sequencer"} == 1
         for: 30m
         labels: {severity: warning}
         annotations:

@@ -21,6 +21,7 @@ COMMANDS = {
     "simulate": "simulate_and_demo",
     "status": "status_and_export",
     "export": "status_and_export",
+    "savings": "savings",
     "certificate": "certificate",
     "dispatch": "dispatch_and_replay",
     "replay": "dispatch_and_replay",

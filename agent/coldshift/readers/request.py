@@ -15,6 +15,7 @@ class Wanted:
     usual_unit: str | None = None  # taken, and noted, where neither user nor file gives one
     unit_flag: str | None = "--unit"  # that gives `unit`, for messages; None if there is none
     likely: str | None = None  # with no `column`, the only one that has this word in its name
+    switch: bool = False  # words such as on and off count as 1 and 0
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import asyncio
 import math
 from collections.abc import Callable, Iterable
 
-from coldshift.control.authority.events import SWITCHED_OFF, settle
+from coldshift.control.authority.events import SWITCHED_OFF, THEIR_TURN, settle
 from coldshift.control.authority.fitness import COMMON_CAUSE
 from coldshift.control.authority.table import HANDING_BACK, SHADOW, WRITES, Write
 from coldshift.control.authority.tenure import Tenure
@@ -199,4 +199,5 @@ def _mode(tenure: Tenure) -> tuple[Mode, str]:
         return Mode.CONTROL, tenure.why
     if tenure.authority is SHADOW and not tenure.why:
         return Mode.SHADOW, "the agent watches, and writes nothing"
-    return Mode.STANDBY if tenure.why in (SWITCHED_OFF, COMMON_CAUSE) else Mode.WAITING, tenure.why
+    meant = tenure.why in (SWITCHED_OFF, COMMON_CAUSE, THEIR_TURN)
+    return Mode.STANDBY if meant else Mode.WAITING, tenure.why

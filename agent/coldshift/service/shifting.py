@@ -3,7 +3,7 @@
 from typing import Literal, NamedTuple
 
 from coldshift.control.model.plant import Model
-from coldshift.control.policies.choice import shifts
+from coldshift.control.policies.choice import runs_down, shifts
 from coldshift.control.step import State
 from coldshift_config.schema.plant import STORING_POLICIES
 
@@ -37,6 +37,8 @@ def shifting_of(model: Model, state: State) -> Shifting | None:
         return Shifting("off", f"is off: {hindrance}")
     if not state.tenure.has_plant:
         return Shifting("off", "is off while the plant's own controls are in charge")
+    if runs_down(model, state.picture.snapshot.utc_s):
+        return Shifting("paused", "lets stored cooling run down, before the sequencer's turn")
     cycle, verdicts = state.memory.cycle, state.memory.verdicts
     if cycle and cycle.planned:
         return _PLANNED[cycle.stint.value]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from coldshift.control.authority.events import THEIR_TURN
 from coldshift.control.model.reasons import spoken
 from coldshift.service.status.fields import Status
 from coldshift_config.durations import DAY_S, HOUR_S
@@ -21,6 +22,8 @@ _NOT_IN_CONTROL = {
 
 
 def coming(status: Status) -> list[str]:
+    if status["why"] == THEIR_TURN:
+        return ["coldshift takes over by itself when its turn comes."]
     if status["mode"] != "control":
         return [_NOT_IN_CONTROL[status["mode"]].format(why=status["why"])]
     by_name = {machine["name"]: machine for machine in status["machines"]}

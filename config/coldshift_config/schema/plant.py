@@ -27,6 +27,7 @@ from coldshift_config.schema.notify import Notify
 from coldshift_config.schema.rooms import RoomTable
 from coldshift_config.schema.simulator import SimulatorSettings
 from coldshift_config.schema.tariff import Tariff
+from coldshift_config.schema.trial import TrialTable
 from coldshift_config.schema.upkeep import added_fans_kw, leak_kw
 from coldshift_config.schema.web import Web
 from coldshift_config.schema.zones import ZoneName
@@ -159,6 +160,7 @@ class Plant(Table):
     tariff: Tariff | None = None
     web: Web = Web()
     notify: Notify | None = None
+    trial: TrialTable | None = None
     journal: JournalLimits = JournalLimits()
     devices: dict[str, Device] = Field(default_factory=dict, alias="device")
     maps: dict[str, dict[str, Point]] = Field(default_factory=dict, alias="map")

@@ -1,4 +1,6 @@
-from coldshift.control.authority.events import SWITCHED_OFF, judge, settle
+from copy import copy
+
+from coldshift.control.authority.events import SWITCHED_OFF, THEIR_TURN, judge, settle
 from coldshift.control.authority.fitness import Cause, Trouble
 from coldshift.control.authority.table import (
     COMMANDING,
@@ -13,6 +15,7 @@ from coldshift.control.authority.table import (
 )
 from coldshift.control.authority.tenure import COMMANDS, Tenure
 from coldshift.control.model.signals import OURS, THEIRS, UNSURE
+from coldshift.control.model.turns import TrialSchedule
 from coldshift.control.observe.heartbeat import Beats
 from coldshift.control.observe.machines.supervision import Trips
 from support.rigs.direct import DAY, MODEL, NOW, machine, model_with, picture_of
@@ -161,3 +164,27 @@ def test_a_hand_back_lasts_until_all_of_it_is_written():
     past = Tenure(HANDING_BACK, "why")
     assert settled(past) == Tenure(WATCHING, "why")
     assert settled(past, Write.RELEASE_PANELS) == past
+
+
+def in_trial(agents):
+    model = copy(MODEL)
+    schedules = (TrialSchedule(DAY, "seed", origin_s) for origin_s in (0, -DAY))
+    model.schedule = next(each for each in schedules if each.turn(0).agents == agents)
+    return model
+
+
+def test_the_sequencers_turn_is_no_trouble():
+    assert judged(HOLDING, model=in_trial(True)).authority is COMMANDING
+    tenure = judged(HOLDING, model=in_trial(False))
+    assert (tenure.authority, tenure.why) == (HANDING_BACK, THEIR_TURN)
+    assert (tenure.alarms, tenure.strikes) == ([], ())
+    assert tenure.out_until_s < NOW
+
+
+def test_an_earlier_hand_back_keeps_its_strike_and_its_alarm_while_the_cause_stands():
+    model = in_trial(False)
+    assert judged(OUT._replace(out_until_s=NOW + 1), model=model).trouble == OUT.trouble
+    assert judged(OUT, model=model, fault="no answer").trouble == OUT.trouble
+    assert judged(OUT, model=model, found={"trips": Trips(common=True)}).trouble == OUT.trouble
+    well = judged(OUT, model=model)
+    assert (well.alarms, well.strikes) == ([], OUT.strikes)

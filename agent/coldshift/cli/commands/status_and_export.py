@@ -53,7 +53,7 @@ def status(
     as_json: AsJson = False,
 ) -> None:
     """Show whether the agent runs, and what the plant is doing."""
-    reader = _reader(folder, state_dir, {"dry": dry_run, "shadow": shadow, "live": live})
+    reader = reader_for(folder, state_dir, {"dry": dry_run, "shadow": shadow, "live": live})
     running, latest = reader.running(), reader.status()
     # A dry run's time is simulated, so only its file can tell how long ago it ran.
     recorded_s = latest["utc_s"] if latest and reader.kind != "dry" else reader.written_s()
@@ -99,7 +99,7 @@ def export(
     as_json: AsJson = False,
 ) -> None:
     """Write the history as CSV, which `replay` reads."""
-    reader = _reader(folder, state_dir, {"dry": dry_run, "shadow": shadow, "live": live})
+    reader = reader_for(folder, state_dir, {"dry": dry_run, "shadow": shadow, "live": live})
     check_output(output, *reader.files())
     latest = reader.status() or {}
     now_s = latest["utc_s"] if latest and reader.kind == "dry" else time.time()
@@ -124,7 +124,7 @@ def export(
         write_csv(output, header, rows)
 
 
-def _reader(
+def reader_for(
     folder: Path | None, state_dir: Path | None, flags: Mapping[RunKind, bool]
 ) -> JournalReader:
     kinds = [kind for kind, given in flags.items() if given]
@@ -139,6 +139,10 @@ def _show_plant(latest: Mapping[str, Any]) -> None:
     moment = datetime.fromtimestamp(latest["utc_s"], _zone(latest))
     say(f"{latest.get('plant')}, policy {latest.get('policy')}, at {moment:%Y-%m-%d %H:%M:%S %Z}")
     say(f"Mode: {latest.get('mode')}" + (f" ({why})" if (why := latest.get("why")) else ""))
+    if trial := latest.get("trial"):
+        whose = "coldshift" if trial["turn"] == "agent" else "the sequencer"
+        until = datetime.fromtimestamp(trial["until_utc_s"], _zone(latest))
+        say(f"A trial is on: it is {whose}'s turn until {until:%a %d %b %H:%M}.")
     say()
     read = [row for row in _WHERE_READ if latest.get(row[1]) is not None]
     for label, key, kind in (*_PLANT_VALUES, *read):

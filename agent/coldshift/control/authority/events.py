@@ -36,6 +36,7 @@ from coldshift_config.durations import DAY_S
 LOOKS = 2  # before any take-over
 MAKES_UP_FOR = 0.25  # of a bad cycle, by each good one
 SWITCHED_OFF = "enable is off"
+THEIR_TURN = "it is the sequencer's turn in the trial"
 FIRST_LOOK = "the readings are being watched"
 
 
@@ -47,12 +48,22 @@ def judge(model: Model, past: Tenure, picture: Picture, mastery: Mastery) -> Ten
         past = past._replace(barred=False)
     if not picture.snapshot.handshake.enabled:
         return past.forgiven().standing_aside(SWITCHED_OFF)
+    if model.schedule and not model.schedule.turn(picture.snapshot.utc_s).agents:
+        return _sitting_out(model, past, picture)
     if trouble := grave_trouble(model, picture, holding=past.has_plant):
         tenure = past.handing_back(model, trouble, picture.snapshot.time_s)
         return tenure._replace(barred=trouble.cause is Cause.RIVAL)
     if past.has_plant:
         return _while_holding(model, past, picture, mastery)
     return _while_out(model, past, picture)
+
+
+def _sitting_out(model: Model, past: Tenure, picture: Picture) -> Tenure:
+    """An earlier hand-back keeps its strike. Its alarm ends when the agent might have returned."""
+    waited = picture.snapshot.time_s >= past.out_until_s
+    unfit = bad_readings(model, picture) or grave_trouble(model, picture, holding=False)
+    trouble = None if waited and not unfit else past.trouble
+    return past.standing_aside(THEIR_TURN)._replace(trouble=trouble)
 
 
 def _while_holding(model: Model, past: Tenure, picture: Picture, mastery: Mastery) -> Tenure:

@@ -10,6 +10,7 @@ from coldshift.control.model.pressures import UNCHANGED, Factors, Rating, rating
 from coldshift.control.model.rooms import rooms_of
 from coldshift.control.model.sensors import Sensor, sensor_at
 from coldshift.control.model.signals import Snapshot
+from coldshift.control.model.turns import schedule_of
 from coldshift_config.display import Display
 from coldshift_config.durations import HOUR_S
 from coldshift_config.schema.fields import ALARM_AFTER_S
@@ -104,6 +105,7 @@ class Model:
         self.meter_error = METER_ERROR
         self.start_spacing_s = control.start_spacing_s
         self.cycle_h = 24 / control.starts_per_day
+        self.schedule = schedule_of(plant)
         self.store = plant.store
         self.suction = plant.suction
         self._sensors = {each: sensor_at(plant, point) for each, point in plant.point_map().items()}

@@ -1,5 +1,6 @@
 """Runs the plant's policy."""
 
+import math
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from coldshift.control.policies import plan, precool, shift, static
 from coldshift.control.policies.outlook import Outlook, look_ahead
 from coldshift.control.policies.stages import storing_pays
 from coldshift.control.policies.thermostats import policy as thermostats
-from coldshift.control.policies.thermostats.cycle import Cycle
+from coldshift.control.policies.thermostats.cycle import CHARGE, Cycle, StintEvent
 from coldshift.control.policies.verdicts import Verdicts
 from coldshift_config.schema.plant import STORING_POLICIES, Store
 
@@ -49,14 +50,39 @@ def propose(
         return _matching_the_load(model, view, memory)
     if not model.supervised:
         return _storing(model, model.store, view, history, memory)
+    if runs_down(model, view.snapshot.utc_s):
+        proposal, memory = _running_down(model, model.store, view, history, memory)
+    else:
+        proposal, memory = _shifting(model, model.store, view, history, memory)
+    return proposal._replace(alarms=memory.verdicts.alarms(model)), memory
+
+
+def runs_down(model: Model, utc_s: float) -> bool:
+    return model.schedule is not None and model.schedule.turn(utc_s).running_down
+
+
+def _running_down(
+    model: Model, store: Store, view: Situation, history: LoadHistory, memory: PolicyMemory
+) -> tuple[Proposal, PolicyMemory]:
+    """Before the sequencer's turn nothing more is stored. What that cuts short has not failed."""
+    cycle, verdicts = memory.cycle, memory.verdicts
+    if cycle and (cycle.planned or cycle.stint is CHARGE):
+        cycle = cycle.after(StintEvent.ENDED)
+    barred = memory._replace(cycle=cycle, trial=None, verdicts=verdicts._replace(until_s=math.inf))
+    unplanned = view._replace(snapshot=view.snapshot._replace(target=None))
+    proposal, memory = _shifting(model, store, unplanned, history, barred)
+    return proposal, memory._replace(verdicts=verdicts)
+
+
+def _shifting(
+    model: Model, store: Store, view: Situation, history: LoadHistory, memory: PolicyMemory
+) -> tuple[Proposal, PolicyMemory]:
     if model.by_thermostats:
         proposal, cycle, verdicts, edge_since_s = thermostats.propose(
             model, view, memory.cycle, memory.verdicts, memory.edge_since_s
         )
-        memory = PolicyMemory(edge_since_s, cycle=cycle, verdicts=verdicts)
-    else:
-        proposal, memory = _precooling(model, model.store, view, history, memory)
-    return proposal._replace(alarms=memory.verdicts.alarms(model)), memory
+        return proposal, PolicyMemory(edge_since_s, cycle=cycle, verdicts=verdicts)
+    return _precooling(model, store, view, history, memory)
 
 
 def _precooling(

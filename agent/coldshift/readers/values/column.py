@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from coldshift.arrays import Floats, Ints
-from coldshift.readers.cell_shapes import coded
+from coldshift.readers.cell_shapes import Cells, coded
 from coldshift.readers.column_roles import ColumnRole, Roles, having
 from coldshift.readers.files.table import FileTable
 from coldshift.readers.hints import Hints
@@ -24,6 +24,9 @@ SPIKE_FACTOR = 10  # times the 99th percentile of the positive values
 _LARGEST = 1e30  # historians write the largest float for "no value"
 _BY_COLUMNS = "Name slides and amps under [compressor.columns], and the load is worked out"
 
+_SWITCH = dict.fromkeys(("on", "true", "yes", "y", "t", "ein", "wahr", "vrai"), "1")
+_SWITCH |= dict.fromkeys(("off", "false", "no", "n", "f", "aus", "falsch", "faux"), "0")
+
 
 @dataclass(frozen=True)
 class ValueReader:
@@ -34,8 +37,9 @@ class ValueReader:
 
     def read(self, signal: LoggedSignal, rows: Ints, wanted: Wanted) -> Floats:
         """NaN where a value is missing."""
+        cells = signal.column.cells[rows]
         numbers = read_numbers(
-            signal.column.cells[rows],
+            _switched(cells) if wanted.switch else cells,
             self._custom(),
             lambda at: self.table.where(signal.column, rows[at]),
             self.notes,
@@ -141,6 +145,11 @@ class ValueReader:
             f"{signal.title}: left out as missing {counted(len(rows), 'value')} {why}, "
             f"{'first ' if len(rows) > 1 else ''}in {self.table.line(rows[0])}"
         )
+
+
+def _switched(cells: Cells) -> Cells:
+    words, rows = coded(cells)
+    return np.array([_SWITCH.get(word.lower(), word) for word in words], cells.dtype)[rows]
 
 
 def _unit(signal: LoggedSignal, found: FoundUnit | None, wanted: Wanted, notes: list[str]) -> Unit:

@@ -10,6 +10,7 @@ from coldshift.service.journal import Journal, RunKind
 from coldshift.service.report import Event, Mode, Report
 from coldshift.service.shifting import Shifting, shifting_of
 from coldshift.service.status.rooms import Overall, overall, rooms_shown
+from coldshift.service.status.trial import fans_kw, trial_sample, trial_shown
 from coldshift_config.durations import HOUR_S
 from coldshift_config.schema.plant import Plant
 
@@ -36,6 +37,7 @@ def status_of(plant: Plant, model: Model, kind: RunKind, report: Report) -> Stat
     shifting, mean = shifting_of(model, report.state), overall(model, report)
     rooms = rooms_shown(plant, model, report, shifting)
     lowered = any(room["state"] in ("cooling", "giving_back") for room in rooms)
+    cooling_kw = sum(machine["cooling_kw"] for machine in heard) if heard else None
     return {
         "plant": plant.site.name,
         "timezone": plant.site.timezone,
@@ -46,7 +48,7 @@ def status_of(plant: Plant, model: Model, kind: RunKind, report: Report) -> Stat
         "utc_s": snapshot.utc_s,
         "period_s": model.period_s,
         "load_kw": estimate.load_kw if knows_load else None,
-        "cooling_kw": sum(machine["cooling_kw"] for machine in heard) if heard else None,
+        "cooling_kw": cooling_kw,
         "power_kw": sum(machine["power_kw"] for machine in heard) if heard else None,
         "stored_kwh": estimate.store.stored_kwh if model.store and temperatures_c else None,
         "capacity_kwh": model.store and model.store.capacity_kwh,
@@ -55,6 +57,8 @@ def status_of(plant: Plant, model: Model, kind: RunKind, report: Report) -> Stat
         "discharge_kpa": snapshot.discharge_kpa,
         "wet_bulb_c": snapshot.wet_bulb_c,
         "site_kw": snapshot.site_kw,
+        "fans_kw": fans_kw(plant, report, cooling_kw),
+        "trial": None if kind == "shadow" else trial_shown(model, report),
         "precool": report.mode is Mode.CONTROL and (report.decision.precool or lowered),
         "shifting": shifting and _shifting(shifting, report),
         "limits": _limits(model, mean),
@@ -166,6 +170,7 @@ def record(journal: Journal, status: Status, events: Sequence[Event]) -> None:
     sample["in_control"] = float(status["mode"] == Mode.CONTROL.value)
     sample["power_measured"] = float(metered and not status["unheard"])
     sample |= {key: status[key] for key in ("wet_bulb_c", "discharge_kpa")}
+    sample |= trial_sample(status)
     lasting = len(sample)
     for key, role in ROOM_SERIES.items():
         wired = (room for room in status["rooms"] if role in room["points"])

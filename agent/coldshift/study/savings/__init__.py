@@ -1,0 +1,1 @@
+"""What was really saved: from turns taken with the sequencer, with an interval."""
