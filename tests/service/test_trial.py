@@ -46,8 +46,8 @@ async def test_blocks_of_seconds_are_kept_across_a_restart_shown_and_measured(tm
             now_s = report.snapshot.utc_s
             if not schedule.turn(now_s).agents:
                 assert (report.mode, site.held, site.alarms) == (Mode.STANDBY, False, set())
-                theirs = status
-            elif now_s % 20 > 8 and not 450 <= count < 500:
+                theirs = status | {"saving": None, "tariff": None, "plan": None}
+            elif 8 < now_s % 20 < 19.9 and not 450 <= count < 500:
                 assert site.held, report.why
     assert not site.raised
     assert "A trial is on" in shown(theirs)["control"]

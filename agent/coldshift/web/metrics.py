@@ -122,9 +122,9 @@ def _plant(status: Status) -> Iterator[Metric]:
     yield from _table(PEAK, [({"charge": peak["name"]}, peak) for peak in peaks])
     modes = [({"mode": mode.value}, mode.value == status["mode"]) for mode in Mode]
     yield from _gauge("mode", "1 for the present mode.", modes)
-    if trial := status.get("trial"):
-        turns = [({"turn": each}, each == trial["turn"]) for each in ("agent", "sequencer")]
-        yield from _gauge("trial_turn", "1 for whose turn it is in a trial.", turns)
+    turn = _value(status, "trial.turn")
+    turns = [({"turn": each}, each == turn) for each in ("agent", "sequencer")]
+    yield from _gauge("trial_turn", "1 for whose turn it is in a trial.", turns)
     if shifting := status["shifting"]:
         states = [({"state": each}, each == shifting["state"]) for each in get_args(ShiftingState)]
         yield from _gauge("shifting_state", "1 for what shifting is doing.", states)

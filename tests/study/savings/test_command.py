@@ -49,7 +49,7 @@ def test_a_short_trial_says_how_much_longer(tmp_path):
 def test_a_months_statement(tmp_path):
     times_s, _, on, wet_c = made_up_trial(4)
     path = written(tmp_path, (times_s, 500 - 50 * on, on, wet_c))
-    plant = write_plant(tmp_path, tariff={"energy": [{"per_kwh": 0.1}]})
+    plant = write_plant(tmp_path, tariff={"energy": [{"price": "0.10 /kWh"}]})
     asked = (path, *COLUMNS, "--month", "2026-04", "--plant", plant, "--timezone", "UTC")
     month, hours = found(*asked)["statement"], on[30 * 24 : 60 * 24].sum()
     assert month["used_kwh"] == pytest.approx(720 * 500 - 50 * hours)

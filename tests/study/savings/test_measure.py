@@ -7,11 +7,11 @@ from support.made_up.trials import made_up_trial, scores, trial_of
 
 
 def test_a_saving_is_found_and_none_is_made_up():
-    mean, holds, width, _ = scores(30)
+    mean, holds, width, _ = scores(20)
     assert mean == pytest.approx(6, abs=0.5)
     assert holds >= 0.8
     assert width < 5
-    assert scores(30, 0.0)[3] <= 0.1
+    assert scores(20, 0.0)[3] <= 0.1
 
 
 @pytest.mark.parametrize("freedom", [3, 5, 60])

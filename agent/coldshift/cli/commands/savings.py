@@ -38,7 +38,7 @@ def _column(text: str) -> Any:
 @with_hints
 def savings(
     source: Annotated[
-        Path | None, typer.Argument(metavar="DIR|FILE", help="A state folder, or a meter's log.")
+        Path | None, typer.Argument(metavar="SOURCE", help="A state folder, or a meter's log.")
     ] = None,
     power: Annotated[str | None, _column("The column of the power, or of each row's kWh.")] = None,
     control: Annotated[str | None, _column("The one that is on in coldshift's turns.")] = None,

@@ -41,8 +41,10 @@ def _measured(result: Result) -> list[str]:
     blocks, days = result["blocks"], result["more_days"]
     lines = [
         *_verdict(result, f"{days:,} more day{'s' * (days != 1)}"),
-        f"Blocks of {spoken(result['block_s'])}: {blocks['agent']} under coldshift and "
-        f"{blocks['sequencer']} under the sequencer, in {result['days']:,.1f} days.",
+        (
+            f"Blocks of {spoken(result['block_s'])}: {blocks['agent']} under coldshift and "
+            f"{blocks['sequencer']} under the sequencer, in {result['days']:,.1f} days."
+        ),
     ]
     if result["saving_pct"] is not None:
         weather = "weather, " if result["weather"] else ""
@@ -59,8 +61,10 @@ def _measured(result: Result) -> list[str]:
 def _verdict(result: Result, more: str) -> list[str]:
     if (pct := result["saving_pct"]) is None:
         return [
-            f"The saving is not yet known. It takes {FEWEST_BLOCKS} blocks of each kind: "
-            f"at least {more}."
+            (
+                f"The saving is not yet known. It takes {FEWEST_BLOCKS} blocks of each kind: "
+                f"at least {more}."
+            )
         ]
     span = f"{result['low_pct']:z.1f}% to {result['high_pct']:z.1f}%, at 90% confidence"
     if not result["known"]:
@@ -69,8 +73,10 @@ def _verdict(result: Result, more: str) -> list[str]:
         return [f"No saving was found: {span}."]
     return [
         f"Measured saving: {pct:z.1f}% ({span}).",
-        f"That is {abs(result['saved_kw']):,.1f} kW {'less' if pct > 0 else 'MORE'} than the "
-        f"sequencer's {result['baseline_kw']:,.1f} kW.",
+        (
+            f"That is {abs(result['saved_kw']):,.1f} kW {'less' if pct > 0 else 'MORE'} than the "
+            f"sequencer's {result['baseline_kw']:,.1f} kW."
+        ),
     ]
 
 
@@ -87,8 +93,10 @@ def _statement(month: Result) -> list[str]:
             f"Prices: {month['tariff']}"
         )
     return [
-        f"Statement for {month['month']}: {month['hours']:,.0f} h recorded, "
-        f"{month['agent_hours']:,.0f} h of them coldshift's",
+        (
+            f"Statement for {month['month']}: {month['hours']:,.0f} h recorded, "
+            f"{month['agent_hours']:,.0f} h of them coldshift's"
+        ),
         f"Used    {month['used_kwh']:,.0f} kWh",
         f"Saved   {_range(month['saved_kwh'], ' kWh')}",
         f"Peak    {', '.join(peaks)}. No saving in demand charges is claimed.",

@@ -37,9 +37,9 @@ class ValueReader:
 
     def read(self, signal: LoggedSignal, rows: Ints, wanted: Wanted) -> Floats:
         """NaN where a value is missing."""
-        cells = signal.column.cells[rows]
+        written = signal.column.cells[rows]
         numbers = read_numbers(
-            _switched(cells) if wanted.switch else cells,
+            _switched(written) if wanted.switch else written,
             self._custom(),
             lambda at: self.table.where(signal.column, rows[at]),
             self.notes,

@@ -118,4 +118,5 @@ def _change_overs(
     accounts = [[shape * on, shape * ~on] for shape in shapes]
     if fine:
         return [[*each, 1.0 * (left < 1 / PARTS)] for each in accounts]
-    return [*accounts, [first * on - 1.0 * (left < 1), first * ~on * 0.0]]
+    run_down = np.asarray(first * on - (left < 1), np.float64)
+    return [*accounts, [run_down, np.zeros(len(on))]]
