@@ -14,8 +14,8 @@ from coldshift.control.observe.situation import Situation
 
 STANDS_IN = Reason("stands in for a machine that may not run")
 ALWAYS_RUNS = Reason("runs on: always_run keeps it")
-COVERS = Reason("covers the load: no stored cooling is left")
-NO_SURPLUS = Reason("holds back: no more cooling can be stored")
+COVERS = Reason("covers the load: the rooms are at their warm limit")
+NO_SURPLUS = Reason("holds back: the rooms are at their cold limit")
 TOO_WARM = Alarm("warm", "at the warm limit, and no more cooling can be had yet")
 TOO_COLD = Alarm("cold", "at the cold limit, and a minimum run forces a surplus")
 UNMET_BY_TIMER = Alarm("unmet", "the load is not met: a start timer holds a machine back")
