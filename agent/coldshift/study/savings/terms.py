@@ -117,6 +117,6 @@ def _change_overs(
     shapes = [first, *(switched * np.exp(-since / fade) for fade in fades)]
     accounts = [[shape * on, shape * ~on] for shape in shapes]
     if fine:
-        return [[*each, 1.0 * (left < 1 / PARTS)] for each in accounts]
+        return [[*each, (left < 1 / PARTS).astype(np.float64)] for each in accounts]
     run_down = np.asarray(first * on - (left < 1), np.float64)
     return [*accounts, [run_down, np.zeros(len(on))]]
