@@ -20,6 +20,7 @@ from coldshift.study.dispatch import Dispatch as Dispatch
 from coldshift.study.dispatch import dispatch as dispatch
 from coldshift.study.historian import reading
 from coldshift.study.historian.record import PlantHistory
+from coldshift.study.historian.today import as_it_ran
 from coldshift.tariff.loading import load_rate
 from coldshift_config import loader
 from coldshift_config.errors import InputError as InputError
@@ -118,6 +119,7 @@ def replay(
     steps, rate = _steps(history, step), load_rate(plant) if plant.tariff else None
     if rate:
         check_prices_cover(rate, steps)
+    plant = as_it_ran(plant, history._ran)
     result = replaying.replay(plant, steps, policy, rate=rate)
     summary = appraise(plant, rate, result).summary()
     times = _times(steps.times_s, plant.site.timezone)

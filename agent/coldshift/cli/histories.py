@@ -20,7 +20,7 @@ from coldshift.readers.hints import DateOrder, DecimalMark, Hints
 from coldshift_config.schema.plant import Plant
 
 if TYPE_CHECKING:
-    from coldshift.readers.series import LoadSeries
+    from coldshift.readers.series import LoadSeries, Steps
 
 LONG_STEPS = 100_000
 
@@ -99,6 +99,21 @@ def load_history(path: Path, plant: Plant, column: str | None, hints: Hints) -> 
             "give --hold."
         )
     return history
+
+
+def for_replays(plant: Plant, history: "LoadSeries", steps: "Steps") -> Plant:
+    """The plant as it ran. It warns of curves that are assumed, or that the history belies."""
+    from coldshift.control.model.plant import Model
+    from coldshift.study.compare_notes import assumed_curves
+    from coldshift.study.historian.today import as_it_ran, today_of
+
+    if assumed := assumed_curves(Model(plant)):
+        note(f"note: {assumed}")
+    if today := today_of(history, steps):
+        note(f"As it ran, the plant's compressors drew a mean of {today.mean_kw:,.1f} kW.")
+        for line in today.doubts():
+            warn(line)
+    return as_it_ran(plant, history)
 
 
 @contextmanager

@@ -15,6 +15,7 @@ from coldshift.readers.series import LoadSeries
 from coldshift.study.tune.balance import Balance, StoreLog, wild
 from coldshift.study.tune.store import Figure, StoreEstimate, estimate_store
 from coldshift.study.tune.variants import SUPPOSED_LOSS
+from coldshift_config.display import Display
 from coldshift_config.errors import InputError
 from coldshift_config.schema.fields import ABSOLUTE_ZERO_C
 from coldshift_config.schema.plant import Plant, Store
@@ -56,6 +57,11 @@ def study_log(
 ) -> StoreFromLog:
     if not (flags.temperature and flags.cooling):
         raise InputError("to measure the store, give both --temperature NAME and --cooling NAME.")
+    if plant.rooms and (flags.warm or flags.cold or not plant.store):
+        raise InputError(
+            "with rooms, the band runs from their usual to their cold. State those for a room "
+            "that stores, and leave out --warm and --cold."
+        )
     band_c = _band(plant, flags)
     log, read_notes = _read(path, plant, flags, column, hints)
     history = load_history(path, plant, column, hints) if column else None
@@ -132,8 +138,9 @@ def _store(
     if band_c is None:
         return None, ["For a capacity, give the product's limits with --warm and --cold."]
     (cold_c, warm_c), (least_c, most_c) = band_c, estimate.seen_c
-    seen = f"The log covers {least_c:.1f} to {most_c:.1f} °C, "
-    seen += f"and the band {cold_c:.1f} to {warm_c:.1f} °C"
+    degrees = Display.of(plant.display_units).temperature
+    seen = f"The log covers {degrees.number(least_c)} to {degrees(most_c)}, "
+    seen += f"and the band {degrees.number(cold_c)} to {degrees(warm_c)}"
     covered_k = min(warm_c, most_c) - max(cold_c, least_c)
     if covered_k < cold_c - warm_c:
         return None, [f"{seen}: too far off for a capacity. Check the column and its unit."]
@@ -143,5 +150,6 @@ def _store(
     if not estimate.loss_per_h:
         loss = "the plant file's" if plant.store else f"a guess, {SUPPOSED_LOSS}"
         notes.append(f"The loss that is used is not measured: it is {loss}.")
-    notes.append("This does not measure cold_penalty.")
+    if not plant.rooms:
+        notes.append("This does not measure cold_penalty.")
     return estimate.store(plant.store, band_c), notes

@@ -11,8 +11,11 @@ from coldshift.study import paper
 from coldshift.study.bills import bills, check_prices_cover
 from coldshift.study.bound import bound_kw
 from coldshift.study.compare_notes import notes_on
-from coldshift.study.comparison import BASELINE, ComparedMethods, Method
+from coldshift.study.comparison import BASELINE, TODAY, ComparedMethods, Method, Split
 from coldshift.study.historian.record import PlantHistory
+from coldshift.study.historian.today import as_it_ran, today_of
+from coldshift.study.tune.variants import with_control, with_order
+from coldshift.tariff.bill import bill
 from coldshift.study.orders import Order, Orders
 from coldshift.study.replay import Progress, replay, starts_in, unmet_in
 from coldshift.tariff.loading import load_rate
@@ -48,6 +51,7 @@ def compare(
     `history` is what the steps were cut from.
     """
     ran = history if isinstance(history, PlantHistory) else None
+    plant, today = as_it_ran(plant, ran), today_of(ran, steps)
     model, loads_kw = Model(plant), steps.load_kw
     if not model.order:
         raise InputError("every machine is out of service. Take out_of_service off at least one.")
@@ -56,7 +60,8 @@ def compare(
     rate = rate or (load_rate(plant) if plant.tariff else None)
     if rate:
         check_prices_cover(rate, steps)
-    extremes, scores = Orders(model, loads_kw).extremes(), _Scores(model, steps)
+    orders, scores = Orders(model, loads_kw), _Scores(model, steps)
+    extremes = orders.extremes()
     methods = [
         scores.in_order("worst_order", extremes.worst),
         scores.in_order("best_order", extremes.best),
@@ -82,8 +87,38 @@ def compare(
         notes=(),
         bills=bills(plant, rate, steps, powers_kw) if rate else None,
         ran=ran,
+        today=today,
+        todays_bill=today and rate and bill(rate, steps.times_s, steps.step_s, today.power_kw),
     )
+    ordered_kw = baseline_kw
+    if extremes.best != model.order and (ran or plant.rooms):
+        reordered = with_order(plant, methods[1].order or ())
+        ordered_kw = scores.replayed(reordered, "fixed", None, rate).fair_kw
+    elif extremes.best != model.order:  # the gain without timers is near, and costs no replay
+        ordered_kw -= orders.mean_kw(model.order) - methods[1].mean_kw
+    comparison = replace(comparison, split=_split(comparison, ordered_kw))
     return replace(comparison, notes=tuple(notes_on(comparison, model)))
+
+
+def _split(comparison: ComparedMethods, ordered_kw: float) -> Split | None:
+    """A power that no machine's own columns account for cannot be told from a wrong curve."""
+    today, fixed = comparison.today, comparison.baseline
+    against, against_kw = BASELINE, fixed.fair_kw
+    if today and today.curves_kw:
+        against, against_kw = TODAY, today.mean_kw
+    if not against_kw:
+        return None
+    best = comparison.methods["best_order"] if ordered_kw < fixed.fair_kw else fixed
+    ordered_kw = min(ordered_kw, fixed.fair_kw, against_kw)
+    policy = min(comparison.policies[1:], key=lambda each: round(each.fair_kw / against_kw, 3))
+    return Split(
+        against,
+        against_kw,
+        best.order or (),
+        1 - ordered_kw / against_kw,
+        policy.name,
+        (ordered_kw - policy.fair_kw) / against_kw,
+    )
 
 
 def _levels_kwh(schedule: paper.Schedule) -> Floats:
@@ -121,10 +156,12 @@ class _Scores:
     def replayed(
         self, plant: Plant, policy: PolicyName, progress: Progress | None, rate: Rate | None
     ) -> Method:
+        if policy in STORING_POLICIES:  # `order` is the sequencer's, and so the baseline's alone
+            plant = with_control(plant, order=None)
         run = replay(plant, self._steps, policy, progress, rate=rate)
         schedule = paper.Schedule(run.cooling_kw, run.power_kw, run.stored_kwh)
         method = self._with_backlog(policy, schedule)
-        order = None if policy == "optimal" else self._named(self._model.order)
+        order = None if policy == "optimal" else self._named(Model(plant).order)
         if policy in STORING_POLICIES:
             return replace(method, order=order)
         # What these two put in store is the surplus of a machine at its least, and no need.

@@ -14,6 +14,7 @@ def notes_on(comparison: ComparedMethods, model: Model) -> Iterator[str]:
     for why in dict.fromkeys(comparison.left_out.values()):
         names = [name for name, its in comparison.left_out.items() if its == why]
         yield f"{' and '.join(names)} {'are' if names[1:] else 'is'} left out: {why}"
+    yield from _on_today(comparison)
     yield from _on_the_plant(comparison, model)
     if comparison.steps.load_kw.any():
         yield from _on_the_load(comparison, model)
@@ -22,7 +23,36 @@ def notes_on(comparison: ComparedMethods, model: Model) -> Iterator[str]:
         yield "The load is zero throughout, so there is nothing to save. Is it the right column?"
 
 
+def assumed_curves(model: Model) -> str | None:
+    names = [each.name for each in model.machines if each.in_service and each.curve_assumed]
+    if not names:
+        return None
+    return (
+        f"Assumed curves, typical of their type: {', '.join(names)}. Savings rest on their power "
+        "at part load, so get it from the maker, or from a history with coldshift fit."
+    )
+
+
+def _on_today(comparison: ComparedMethods) -> Iterator[str]:
+    if today := comparison.today:
+        yield from today.doubts()
+        if not today.curves_kw:
+            yield (
+                f"The plant drew {today.mean_kw:,.1f} kW, and fixed comes to "
+                f"{comparison.baseline.mean_kw:,.1f} kW. Only each machine's columns can show "
+                "whether the order or the curves make the difference, so savings are against fixed."
+            )
+    shift = comparison.methods.get("shift")
+    if shift and shift.order and shift.order != comparison.baseline.order:
+        yield (
+            f"shift is replayed with the most efficient machine first: {', '.join(shift.order)}. "
+            "Write that as the order before a live run."
+        )
+
+
 def _on_the_plant(comparison: ComparedMethods, model: Model) -> Iterator[str]:
+    if assumed := assumed_curves(model):
+        yield assumed
     if idle := [machine.name for machine in model.machines if not machine.in_service]:
         yield f"Out of service, and used by no method: {', '.join(idle)}."
     if not comparison.every_order_tried:
@@ -44,14 +74,14 @@ def _on_the_load(comparison: ComparedMethods, model: Model) -> Iterator[str]:
     steps = comparison.steps
     if beyond_h := (steps.load_kw > model.most_kw).sum() * steps.step_s / HOUR_S:
         yield (
-            f"The load is beyond the plant's {model.most_kw:,.0f} kW for {beyond_h:,.1f} h. "
+            f"The load is beyond the plant's {model.display.cooling(model.most_kw)} for {beyond_h:,.1f} h. "
             "If the plant did carry it, check the load's unit and the curves."
         )
     smallest_kw = min(curve.least_kw for curve in model.curves_in_service)
     if steps.load_kw.mean() < smallest_kw:
         yield (
-            f"The mean load is below the least that any machine makes, {smallest_kw:,.0f} kW, so "
-            "the savings come from not running idle. Check the load's unit."
+            f"The mean load is below the least that any machine makes, "
+            f"{model.display.cooling(smallest_kw)}, so the savings come from not running idle. Check the load's unit."
         )
     if steps.hours < WEEK_H:
         yield "The history is shorter than a week, so the savings may not be typical."

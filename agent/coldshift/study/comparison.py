@@ -7,8 +7,11 @@ from coldshift.arrays import Floats
 from coldshift.readers.series import Steps
 from coldshift.study.bills import Bills
 from coldshift.study.historian.record import PlantHistory
+from coldshift.study.historian.today import Today
+from coldshift.tariff.bill import Bill
 
 BASELINE = "fixed"
+TODAY = "today"
 POLICIES = ("fixed", "optimal", "shift", "plan")  # the methods that a plant can run
 
 
@@ -49,6 +52,21 @@ class Method:
 
 
 @dataclass(frozen=True)
+class Split:
+    """A saving in two parts, each a share of the power of what it is `against`."""
+
+    against: str  # today, or else fixed
+    against_kw: float
+    order: tuple[str, ...]  # the best, for the PLC's own sequencer
+    by_order: float  # needs no coldshift
+    policy: str  # that saves the most
+    by_policy: float  # beyond that; below zero where it would do worse
+
+    def summary(self) -> dict[str, Any]:
+        return vars(self) | {"order": list(self.order)}
+
+
+@dataclass(frozen=True)
 class ComparedMethods:
     steps: Steps = field(repr=False)
     names: tuple[str, ...]  # every machine in the plant file: the columns of `cooling_kw`
@@ -60,6 +78,9 @@ class ComparedMethods:
     # With a [tariff]: a bill for every method but `bound`, whose counterpart is `bills.least`.
     bills: Bills | None = field(default=None, repr=False)
     ran: PlantHistory | None = field(default=None, repr=False)  # with `columns`
+    today: Today | None = None  # where those tell of the power
+    todays_bill: Bill | None = field(default=None, repr=False)
+    split: Split | None = None  # None where there is no power to save
 
     @property
     def baseline(self) -> Method:
@@ -71,11 +92,20 @@ class ComparedMethods:
         """The methods that a plant can run, the simplest first."""
         return [self.methods[name] for name in POLICIES if name in self.methods]
 
+    def saving_of(self, method: Method) -> float:
+        """Against the plant as it ran, where that is known, and else against `fixed`."""
+        if self.today and self.split and self.split.against == TODAY:
+            return 1 - method.fair_kw / self.today.mean_kw
+        return method.saving
+
     def summary(self) -> dict[str, Any]:
+        bill = self.todays_bill and self.todays_bill.summary()
         return {
             "load": self.steps.summary(),
             "step_s": self.steps.step_s,
             "baseline": BASELINE,
+            "today": self.today and self.today.summary() | {"bill": bill},
+            "split": self.split and self.split.summary(),
             "methods": {name: method.summary() for name, method in self.methods.items()},
             "left_out": self.left_out,
             "every_order_tried": self.every_order_tried,

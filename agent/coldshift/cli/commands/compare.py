@@ -14,6 +14,7 @@ from coldshift.cli.text.output import note, print_json
 from coldshift.cli.text.spreadsheet import check_output, writing
 from coldshift.readers.hints import Hints
 from coldshift.study import compare as comparing
+from coldshift_config.display import Display
 from coldshift_config.loader import load_plant
 from coldshift_config.units import duration_s
 
@@ -43,7 +44,7 @@ def compare(
     if as_json:
         print_json(comparison.summary())
     else:
-        print_comparison(comparison)
+        print_comparison(comparison, Display.of(plant.display_units))
     print_notes(comparison)
     if report:
         from coldshift.study.report import render_report  # plotly is slow to load

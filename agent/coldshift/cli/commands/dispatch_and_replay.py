@@ -12,7 +12,7 @@ import numpy as np
 import typer
 
 from coldshift.cli import options
-from coldshift.cli.histories import load_history, showing_progress, with_hints
+from coldshift.cli.histories import for_replays, load_history, showing_progress, with_hints
 from coldshift.cli.text.bills import print_bills, rate_for
 from coldshift.cli.text.comparison import load_line
 from coldshift.cli.text.output import print_json, print_table, say, warn
@@ -91,7 +91,9 @@ def replay(
     plant = load_plant(plant_file)
     step_s = duration_s("--step", step)
     check_output(schedule, plant_file, history_file, *(plant.tariff.files if plant.tariff else ()))
-    steps = load_history(history_file, plant, column, hints).steps(step_s)
+    history = load_history(history_file, plant, column, hints)
+    steps = history.steps(step_s)
+    plant = for_replays(plant, history, steps)
     rate = rate_for(plant, steps)
     with showing_progress("Replaying", len(steps.load_kw)) as progress:
         result = replaying.replay(plant, steps, policy, progress, rate=rate)
@@ -104,7 +106,7 @@ def replay(
     if as_json:
         print_json(appraisal.summary())
         return
-    _print_replay(result, appraisal.bound_kw)
+    _print_replay(result, appraisal.bound_kw, Display.of(plant.display_units))
     if appraisal.bills:
         print_bills(appraisal.bills)
 
@@ -115,9 +117,9 @@ def _schedule_rows(result: replaying.ReplayedSteps, zone: ZoneInfo) -> Iterator[
         yield [datetime.fromtimestamp(time_s, zone).isoformat(), *row.tolist()]
 
 
-def _print_replay(result: replaying.ReplayedSteps, least_kw: float) -> None:
+def _print_replay(result: replaying.ReplayedSteps, least_kw: float, display: Display) -> None:
     load = result.steps.summary()
-    say(load_line(result.steps))
+    say(load_line(result.steps, display))
     rows = [
         [name, f"{(kw > 0).mean():.0%}", starts, f"{starts / load['hours'] * 24:.1f}"]
         for (name, starts), kw in zip(result.starts.items(), result.cooling_kw.T, strict=True)
@@ -127,4 +129,4 @@ def _print_replay(result: replaying.ReplayedSteps, least_kw: float) -> None:
     say(f"The bound, which needs the future and free cycling, is {least_kw:.1f} kW.")
     if result.unmet_kwh >= 1:
         share = result.unmet_kwh / (load["mean_kw"] * load["hours"])
-        say(f"Unmet cooling: {result.unmet_kwh:,.0f} kWh, or {share:.2%} of the load.")
+        say(f"Unmet cooling: {display.stored(result.unmet_kwh)}, or {share:.2%} of the load.")

@@ -7,23 +7,34 @@ from typing import Annotated
 import typer
 
 from coldshift.cli import options
-from coldshift.cli.histories import print_notes, with_hints
+from coldshift.cli.histories import load_history, print_notes, with_hints
+from coldshift.cli.text.fitting import curve_toml, machines_toml
+from coldshift.study.historian.curves import fit_machines
+from coldshift.study.historian.record import PlantHistory
+from coldshift_config.loader import load_plant
 from coldshift.cli.text.output import print_json, say, warn
 from coldshift.readers.hints import Hints
-from coldshift.study.fit import Fit, fit_curve
+from coldshift.study.fit import fit_curve
 from coldshift_config.errors import InputError
 from coldshift_config.units import Kind, parse_quantity
 
 
 @with_hints
 def fit(
-    log_file: Annotated[Path, typer.Argument(metavar="FILE", help="One machine's log.")],
-    cooling: Annotated[str, typer.Option(metavar="COL", help="The column of its cooling.")],
-    power: Annotated[
-        str,
-        typer.Option(metavar="COL", help="That of its power: in kW, unless the header says not."),
+    log_file: Annotated[
+        Path, typer.Argument(metavar="PLANT|LOG", help="The plant file, or one machine's log.")
     ],
     hints: Hints,
+    history_file: Annotated[
+        Path | None, typer.Argument(metavar="[FILE]", help="With PLANT: a historian's file.")
+    ] = None,
+    cooling: Annotated[
+        str | None, typer.Option(metavar="COL", help="With LOG: the column of its cooling.")
+    ] = None,
+    power: Annotated[
+        str | None,
+        typer.Option(metavar="COL", help="That of its power: in kW, unless the header says not."),
+    ] = None,
     least: Annotated[
         str | None, typer.Option(metavar="KW", help="Its cooling at slide 0 %. Default: the log's.")
     ] = None,
@@ -32,10 +43,17 @@ def fit(
     ] = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Fit a machine's curve to a log of its cooling and power."""
+    """Fit every machine to a historian's file, or one to a log of its cooling and power."""
     from coldshift.readers.log import read_log  # slow to load, and --help needs none
     from coldshift.readers.request import Wanted
 
+    if history_file and not (cooling or power or least or most):
+        _fit_plant(log_file, history_file, hints, as_json=as_json)
+        return
+    if history_file or cooling is None or power is None:
+        raise InputError(
+            "give either PLANT FILE for every machine, or LOG --cooling COL --power COL for one."
+        )
     if cooling == power:
         raise InputError(f'--cooling and --power both name "{power}". Give each its own column.')
     if not 0 < hints.scale < math.inf:
@@ -57,7 +75,23 @@ def fit(
     if as_json:
         print_json(result.summary())
     else:
-        say(_toml(result))
+        say(curve_toml(result))
+
+
+def _fit_plant(plant_file: Path, history_file: Path, hints: Hints, *, as_json: bool) -> None:
+    plant = load_plant(plant_file)
+    history = load_history(history_file, plant, None, hints)
+    if not isinstance(history, PlantHistory):
+        raise InputError(
+            f"{history_file}: has only a load. Give a file with each machine's slide, and its amps "
+            "or power, and name them under [compressor.columns]."
+        )
+    fitted = fit_machines(plant, history)
+    toml = machines_toml(plant, fitted)
+    if as_json:
+        print_json({"machines": {k: each.summary() for k, each in fitted.items()}, "toml": toml})
+    else:
+        say(toml)
 
 
 def _cooling_kw(flag: str, text: str | None) -> float | None:
@@ -67,19 +101,3 @@ def _cooling_kw(flag: str, text: str | None) -> float | None:
         return parse_quantity(text if text[-1:].isalpha() else f"{text} kW", Kind.POWER)
     except ValueError as error:
         raise InputError(f'{flag} "{text}" {error}') from None
-
-
-def _toml(result: Fit) -> str:
-    rows = result.rows
-    points = ", ".join(f"[{cooling:.10g}, {power:.10g}]" for cooling, power in result.curve)
-    return (
-        f"# Fitted to {rows['used']:,} rows. Left out: {rows['stopped']:,} stopped, "
-        f"{rows['starting']:,} starting, {rows['outliers']:,} outliers, {rows['blank']:,} blank.\n"
-        f"# Mean absolute error: {result.error_kw:,.1f} kW, or {result.error_share:.1%} of the "
-        "power.\n"
-        f"# Over all running rows: {result.running_error_kw:,.1f} kW, against a least-squares "
-        f"line's {result.line_error_kw:,.1f} kW.\n"
-        "# Paste this under the machine's [[compressor]]. Its ends count as slide 0 %\n"
-        "# and 100 %, so check them against the data sheet.\n"
-        f"curve = [{points}]"
-    )

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from coldshift.cli import options
-from coldshift.cli.histories import load_history, showing_progress, with_hints
+from coldshift.cli.histories import for_replays, load_history, showing_progress, with_hints
 from coldshift.cli.text.output import print_json, say
 from coldshift.cli.text.tuning import cautions, print_store, print_tuning
 from coldshift.cli.tune_log import LogFlags, study_log
@@ -14,7 +14,8 @@ from coldshift.readers.hints import Hints
 from coldshift.study.tune import worth
 from coldshift.study.tune.paste import settings_toml
 from coldshift.study.tune.typical_weeks import USUAL_WEEKS, representative
-from coldshift.study.tune.variants import with_control
+from coldshift.study.tune.variants import order_of, with_control, with_order
+from coldshift_config.display import Display
 from coldshift_config.loader import load_plant
 from coldshift_config.parsing.toml_text import parse_toml, read_text
 from coldshift_config.units import duration_s
@@ -49,7 +50,7 @@ def tune(
     stated = plant = load_plant(plant_file)
     step_s = duration_s("--step", step)
     flags = LogFlags(temperature, cooling, temperature_unit, warm, cold)
-    found = None
+    found, display = None, Display.of(plant.display_units)
     if any(flags):
         found = study_log(history_file, plant, flags, column, hints)
         history = found.history
@@ -58,20 +59,25 @@ def tune(
             plant = plant.model_copy(update={"store": found.store})
     else:
         history = load_history(history_file, plant, column, hints)
-    sample = representative(history.steps(step_s), weeks)
-    tuning = worth.tune(plant, sample, os.cpu_count() or 1, showing_progress)
+    sample = representative(steps := history.steps(step_s), weeks)
+    as_ran = for_replays(plant, history, steps)
+    tuning = worth.tune(as_ran, sample, os.cpu_count() or 1, showing_progress)
+    settings = tuning.settings
+    if as_ran is not plant:  # the file's own curves may give another order by default
+        on_own_curves = settings.model_copy(update={"compressors": plant.compressors})
+        settings = with_order(on_own_curves, order_of(settings))
     written = parse_toml(read_text(plant_file), str(plant_file))
     measured = bool(found and found.estimate.loss_per_h)
-    toml = settings_toml(written, stated, tuning.settings, loss_measured=measured)
+    toml = settings_toml(written, stated, settings, loss_measured=measured)
     if as_json:
-        notes = [sample.describe(), *(found.notes if found else ()), *cautions(tuning).values()]
+        notes = [sample.describe(display), *(found.notes if found else ()), *cautions(tuning).values()]
         store = found and {
             key: figure and figure._asdict() for key, figure in found.figures().items()
         }
         print_json({**tuning.summary(), "store": store, "notes": notes, "toml": toml})
         return
     if found:
-        print_store(found)
-    print_tuning(tuning)
+        print_store(found, display)
+    print_tuning(tuning, display)
     say("\nPaste each table over its namesake in the plant file, or add it if there is none:\n")
     say(toml.rstrip())

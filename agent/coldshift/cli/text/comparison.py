@@ -1,35 +1,46 @@
 """A comparison as text: power first, then any bills."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from textwrap import fill
 
 from coldshift.cli.text.bills import LEAST, peak_cell
 from coldshift.cli.text.output import note, print_table, say
 from coldshift.readers.series import Steps
 from coldshift.study.bills import Bills
-from coldshift.study.comparison import BASELINE, ComparedMethods, Method
+from coldshift.study.comparison import BASELINE, TODAY, ComparedMethods, Method
 from coldshift.tariff.bill import Bill, MonthBill
+from coldshift_config.display import Display
 
 WIDTH = 79
-HEADERS = ["method", "mean\nkW", "energy\nMWh", "saving", "starts\na day", "in\ntrim", "store\nMWh"]
+HEADERS = ["method", "mean\nkW", "energy\nMWh", "saving", "starts\na day", "in\ntrim"]
 CHARGES = ["energy", "demand", "total"]
 
 
-def load_line(steps: Steps) -> str:
-    return (
-        "Load: {hours:,.0f} h, with a mean of {mean_kw:,.1f} kW and a peak of {peak_kw:,.1f} kW."
-    ).format_map(steps.summary())
+def load_line(steps: Steps, display: Display) -> str:
+    mean, peak = (display.cooling(kw, 1) for kw in (steps.load_kw.mean(), steps.load_kw.max()))
+    return f"Load: {steps.hours:,.0f} h, with a mean of {mean} and a peak of {peak}."
 
 
-def print_comparison(comparison: ComparedMethods) -> None:
-    say(f"{load_line(comparison.steps)}\n")
-    print_table("", HEADERS, [_row(method, comparison) for method in comparison.methods.values()])
+def print_comparison(comparison: ComparedMethods, display: Display) -> None:
+    say(f"{load_line(comparison.steps, display)}\n")
+    in_mwh = display.stored.symbol == "kWh"
+    rows = [_row(method, comparison) for method in comparison.methods.values()]
+    for row, method in zip(rows, comparison.methods.values(), strict=True):
+        stored = _megawatt_hours if in_mwh else display.stored.number
+        row.append(stored(method.store_kwh) if method.store_kwh else "-")
+    headers = [*HEADERS, f"store\n{'MWh' if in_mwh else 'ton-h'}"]
+    print_table("", headers, [*_todays_row(comparison), *rows])
     for line in ("", _verdict(comparison), "", *_explanations(comparison)):
         say(fill(line, WIDTH))
     if bills := comparison.bills:
-        _print_bills(bills)
+        against = BASELINE
+        if comparison.todays_bill:
+            bills = replace(bills, methods={TODAY: comparison.todays_bill, **bills.methods})
+            against = TODAY if _against_today(comparison) else BASELINE
+        _print_bills(bills, against)
         say()
-        say(fill(_verdict_on_bills(bills, comparison.policies), WIDTH))
+        say(fill(_verdict_on_bills(bills, comparison.policies, against), WIDTH))
 
 
 def print_notes(comparison: ComparedMethods) -> None:
@@ -43,11 +54,17 @@ def _row(method: Method, comparison: ComparedMethods) -> list[str]:
         method.name,
         f"{method.mean_kw:,.1f}",
         _megawatt_hours(method.energy_kwh),
-        f"{method.saving:z.1%}" if comparison.baseline.fair_kw else "-",
+        f"{comparison.saving_of(method):z.1%}" if comparison.baseline.fair_kw else "-",
         "-" if method.starts is None else f"{sum(method.starts.values()) / days:,.1f}",
         f"{method.trim_share:.0%}",
-        _megawatt_hours(method.store_kwh) if method.store_kwh else "-",
     ]
+
+
+def _todays_row(comparison: ComparedMethods) -> Iterator[list[str]]:
+    if today := comparison.today:
+        a_day = sum(each.starts for each in today.machines.values()) * 24 / today.hours
+        power = [f"{today.mean_kw:,.1f}", _megawatt_hours(today.mean_kw * today.hours)]
+        yield [TODAY, *power, "-", f"{a_day:,.1f}" if today.machines else "-", "-", "-"]
 
 
 def _megawatt_hours(kwh: float) -> str:
@@ -56,21 +73,37 @@ def _megawatt_hours(kwh: float) -> str:
 
 
 def _verdict(comparison: ComparedMethods) -> str:
-    best = max(comparison.policies, key=lambda method: round(method.saving, 3))
-    if best is comparison.baseline:
+    split = comparison.split
+    if split is None:
         return "No policy saves power against fixed on this history."
+    policy, by_order = comparison.methods[split.policy], round(split.by_order, 3)
+    ordering = (
+        f"The order {', '.join(split.order)}, staged tightly, would give {by_order:.1%} alone, "
+        "which needs no coldshift."
+    )
+    if round(split.by_policy, 3) <= 0:
+        if by_order:
+            return f"{ordering} No policy adds to that."
+        return f"No policy saves power against {split.against} on this history."
+    parts = f"{ordering} {policy.name} adds {split.by_policy:.1%}."
     return (
-        f"{best.name} saves {best.saving:.1%}, or "
-        f"{comparison.baseline.fair_kw - best.fair_kw:,.1f} kW, against fixed. "
-        "That is on ideal machines: a real plant saves less."
+        f"{policy.name} saves {comparison.saving_of(policy):.1%}, or "
+        f"{split.against_kw - policy.fair_kw:,.1f} kW, against {split.against}. "
+        "That is on ideal machines: a real plant saves less. "
+        + (parts if by_order else "A better order alone would give nothing.")
     )
 
 
+def _against_today(comparison: ComparedMethods) -> bool:
+    return comparison.split is not None and comparison.split.against == TODAY
+
+
 def _explanations(comparison: ComparedMethods) -> Iterator[str]:
+    against = "today, the plant as it ran. fixed is" if _against_today(comparison) else "fixed,"
     yield (
-        "Savings are against fixed, the plant's order replayed with its timers. The first six "
-        "methods are the paper's, with no timers and no limit on the store, and bound needs the "
-        "future: no plant can run those. Starts are of all machines."
+        f"Savings are against {against} the plant's order replayed with its timers. The six "
+        "methods above fixed are the paper's, with no timers and no limit on the store, and bound "
+        "needs the future: no plant can run those. Starts are of all machines."
     )
     for name in (BASELINE, "best_order", "worst_order"):
         yield f"{name}: {', '.join(comparison.methods[name].order or ())}."
@@ -83,7 +116,7 @@ def _explanations(comparison: ComparedMethods) -> Iterator[str]:
         )
 
 
-def _print_bills(bills: Bills) -> None:
+def _print_bills(bills: Bills, against: str) -> None:
     every, months = {**bills.methods, LEAST: bills.least}, bills.least.months
     if len(months) > 1:
         rows = [
@@ -97,7 +130,7 @@ def _print_bills(bills: Bills) -> None:
         )
     span = " to ".join(dict.fromkeys(month.label for month in (months[0], months[-1])))
     rows = [
-        [name, *_amounts(bill), _share(_saving(bill, bills)), _share(_above_least(name, bills))]
+        [name, *_amounts(bill), _share(_saving(bill, bills.methods[against])), _share(_above_least(name, bills))]
         for name, bill in every.items()
     ]
     say()
@@ -108,22 +141,21 @@ def _print_bills(bills: Bills) -> None:
     )
 
 
-def _verdict_on_bills(bills: Bills, policies: list[Method]) -> str:
+def _verdict_on_bills(bills: Bills, policies: list[Method], against: str) -> str:
     best = min((method.name for method in policies), key=lambda n: round(bills.methods[n].total))
-    saved = bills.methods[BASELINE].total - bills.methods[best].total
+    saved = bills.methods[against].total - bills.methods[best].total
     verdict = (
-        "No policy has a lower bill than fixed."
-        if best == BASELINE
-        else f"Of the policies, {best} has the lowest bill: {saved:,.0f} less than fixed."
+        f"No policy has a lower bill than {against}."
+        if round(saved) <= 0
+        else f"Of the policies, {best} has the lowest bill: {saved:,.0f} less than {against}."
     )
     if any(bill.total < bills.least.total - 0.5 for bill in bills.methods.values()):
         verdict += " A bill below the least possible rests on a larger store, or on unmet load."
     return verdict
 
 
-def _saving(bill: Bill, bills: Bills) -> float | None:
-    baseline = bills.methods[BASELINE].total
-    return 1 - bill.total / baseline if baseline > 0 else None
+def _saving(bill: Bill, baseline: Bill) -> float | None:
+    return 1 - bill.total / baseline.total if baseline.total > 0 else None
 
 
 def _above_least(name: str, bills: Bills) -> float | None:

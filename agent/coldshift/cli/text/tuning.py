@@ -6,16 +6,19 @@ from coldshift.cli.text.output import print_table, say
 from coldshift.cli.tune_log import StoreFromLog
 from coldshift.study.tune.variants import SUPPOSED_LOSS, order_of
 from coldshift.study.tune.worth import Trial, Tuning
+from coldshift_config.display import Display
 from coldshift_config.durations import WEEK_H, YEAR_H
 
 WORTH_A_NOTE = 0.005  # of the load, unmet
 COLUMNS = ("mean kW", "saving", "starts a day", "unmet")
 
 
-def print_store(found: StoreFromLog) -> None:
+def print_store(found: StoreFromLog, display: Display) -> None:
+    energy, degree = display.stored.unit, display.temperature.unit
+    per = "kelvin" if round(degree.scale, 6) == 1 else degree.symbol
     shown = {
-        "kwh_per_k": ("kWh for each kelvin", 1, ",.0f"),
-        "capacity_kwh": ("capacity, kWh", 1, ",.0f"),
+        "kwh_per_k": (f"{energy.symbol} for each {per}", degree.scale / energy.scale, ",.0f"),
+        "capacity_kwh": (f"capacity, {energy.symbol}", 1 / energy.scale, ",.0f"),
         "loss_per_h": ("loss, %/h", 100, ".2f"),
     }
     rows = []
@@ -30,10 +33,10 @@ def print_store(found: StoreFromLog) -> None:
     say()
 
 
-def print_tuning(tuning: Tuning) -> None:
+def print_tuning(tuning: Tuning, display: Display) -> None:
     words = cautions(tuning)
     _paragraph(
-        f"{tuning.sample.describe()} The machines are ideal, and fans are not counted. "
+        f"{tuning.sample.describe(display)} The machines are ideal, and fans are not counted. "
         f"Every saving is against the settings as stated: {tuning.stated.plant.policy}, "
         f"at {tuning.stated.outcome.mean_kw:,.1f} kW."
     )
@@ -48,7 +51,7 @@ def print_tuning(tuning: Tuning) -> None:
         ("pace", "How often shift aims to start each machine", "starts_per_day"),
     ):
         if trials := tuning.of(topic):
-            rows = [[trial.label, *_figures(trial, tuning)] for trial in trials]
+            rows = [[_label(trial, display), *_figures(trial, tuning)] for trial in trials]
             print_table(f"\n{title}", [header, *COLUMNS], rows)
             if topic in words:
                 _paragraph(words.pop(topic))
@@ -72,6 +75,13 @@ def cautions(tuning: Tuning) -> dict[str, str]:
         "timers": "The timers protect the motors, and are their maker's limits. They are priced "
         "here, and never recommended shorter.",
     }
+    if stated.rooms:
+        words["store"] = (
+            "This is what the rooms hold together, from usual down to cold. More means more "
+            "product, or a lower cold, which is the limit of whoever answers for the product."
+            if stated.store
+            else f"No room stores cooling, so these are supposed, with a loss of {SUPPOSED_LOSS}."
+        )
     if tuning.of("pace"):
         words["pace"] = "Each start wears a motor and its starter, so this is never raised."
     if not tuning.every_order_tried:
@@ -81,6 +91,9 @@ def cautions(tuning: Tuning) -> dict[str, str]:
             "shift moves the product's temperature between warm and cold. To run live, it needs "
             "[suction], the points temperature, suction_pressure and precool, and evaporators "
             "that hold suction pressure while precool is on."
+            if not stated.rooms
+            else "shift lowers each room's setpoint from usual towards cold. To run live, it needs "
+            "[suction], the point suction_pressure, and each room's temperature and setpoint."
         )
     if stated.tariff:
         stand_in = "shift stood in for plan, which stays the policy. " if tuning.keeps_plan else ""
@@ -106,6 +119,11 @@ def _verdict(tuning: Tuning) -> str:
         f"year of such load. They make {after.starts_per_day:.1f} starts a day in all, against "
         f"{before.starts_per_day:.1f}, within the same timers."
     )
+
+
+def _label(trial: Trial, display: Display) -> str:
+    store = trial.plant.store
+    return display.stored(store.capacity_kwh) if store and trial.topic == "store" else trial.label
 
 
 def _order(trial: Trial) -> str:

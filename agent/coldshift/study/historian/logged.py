@@ -84,6 +84,9 @@ class Logged:
     def of_machine(self, machine: Compressor) -> Readings:
         name, most_kw = owner("compressor", machine.name), MOST_POWER * machine.curve[-1][1]
         power_kw = self.within(Key(name, "power"), 0, most_kw)
+        if column := machine.columns.power:
+            unit = column.unit or next(self._units(Key(name, "power")), "kW")
+            power_kw *= machine.electric_per_kw(unit)
         if machine.columns.amps:
             from_amps_kw = machine.power_from_amps(self._amps(Key(name, "amps"), machine))
             power_kw = np.where(np.isnan(power_kw), from_amps_kw, power_kw)

@@ -21,11 +21,11 @@ UNLOADED_PCT, LOADED_PCT = 7.5, 94.0  # a slide this near an end tells of that e
 FEWEST_ROWS = 5  # in a band
 LEAST_RISE = 0.25  # of the curve's: a power that rises less with the slide tells nothing of it
 
-BY_TABLE = "its slide_table"
+BY_TABLE = "its slide_table or steps"
 BY_SHAPE = "its slide, shaped by its measured power"
 BY_POWER = "its power and its curve"
 BY_SPEED = "its speed and slide"
-BY_SLIDE = "its slide, taken as a straight line"
+BY_SLIDE = "its slide alone, which is a rough guide"
 NOT_LOGGED = "nothing: it has no columns"
 
 
@@ -111,7 +111,7 @@ def measured_ends(slides_pct: Floats, powers_kw: Floats) -> tuple[float | None, 
 
 
 def has_drive(machine: Compressor) -> bool:
-    return machine.columns.speed is not None
+    return machine.has_drive or machine.columns.speed is not None
 
 
 def _running(machine: Compressor, seen: Readings) -> Floats:
@@ -151,13 +151,14 @@ def _made_kw(
         return np.interp(on_curve_kw, powers_kw, coolings_kw) if rises else power_kw * np.nan
 
     shape: tuple[tuple[float, float], ...] = ()
+    stated = "slide_table" in machine.model_fields_set
     if machine.columns.speed:
         slide = np.nan_to_num(seen.slide_pct, nan=100.0) / 100
         by_speed_kw = most_kw * seen.speed_pct / 100
         made_kw, basis = np.maximum(least_kw + (by_speed_kw - least_kw) * slide, least_kw), BY_SPEED
     elif has_power and rises and (has_drive(machine) or not has_slide):
         made_kw, basis = by_power(rated_kw), BY_POWER
-    elif has_slide and machine.slide_table:
+    elif has_slide and machine.slide_table and (stated or machine.steps_pct):
         made_kw, basis = np.interp(seen.slide_pct, *np.array(machine.slide_table).T), BY_TABLE
     elif rises and len(slides_pct):
         inner = (slides_pct > UNLOADED_PCT) & (slides_pct < LOADED_PCT)
@@ -167,6 +168,7 @@ def _made_kw(
         made_kw, basis = np.interp(seen.slide_pct, at_pct, at_kw), BY_SHAPE
         shape = tuple(zip(map(float, at_pct), (at_kw / most_kw).tolist(), strict=True))
     else:
-        made_kw = np.interp(seen.slide_pct, [0, 100], [least_kw, most_kw])
+        straight = (0.0, least_kw), (100.0, most_kw)
+        made_kw = np.interp(seen.slide_pct, *np.array(machine.slide_table or straight).T)
         basis = BY_SLIDE if has_slide else BY_POWER if has_power else NOT_LOGGED
     return np.where(np.isnan(made_kw), by_power(rated_kw), made_kw), basis, shape

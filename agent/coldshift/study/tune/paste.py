@@ -24,7 +24,9 @@ def settings_toml(
     lines = _table("control", _control(written.get("control", {}), recommended))
     if Model(recommended).like_groups:
         lines.append(TAKING_TURNS)
-    if recommended.store and recommended.store != stated.store:
+    if recommended.store and recommended.store != stated.store and stated.rooms:
+        lines += ["", *_rooms(stated, recommended.store)]
+    elif recommended.store and recommended.store != stated.store:
         keys = _store(written.get("store", {}), stated, recommended.store)
         lines += ["", *_table("store", keys)]
         if not loss_measured:
@@ -51,14 +53,30 @@ def _control(written: Keys, plant: Plant) -> Keys:
     return keys
 
 
+def _rooms(stated: Plant, store: Store) -> list[str]:
+    """A log measures the rooms together, so each keeps its share of the whole."""
+    larger = store.capacity_kwh / stated.store.capacity_kwh if stated.store else 1.0
+    energy = parse_unit(stated.display_units["energy"], Kind.ENERGY)
+    return [
+        "# Under each [[room]], in place of its capacity or product:",
+        *(
+            f'# {room.name}: capacity = "{energy.from_inside(kwh):.0f} {energy.symbol}"'
+            for room in stated.rooms
+            if room.stores and (kwh := larger * stated.room_capacity_kwh(room))
+        ),
+    ]
+
+
 def _store(written: Keys, stated: Plant, store: Store) -> Keys:
     degrees = parse_unit(stated.display_units["temperature"], Kind.TEMPERATURE)
+    energy = parse_unit(stated.display_units["energy"], Kind.ENERGY)
+    capacity = float(f"{energy.from_inside(store.capacity_kwh):.4g}")
 
     def temperature(value_c: float) -> str:
         return f"{round(degrees.from_inside(value_c), 6):zg} {degrees.symbol}"
 
     texts = {
-        ("capacity", "capacity_kwh"): f"{store.capacity_kwh:.10g} kWh",
+        ("capacity", "capacity_kwh"): f"{capacity:.10g} {energy.symbol}",
         ("loss", "loss_per_h"): f"{100 * store.loss_per_h:g} %/h",
         ("warm", "warm_c"): temperature(store.warm_c),
         ("cold", "cold_c"): temperature(store.cold_c),
