@@ -14,10 +14,10 @@ from coldshift.study.compare_notes import notes_on
 from coldshift.study.comparison import BASELINE, TODAY, ComparedMethods, Method, Split
 from coldshift.study.historian.record import PlantHistory
 from coldshift.study.historian.today import as_it_ran, today_of
-from coldshift.study.tune.variants import with_control, with_order
-from coldshift.tariff.bill import bill
 from coldshift.study.orders import Order, Orders
 from coldshift.study.replay import Progress, replay, starts_in, unmet_in
+from coldshift.study.tune.variants import with_control, with_order
+from coldshift.tariff.bill import bill
 from coldshift.tariff.loading import load_rate
 from coldshift.tariff.rate import Rate
 from coldshift_config.durations import HOUR_S
@@ -88,7 +88,7 @@ def compare(
         bills=bills(plant, rate, steps, powers_kw) if rate else None,
         ran=ran,
         today=today,
-        todays_bill=today and rate and bill(rate, steps.times_s, steps.step_s, today.power_kw),
+        todays_bill=(bill(rate, steps.times_s, steps.step_s, today.power_kw) if today and rate else None),
     )
     ordered_kw = baseline_kw
     if extremes.best != model.order and (ran or plant.rooms):

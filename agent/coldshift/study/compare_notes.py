@@ -74,14 +74,15 @@ def _on_the_load(comparison: ComparedMethods, model: Model) -> Iterator[str]:
     steps = comparison.steps
     if beyond_h := (steps.load_kw > model.most_kw).sum() * steps.step_s / HOUR_S:
         yield (
-            f"The load is beyond the plant's {model.display.cooling(model.most_kw)} for {beyond_h:,.1f} h. "
-            "If the plant did carry it, check the load's unit and the curves."
+            f"The load is beyond the plant's {model.display.cooling(model.most_kw)} for "
+            f"{beyond_h:,.1f} h. If the plant did carry it, check the load's unit and the curves."
         )
     smallest_kw = min(curve.least_kw for curve in model.curves_in_service)
     if steps.load_kw.mean() < smallest_kw:
         yield (
             f"The mean load is below the least that any machine makes, "
-            f"{model.display.cooling(smallest_kw)}, so the savings come from not running idle. Check the load's unit."
+            f"{model.display.cooling(smallest_kw)}, so the savings come from not running idle. "
+            "Check the load's unit."
         )
     if steps.hours < WEEK_H:
         yield "The history is shorter than a week, so the savings may not be typical."

@@ -9,13 +9,13 @@ import typer
 from coldshift.cli import options
 from coldshift.cli.histories import load_history, print_notes, with_hints
 from coldshift.cli.text.fitting import curve_toml, machines_toml
-from coldshift.study.historian.curves import fit_machines
-from coldshift.study.historian.record import PlantHistory
-from coldshift_config.loader import load_plant
 from coldshift.cli.text.output import print_json, say, warn
 from coldshift.readers.hints import Hints
 from coldshift.study.fit import fit_curve
+from coldshift.study.historian.curves import fit_machines
+from coldshift.study.historian.record import PlantHistory
 from coldshift_config.errors import InputError
+from coldshift_config.loader import load_plant
 from coldshift_config.units import Kind, parse_quantity
 
 

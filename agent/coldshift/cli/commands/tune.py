@@ -70,7 +70,11 @@ def tune(
     measured = bool(found and found.estimate.loss_per_h)
     toml = settings_toml(written, stated, settings, loss_measured=measured)
     if as_json:
-        notes = [sample.describe(display), *(found.notes if found else ()), *cautions(tuning).values()]
+        notes = [
+            sample.describe(display.cooling),
+            *(found.notes if found else ()),
+            *cautions(tuning).values(),
+        ]
         store = found and {
             key: figure and figure._asdict() for key, figure in found.figures().items()
         }

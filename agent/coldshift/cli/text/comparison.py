@@ -130,7 +130,12 @@ def _print_bills(bills: Bills, against: str) -> None:
         )
     span = " to ".join(dict.fromkeys(month.label for month in (months[0], months[-1])))
     rows = [
-        [name, *_amounts(bill), _share(_saving(bill, bills.methods[against])), _share(_above_least(name, bills))]
+        [
+            name,
+            *_amounts(bill),
+            _share(_saving(bill, bills.methods[against])),
+            _share(_above_least(name, bills)),
+        ]
         for name, bill in every.items()
     ]
     say()

@@ -27,7 +27,9 @@ def curve_toml(result: Fit) -> str:
 
 def machines_toml(plant: Plant, fitted: dict[str, FittedMachine]) -> str:
     display = Display.of(plant.display_units)
-    head = "# Paste each machine's keys under its [[compressor]], above its other tables, in place\n"
+    head = (
+        "# Paste each machine's keys under its [[compressor]], above its other tables, in place\n"
+    )
     head += "# of any that it has. A history shows power, but never cooling."
     machines = ("\n".join(_lines(each, fitted[each.name], display)) for each in plant.compressors)
     return "\n\n".join([head, *machines])
@@ -37,7 +39,7 @@ def _lines(machine: Compressor, found: FittedMachine, display: Display) -> list[
     name = json.dumps(machine.name, ensure_ascii=False)
     if not found.rows:
         return _comment(f"{name} is not fitted. Assumed: {', '.join(found.assumed)}.")
-    pressures = " and ".join(map(display.pressure, machine.rated_at_kpa or ()))
+    pressures = " and ".join(display.pressure(kpa) for kpa in machine.rated_at_kpa or ())
     lines = [
         *_comment(
             f"{name}, at {pressures or 'the pressures of this history'}: fitted to "

@@ -1,12 +1,12 @@
 """A few weeks that stand for a long history, so that many replays stay quick."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from coldshift.arrays import Floats
 from coldshift.readers.series import Steps
-from coldshift_config.display import Display
 from coldshift_config.durations import HOUR_S, WEEK_S
 
 USUAL_WEEKS = 5
@@ -20,14 +20,14 @@ class SampledDays:
     whole: Steps
     weeks_s: tuple[float, ...] = ()  # when each chosen week began; none if all is replayed
 
-    def describe(self, display: Display) -> str:
+    def describe(self, cooling: Callable[[float], str] = "{:,.0f} kW".format) -> str:
         if not self.weeks_s:
             return f"Each replay covers the whole history, {self.whole.hours:,.0f} h."
         return (
             f"Each replay covers {len(self.weeks_s)} of the history's "
             f"{self.whole.hours * HOUR_S / WEEK_S:.0f} weeks, chosen to match its spread of load. "
-            f"Their mean is {display.cooling(self.steps.load_kw.mean())}, "
-            f"against {display.cooling(self.whole.load_kw.mean())} for the whole."
+            f"Their mean is {cooling(self.steps.load_kw.mean())}, "
+            f"against {cooling(self.whole.load_kw.mean())} for the whole."
         )
 
 
