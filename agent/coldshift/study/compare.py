@@ -88,7 +88,9 @@ def compare(
         bills=bills(plant, rate, steps, powers_kw) if rate else None,
         ran=ran,
         today=today,
-        todays_bill=(bill(rate, steps.times_s, steps.step_s, today.power_kw) if today and rate else None),
+        todays_bill=(
+            bill(rate, steps.times_s, steps.step_s, today.power_kw) if today and rate else None
+        ),
     )
     ordered_kw = baseline_kw
     if extremes.best != model.order and (ran or plant.rooms):

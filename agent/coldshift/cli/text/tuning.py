@@ -36,8 +36,8 @@ def print_store(found: StoreFromLog, display: Display) -> None:
 def print_tuning(tuning: Tuning, display: Display) -> None:
     words = cautions(tuning)
     _paragraph(
-        f"{tuning.sample.describe(display.cooling)} The machines are ideal, and fans are not counted. "
-        f"Every saving is against the settings as stated: {tuning.stated.plant.policy}, "
+        f"{tuning.sample.describe(display.cooling)} The machines are ideal, and fans are not "
+        f"counted. Every saving is against the settings as stated: {tuning.stated.plant.policy}, "
         f"at {tuning.stated.outcome.mean_kw:,.1f} kW."
     )
     orders = [

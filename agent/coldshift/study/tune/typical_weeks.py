@@ -1,17 +1,19 @@
 """A few weeks that stand for a long history, so that many replays stay quick."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from coldshift.arrays import Floats
 from coldshift.readers.series import Steps
+from coldshift_config.display import Measure
 from coldshift_config.durations import HOUR_S, WEEK_S
+from coldshift_config.units import Unit
 
 USUAL_WEEKS = 5
 LEVELS = 64  # at which two spreads of load are compared
 SWAP_ROUNDS = 3
+_IN_KW = Measure(Unit("kW"), 1.0)
 
 
 @dataclass(frozen=True)
@@ -20,7 +22,7 @@ class SampledDays:
     whole: Steps
     weeks_s: tuple[float, ...] = ()  # when each chosen week began; none if all is replayed
 
-    def describe(self, cooling: Callable[[float], str] = "{:,.0f} kW".format) -> str:
+    def describe(self, cooling: Measure = _IN_KW) -> str:
         if not self.weeks_s:
             return f"Each replay covers the whole history, {self.whole.hours:,.0f} h."
         return (
