@@ -152,7 +152,8 @@ def test_a_wrong_column_is_refused(run, old, new, words):
 def test_today_is_the_measured_power_and_the_curves_are_checked(run):
     found = json.loads(run(f"{COMPARE} --json").out)
     assert found["today"]["mean_kw"] == pytest.approx(POWER_KW.mean())
-    assert any(re.search("disagree.*: C2 drew 18% more", line) for line in found["notes"])
+    more = 30 / (100 + 150 * WAY.mean())
+    assert any(re.search(f"disagree.*: C2 drew {more:.0%} more", line) for line in found["notes"])
     # It ran in the best order, so the replay agrees with it, whatever the data sheet says.
     assert found["methods"]["fixed"]["mean_kw"] == pytest.approx(POWER_KW.mean(), rel=0.01)
     assert found["split"]["by_order"] < 0.01
@@ -183,7 +184,7 @@ def test_fit_finds_the_true_machine_and_its_keys_can_be_pasted(run):
 def test_tune_gives_a_plant_with_rooms_only_keys_that_it_accepts(run):
     surplus_kw = np.where(np.arange(ROWS) // 40 % 2, -300, 300)
     room_c = -23.5 - np.append(0, surplus_kw[:-1]).cumsum() / 30 / 250
-    write_log(**{"Room degC": room_c, "Made kW": 1400 + surplus_kw, "Load kW": 1400})
+    write_log(**{"Room (degC)": room_c, "Made kW": 1400 + surplus_kw, "Load kW": 1400})
     flags = "--step 1h --json --temperature Room --cooling Made --column Load"
     toml = json.loads(run(f"tune plant.toml log.csv {flags}").out)["toml"]
     capacity = re.search('Freezer 1: (capacity = ".*")', toml)[1]

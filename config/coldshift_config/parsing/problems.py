@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Collection, Iterator
-from typing import Any, NamedTuple, get_args
+from typing import Annotated, Any, NamedTuple, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
@@ -177,6 +177,8 @@ def _known_keys(keys: Keys) -> list[str]:
         while arguments := get_args(inner):
             if getattr(inner, "__origin__", None) in (dict, tuple, list):
                 next(remaining)  # the entry's name or index
+            if get_origin(inner) is Annotated:
+                arguments = arguments[:1]
             inner = next(a for a in reversed(arguments) if a not in (type(None), ...))
         table = inner
     return [field.alias or name for name, field in table.model_fields.items()]

@@ -22,14 +22,14 @@ from coldshift_config.units import Kind, parse_quantity
 @with_hints
 def fit(
     log_file: Annotated[
-        Path, typer.Argument(metavar="PLANT|LOG", help="The plant file, or one machine's log.")
+        Path, typer.Argument(metavar="FILE", help="The plant file, or one machine's log.")
     ],
     hints: Hints,
     history_file: Annotated[
-        Path | None, typer.Argument(metavar="[FILE]", help="With PLANT: a historian's file.")
+        Path | None, typer.Argument(metavar="HISTORY", help="After a plant file: a historian's file.")
     ] = None,
     cooling: Annotated[
-        str | None, typer.Option(metavar="COL", help="With LOG: the column of its cooling.")
+        str | None, typer.Option(metavar="COL", help="In one machine's log, the column of its cooling.")
     ] = None,
     power: Annotated[
         str | None,
@@ -52,7 +52,7 @@ def fit(
         return
     if history_file or cooling is None or power is None:
         raise InputError(
-            "give either PLANT FILE for every machine, or LOG --cooling COL --power COL for one."
+            "give PLANT HISTORY for every machine, or FILE --cooling COL --power COL for one."
         )
     if cooling == power:
         raise InputError(f'--cooling and --power both name "{power}". Give each its own column.')
