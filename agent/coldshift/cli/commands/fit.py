@@ -26,10 +26,12 @@ def fit(
     ],
     hints: Hints,
     history_file: Annotated[
-        Path | None, typer.Argument(metavar="HISTORY", help="After a plant file: a historian's file.")
+        Path | None,
+        typer.Argument(metavar="HISTORY", help="After a plant file: a historian's file."),
     ] = None,
     cooling: Annotated[
-        str | None, typer.Option(metavar="COL", help="In one machine's log, the column of its cooling.")
+        str | None,
+        typer.Option(metavar="COL", help="In one machine's log, the column of its cooling."),
     ] = None,
     power: Annotated[
         str | None,

@@ -8,9 +8,10 @@ import numpy as np
 from coldshift.control.model.plant import Model
 from coldshift.study.bound import bound_kw
 from coldshift.study.comparison import ComparedMethods
+from coldshift.study.historian.today import as_it_ran
 from coldshift.study.tune.trials import try_all
 from coldshift.study.tune.typical_weeks import SampledDays, representative
-from coldshift.study.tune.variants import STORE_FACTORS, with_policy, with_stores
+from coldshift.study.tune.variants import STORE_FACTORS, with_control, with_policy, with_stores
 from coldshift_config.schema.plant import Plant
 
 MOST_BEYOND = 0.001  # of the load: the bound leaves out what is beyond the plant, as if saved
@@ -35,11 +36,11 @@ class StoreSizes:
 
 
 def saving_by_size(plant: Plant, comparison: ComparedMethods, workers: int) -> StoreSizes:
-    sample = representative(comparison.steps)
+    plant, sample = as_it_ran(plant, comparison.ran), representative(comparison.steps)
     steps, model = sample.steps, Model(plant)
     curves = model.curves_in_service
     within = np.maximum(steps.load_kw - model.most_kw, 0).sum() <= MOST_BEYOND * steps.load_kw.sum()
-    stored = with_stores(plant, float(comparison.steps.load_kw.mean()))
+    stored = with_stores(with_control(plant, order=None), float(comparison.steps.load_kw.mean()))
     plants = {0.0: with_policy(plant, "fixed"), **stored}
     fair_kw = {}
     if not sample.weeks_s:  # then the comparison has already replayed these
