@@ -88,3 +88,12 @@ def test_check_shows_the_rooms_in_the_plants_units(tmp_path):
         (3, True),
         (7, False),
     ]
+
+
+def test_a_data_sheet_comes_out_in_its_own_units_and_marked_as_assumed():
+    run("init", "--example", "freezer")
+    result = run("check", "plant.toml")
+    assert "Cooling: 375 TR in all." in result.stdout
+    assert "assumed for C1, C2, R3" in result.stdout
+    machines = json.loads(run("check", "plant.toml", "--json").stdout)["machines"]
+    assert all(machine["curve_assumed"] for machine in machines)

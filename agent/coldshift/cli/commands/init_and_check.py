@@ -17,6 +17,7 @@ from coldshift.service.messages.sending import Delivery, Message, deliver
 from coldshift.tariff.loading import load_rate
 from coldshift.tariff.summary import rate_summary
 from coldshift_config import advice
+from coldshift_config.display import Display, Measure
 from coldshift_config.errors import InputError
 from coldshift_config.examples import EXAMPLES, example_text
 from coldshift_config.loader import load_plant
@@ -153,31 +154,40 @@ def _summary(plant: Plant) -> dict[str, Any]:
     }
 
 
+def _plain(measure: Measure, value: float) -> str:
+    """As it would be typed into a plant file."""
+    return measure.number(value).replace(",", "")
+
+
 def _print_summary(summary: dict[str, Any], plant_file: Path, units: dict[str, str]) -> None:
     say(f"{plant_file} is valid: {summary['name']}, policy {summary['policy']}.")
+    shown = Display.of(units)
+    cooling, unit = shown.cooling, shown.cooling.symbol
     print_table(
         "Machines, in running order",
-        ["machine", "cooling kW", "best at kW", "kW/kW at best", "COP at best"],
+        ["machine", f"cooling {unit}", f"best at {unit}", f"kW/{unit} at best", "COP at best"],
         [
             [
                 machine["name"],
-                f"{machine['least_kw']:.0f} to {machine['most_kw']:.0f}",
-                f"{machine['best_kw']:.0f}",
-                f"{machine['best_kw_per_kw']:.3f}",
+                f"{_plain(cooling, machine['least_kw'])} to {_plain(cooling, machine['most_kw'])}",
+                _plain(cooling, machine["best_kw"]),
+                f"{machine['best_kw_per_kw'] * cooling.unit.scale:.3f}",
                 f"{1 / machine['best_kw_per_kw']:.2f}",
             ]
             for machine in summary["machines"]
         ],
     )
-    say(f"Cooling: {summary['cooling_kw']:.0f} kW in all.")
+    say(f"Cooling: {_plain(cooling, summary['cooling_kw'])} {unit} in all.")
     if summary["assumed"]:
         say(summary["assumed"])
     if summary["rooms"]:
         print_rooms(summary["rooms"], units)
     elif store := summary["store"]:
         say(
-            f"Store: {store['capacity_kwh']:.0f} kWh from {store['warm_c']:.1f} down to "
-            f"{store['cold_c']:.1f} degC, or {store['hours']:.1f} h of the largest machine."
+            f"Store: {_plain(shown.stored, store['capacity_kwh'])} {shown.stored.symbol} from "
+            f"{shown.temperature.number(store['warm_c'], 1)} down to "
+            f"{shown.temperature(store['cold_c'], 1)}, "
+            f"or {store['hours']:.1f} h of the largest machine."
         )
     else:
         say("Store: none.")
