@@ -15,6 +15,7 @@ WARM_BAND = 0.2  # of that band, while a room nears `warm`
 SUDDEN, STAND_IN = 1.7, 2.0  # bands, for a start without delay and for one of a costlier machine
 STOP_SLACK = 0.05  # a machine stops if the others can do without it at this much higher suction
 NOISE_DELAYS = 10  # the time over which the swings are averaged
+NOISE_RESERVE = 4.0  # of cooling that a stop leaves in hand, for each share that suction swings by
 
 
 class Call(NamedTuple):
@@ -70,7 +71,7 @@ def weigh_call(
         if not (runs_away or _has_given_all(model, fleet, reach_kw, now_s)):
             band = math.inf
         if model.load_filter_s or model.by_thermostats or model.load_from != "meter":
-            steady_kw *= (1 + slow_error + 4 * noise) / (1 + STOP_SLACK)
+            steady_kw *= (1 + slow_error + NOISE_RESERVE * noise) / (1 + STOP_SLACK)
     else:
         swing_kw = min(abs(demand.kw - mean_kw), 2 * past.noise_kw + 0.005 * reach_kw)
         noise_kw = toward(past.noise_kw, swing_kw, NOISE_DELAYS)
