@@ -17,6 +17,7 @@ STEEPENING = 2.0  # the gain's rise at `low`
 LEAST_SIZE = 0.4  # of the largest machine: the load that the gain goes by
 DEAD_ZONE = 0.1  # of the span from low to high, on each side, where a meter carries the load
 METER_DOUBT, FILTER_DOUBT = 0.15, 0.01  # of a shortfall that only the meter shows
+NOISY, SLOWING = 0.025, 2.5  # with suction swinging this much, the integral is that much slower
 RELAXES = 4  # integral times, in which a meter that asks too much of full machines is set right
 
 
@@ -52,6 +53,7 @@ def follow_suction(
     *,
     nears_warm: bool,
     coils_shut: bool,
+    noise: float,
 ) -> SuctionDemand:
     """`coils_shut`: thermostats keep the coils of cold rooms shut, whatever the meter says."""
     reach_kw, error, push_kw, offset_kw = fleet.reach_kw(model), 0.0, 0.0, past.offset_kw
@@ -69,6 +71,8 @@ def follow_suction(
         push_kw = GAIN * acted_on * max(fleet.cooling_kw, LEAST_SIZE * model.largest_kw)
     share = min(elapsed_s / integral_s(model, elapsed_s), 0.1)
     if meter_kw is None:
+        # A quick integral lags behind rooms that switch as a whole, and so keeps them in step.
+        share /= 1 + SLOWING * min(noise / NOISY, 1.0) ** 2
         # What the machines are told is itself the integral, which therefore cannot wind up.
         offset_kw = min(offset_kw + share * (fleet.told_kw - offset_kw), reach_kw)
         return SuctionDemand(max(offset_kw + push_kw, 0.0), offset_kw, error)

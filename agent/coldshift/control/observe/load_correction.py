@@ -62,6 +62,7 @@ def estimate(
         demand = follow_suction(
             model, past.demand, fleet, meter_kw, snapshot.suction_kpa, elapsed_s,
             nears_warm=nears_warm, coils_shut=cold and snapshot.hold,
+            noise=past.call.noise,
         )  # fmt: skip
         call = weigh_call(model, past.call, demand, fleet, snapshot.time_s, elapsed_s, nears_warm)
         load_kw = load_kw if model.by_thermostats else demand.kw
