@@ -66,7 +66,7 @@ def _fit(machine: Compressor, ran: MachineHistory) -> FittedMachine:
     table = _slide_table(ran, coolings_kw)
     if ran.basis in (working.BY_SHAPE, working.BY_SLIDE):
         parts["how the slide loads it"] = table is not None
-    source = "typical of its type" if machine.curve_assumed else "the plant file's"
+    source = "from rated and its type" if machine.curve_assumed else "the plant file's"
     return FittedMachine(
         tuple(zip(coolings_kw.tolist(), fitted_kw.tolist(), strict=True)),
         table,
