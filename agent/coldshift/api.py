@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from coldshift.arrays import Floats
+from coldshift.closed_loop import with_expected
 from coldshift.readers import log, series
 from coldshift.readers.hints import DateOrder, DecimalMark, Hints
 from coldshift.study import compare as comparing
@@ -129,6 +130,7 @@ def replay(
 def compare(plant: Plant, history: History, *, step: str = "1min") -> Comparison:
     """Every method on one history."""
     found = comparing.compare(plant, _steps(history, step), history=history._ran)
+    found = with_expected(plant, found)
     summary = found.summary()
     table = pd.DataFrame.from_dict(summary["methods"], orient="index").rename_axis("method")
     return Comparison(table, summary, (plant, history, found))

@@ -1,6 +1,7 @@
 """The report, opened from a file in a real Chromium with no network."""
 
 import re
+from dataclasses import replace
 from datetime import UTC, datetime
 
 import numpy as np
@@ -8,10 +9,12 @@ import pytest
 from playwright.sync_api import expect
 
 from coldshift.cli.main import main
+from coldshift.closed_loop import with_expected
 from coldshift.readers.series import Steps
 from coldshift.study.compare import compare
 from coldshift.study.report import render_report
-from support.made_up.plants import TABLE_I, make_plant, write_plant
+from support.made_up.comparisons import steps_of
+from support.made_up.plants import TABLE_I, make_plant, make_room_plant, write_plant
 from support.made_up.store_logs import swinging_load
 from support.peers.browser import chromium
 
@@ -66,10 +69,12 @@ def test_the_saving_the_bills_and_the_timeline(opened, tmp_path):
     comparison = compare(plant, steps)
     (tmp_path / "r.html").write_text(render_report(plant, comparison, "load.csv"), "utf-8")
     page = opened(tmp_path / "r.html")
-    fixed, shift = (comparison.methods[name] for name in ("fixed", "shift"))
+    fixed = comparison.baseline
 
     expect(page.locator("header")).to_contain_text("72 hours, from 30 May 2024 to 1 June 2024")
-    expect(page.locator("#saving b").first).to_have_text(f"{shift.saving:.1%}")
+    policy = page.locator("#saving h2 code").inner_text()
+    chosen = comparison.methods[policy]
+    expect(page.locator("#saving b").first).to_have_text(f"{chosen.saving:.1%}")
     expect(page.locator("#saving b").first).to_be_in_viewport()
     assert sorted(page.locator("#methods code").all_inner_texts()) == sorted(comparison.methods)
     for chart in (*CHARTS, "sizes", "months"):
@@ -88,14 +93,15 @@ def test_the_saving_the_bills_and_the_timeline(opened, tmp_path):
     june = figures(page.locator("[data-method=fixed] tbody tr").last)
     assert june[:3] == pytest.approx([energy, demand, energy + demand], abs=0.51)
     assert june[5] == pytest.approx(comparison.bills.least.months[1].total, abs=0.51)
-    totals = [comparison.bills.methods[x].total for x in ("fixed", "optimal", "shift", "plan")]
+    before, after = (comparison.bills.methods[name] for name in ("fixed", policy))
+    yearly = (before.energy - after.energy) * 365 / 3 + (before.demand - after.demand) * 12 / 2
     saved = float(page.locator("#money b").last.inner_text().replace(",", ""))
-    assert saved == pytest.approx(totals[0] - min(totals[1:]), abs=0.002 * totals[0])
+    assert saved == pytest.approx(yearly, rel=0.05)
 
     shown = traces(page, "timeline")
     assert shown["Load"]["x"][0] == "2024-05-30 00:00:00.000"
-    assert shown["C2"]["y"] == pytest.approx(shift.cooling_kw[:, 1], abs=0.1)
-    assert shown["Store"]["y"] == pytest.approx(shift.stored_kwh / 40, abs=0.1)
+    assert shown["C2"]["y"] == pytest.approx(chosen.cooling_kw[:, 1], abs=0.1)
+    assert shown["Store"]["y"] == pytest.approx(chosen.stored_kwh / 40, abs=0.1)
     page.get_by_label("fixed", exact=True).check()
     assert traces(page, "timeline")["C2"]["y"] == pytest.approx(fixed.cooling_kw[:, 1], abs=0.1)
     page.get_by_role("button", name="Day").click()
@@ -122,18 +128,63 @@ def test_the_command_keeps_names_as_text_on_a_plant_with_no_store(opened, tmp_pa
 
     expect(page.locator("h1")).to_have_text(HOSTILE[1])
     expect(page.locator("header")).to_contain_text(load.name)
-    expect(page.locator("#money")).to_contain_text(HOSTILE[0])
+    expect(page.locator("#assumptions")).to_contain_text(HOSTILE[0])
     expect(page.locator("#duties tbody th")).to_have_text(HOSTILE)
     expect(page.locator("#curves .legendtext")).to_have_text(HOSTILE)
     page.locator("#staging .nsewdrag").hover()
     expect(page.locator("#staging .hoverlayer")).to_contain_text(HOSTILE[1])
     assert page.evaluate("[window.hit, document.images.length]") == [None, 0]
-    expect(page.locator("#saving")).to_contain_text("with no precooling")
+    expect(page.locator("#assumptions")).to_contain_text("No precooling")
     expect(page.locator("#saving")).to_contain_text("With a supposed store")
 
 
-def words(plant, steps):
-    page = render_report(plant, compare(plant, steps), "load.csv", ["2 rows were dropped."])
+@pytest.fixture(scope="module")
+def with_rooms():
+    plant = make_room_plant(plant={"units": "US"})
+    return plant, with_expected(plant, compare(plant, steps_of([3600] * 12)))
+
+
+def expecting(comparison, bills=(None, None), **figures):
+    found = replace(comparison.expected, **{"order_pct": 0.0} | figures)
+    before, after = (replace(found.before, mean_kw=1000.0, yearly_bill=each) for each in bills)
+    return replace(comparison, expected=replace(found, before=before, after=after))
+
+
+def test_the_expected_saving_fits_a_phone_and_two_printed_pages(opened, tmp_path, with_rooms):
+    plant, comparison = with_rooms
+    comparison = expecting(comparison, saving_pct=5.0, low_pct=2.5, high_pct=7.5)
+    (tmp_path / "r.html").write_text(render_report(plant, comparison, "load.csv"), "utf-8")
+    page = opened(tmp_path / "r.html")
+    expect(page.locator("#saving b")).to_have_text(["5.0%", "440 MWh", "44,000"])
+    expect(page.locator("#saving")).to_contain_text("220 to 660 MWh")
+    expect(page.locator("#rooms tbody th")).to_have_text([room.name for room in plant.rooms])
+    assert 28 < traces(page, "day")["Today"]["y"][0] < 45  # in °F
+    assert traces(page, "curves")["C1"]["x"][-1] == pytest.approx(3000 / 3.51685, abs=0.1)
+    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="Letter"))) <= 2
+    page.set_viewport_size({"width": 375, "height": 740})
+    expect(page.locator("#money")).to_be_in_viewport(ratio=1)
+    page.wait_for_function("() => document.documentElement.scrollWidth <= 375")
+
+
+@pytest.mark.parametrize(
+    ("figures", "advice"),
+    [
+        ({"saving_pct": 0.4}, "Nothing to gain here"),
+        ({"saving_pct": 5.0, "bills": (100.0, 101.0)}, "coldshift would raise the bill"),
+        ({"saving_pct": 7.4, "order_pct": 7.0}, "That needs no coldshift"),
+    ],
+)
+def test_coldshift_is_not_recommended_where_it_adds_nothing(with_rooms, figures, advice):
+    plant, comparison = with_rooms
+    said = words(plant, None, expecting(comparison, **figures))
+    assert advice in said
+    assert "Worth a" not in said
+
+
+def words(plant, steps, comparison=None):
+    page = render_report(
+        plant, comparison or compare(plant, steps), "load.csv", ["2 rows were dropped."]
+    )
     return " ".join(
         re.sub(r"<[^>]+>", "", page[page.index("<main>") : page.index("</main>")]).split()
     )
@@ -141,7 +192,7 @@ def words(plant, steps):
 
 @pytest.mark.parametrize(
     ("scale", "warning"),
-    [(0, "saved nothing here"), (0.01, "below the least"), (3, "was not met when it was needed")],
+    [(0, "Nothing to gain here"), (0.01, "below the least"), (3, "was not met when it was needed")],
 )
 def test_a_doubtful_load_is_warned_of_beside_the_saving(scale, warning):
     day = swinging_load(days=1)
@@ -151,16 +202,16 @@ def test_a_doubtful_load_is_warned_of_beside_the_saving(scale, warning):
 
 def test_with_next_to_no_store_the_report_speaks_for_no_precooling():
     said = words(make_plant(store={"capacity": "1 kWh"}), swinging_load(days=1))
-    assert "with no precooling, would have saved:" in said
+    assert "policy shift" not in said
     assert "Precooling gains next to nothing" in said
 
 
-def test_the_policy_that_saves_the_most_money_is_named_beside_the_one_that_saves_energy():
+def test_with_a_tariff_the_bill_decides_the_recommendation():
     dear = {"price": "2 $/kWh", "hours": "11:00-14:00"}
     leaky = {"capacity": "12000 kWh", "loss": "4 %/h"}  # so that filling it costs energy
     plant = make_plant(tariff={"energy": [dear, {"price": "0.05 $/kWh"}]}, store=leaky)
     said = words(plant, swinging_load(2, 1800.0, MAY_30_S))
-    assert re.search(r"the policy shift .* most money: precooling .* That is plan", said)
+    assert "coldshift with the policy plan" in said
 
 
 def test_gaps_dropped_rows_and_the_plants_own_degrees_are_stated():

@@ -6,6 +6,7 @@ from typing import Any
 from coldshift.arrays import Floats
 from coldshift.readers.series import Steps
 from coldshift.study.bills import Bills
+from coldshift.study.expected import Expected
 from coldshift.study.historian.record import PlantHistory
 from coldshift.study.historian.today import Today
 from coldshift.tariff.bill import Bill
@@ -81,6 +82,7 @@ class ComparedMethods:
     today: Today | None = None  # where those tell of the power
     todays_bill: Bill | None = field(default=None, repr=False)
     split: Split | None = None  # None where there is no power to save
+    expected: Expected | None = None  # the closed loop adds it
 
     @property
     def baseline(self) -> Method:
@@ -107,6 +109,7 @@ class ComparedMethods:
             "today": self.today and self.today.summary() | {"bill": bill},
             "split": self.split and self.split.summary(),
             "methods": {name: method.summary() for name, method in self.methods.items()},
+            "expected": self.expected and self.expected.summary(),
             "left_out": self.left_out,
             "every_order_tried": self.every_order_tried,
             "proposition_3_bound": self.proposition_3,

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from coldshift import closed_loop
 from coldshift.cli import options
 from coldshift.cli.histories import load_history, showing_progress, with_hints
 from coldshift.cli.text.bills import rate_for
@@ -41,6 +42,9 @@ def compare(
     total = len(steps.load_kw) * len(comparing.replayed_policies(plant))
     with showing_progress("Comparing", total) as progress:
         comparison = comparing.compare(plant, steps, progress, rate=rate, history=history)
+    if closed_loop.can_expect(plant, comparison):
+        with showing_progress("Simulating", closed_loop.simulated_s(steps)) as progress:
+            comparison = closed_loop.with_expected(plant, comparison, progress)
     if as_json:
         print_json(comparison.summary())
     else:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from textwrap import fill
 
 from coldshift.cli.text.bills import LEAST, peak_cell
+from coldshift.cli.text.expected import expected_lines
 from coldshift.cli.text.output import note, print_table, say
 from coldshift.readers.series import Steps
 from coldshift.study.bills import Bills
@@ -41,6 +42,9 @@ def print_comparison(comparison: ComparedMethods, display: Display) -> None:
         _print_bills(bills, against)
         say()
         say(fill(_verdict_on_bills(bills, comparison.policies, against), WIDTH))
+    if comparison.expected:
+        say()
+        say(fill(" ".join(expected_lines(comparison.expected)), WIDTH))
 
 
 def print_notes(comparison: ComparedMethods) -> None:

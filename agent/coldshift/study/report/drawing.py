@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from coldshift.arrays import Floats
 from coldshift.control.model.plant import Machine
+from coldshift_config.display import Measure
 
 Json = dict[str, Any]
 
@@ -29,6 +31,11 @@ def label(name: str) -> str:
 
 def values(numbers: ArrayLike) -> list[float | None]:
     return [None if np.isnan(x) else x for x in np.round(np.asarray(numbers, float), 2).tolist()]
+
+
+def in_unit(measure: Measure, numbers: ArrayLike) -> Floats:
+    """Of cooling, or of stored cooling."""
+    return np.asarray(numbers, np.float64) / measure.unit.scale
 
 
 def line(name: str, x: ArrayLike, y: ArrayLike, colour: str, **style: object) -> Json:

@@ -13,13 +13,12 @@ from plotly.offline import get_plotlyjs  # type: ignore[import-untyped]
 
 from coldshift.control.model.plant import Model
 from coldshift.study.comparison import ComparedMethods
-from coldshift.study.report import charts, money, tables
-from coldshift.study.report.best_policy import best_of
+from coldshift.study.report import charts, money, rooms, tables, verdict
 from coldshift.study.report.store_sizes import saving_by_size
 from coldshift.study.report.timeline import timeline
-from coldshift_config.durations import HOUR_S, YEAR_H
+from coldshift_config.display import Display, Measure
+from coldshift_config.durations import HOUR_S
 from coldshift_config.schema.plant import Plant, Store
-from coldshift_config.units import Kind, parse_unit
 
 
 def render_report(
@@ -33,23 +32,25 @@ def render_report(
     """`notes` tell how the history was read. `workers` processes share the store's replays."""
     model, steps, zone = Model(plant), comparison.steps, ZoneInfo(plant.site.timezone)
     fixed = comparison.baseline
-    method = best_of(comparison, lambda each: each.fair_kw)
-    billing = money.billing(comparison)
-    shown = {each.name: each for each in (fixed, method, billing.cheapest if billing else method)}
+    billing, expected = money.billing(comparison), comparison.expected
+    method, units = verdict.replays_best(comparison, billing), Display.of(plant.display_units)
+    shown = {each.name: each for each in (fixed, method)}
     sizes = saving_by_size(plant, comparison, workers)
     figures = {
         "slides-before": charts.slides(model, fixed),
         "slides-after": charts.slides(model, method),
-        "curves": charts.curves(model),
-        "orders": charts.orders(model, comparison),
-        "staging": charts.staging(model),
-        "load": charts.load(steps, zone),
-        "sizes": charts.sizes(sizes, comparison),
+        "curves": charts.curves(model, units.cooling),
+        "orders": charts.orders(model, comparison, units.cooling),
+        "staging": charts.staging(model, units.cooling),
+        "load": charts.load(steps, zone, units.cooling),
+        "sizes": charts.sizes(sizes, comparison, units.stored),
     }
     if billing and len(billing.bills.least.months) > 1:
         figures["months"] = money.months_chart(billing)
+    if expected and plant.rooms:
+        figures["day"] = rooms.typical_day(plant, expected, units.temperature)
     scripts = [get_plotlyjs().replace("</script", r"<\/script"), _asset("report.js")]
-    saved_kw = fixed.fair_kw - method.fair_kw
+    through_time = timeline(model, steps, [*shown.values()], zone, units.cooling)
     return (
         _environment()
         .get_template("report.html")
@@ -65,16 +66,22 @@ def render_report(
             method=method,
             shown=list(shown),
             billing=billing,
-            band=plant.store and _band(plant, plant.store),
+            band=plant.store and _band(plant.store, units.temperature),
             gaps_h=(steps.times_s[-1] + steps.step_s - steps.times_s[0]) / HOUR_S - steps.hours,
-            saved_kw=saved_kw,
-            yearly_mwh=saved_kw * YEAR_H / 1000,
+            units=units,
+            expected=expected,
+            measured=comparison.ran is not None,
+            verdict=verdict.of_closed_loop(expected)
+            if expected
+            else verdict.of_replay(comparison, billing),
+            rooms=rooms.rows(plant, expected) if expected else [],
+            assumed_curves=[each.name for each in plant.compressors if each.curve_assumed],
             least_kw=min(curve.least_kw for curve in model.curves_in_service),
             sizes=sizes,
-            methods=tables.methods(comparison),
+            methods=tables.methods(comparison, units.stored),
             duties=tables.duties(model, fixed, method),
             meanings=tables.MEANINGS,
-            data={"figures": figures, "timeline": timeline(model, steps, [*shown.values()], zone)},
+            data={"figures": figures, "timeline": through_time},
             style=_asset("report.css"),
             scripts=scripts,
             script_hashes=" ".join(map(_hash, scripts)),
@@ -83,11 +90,10 @@ def render_report(
     )
 
 
-def _band(plant: Plant, store: Store) -> str:
-    """In the unit of the plant's own thermometer."""
-    unit = parse_unit(plant.display_units["temperature"], Kind.TEMPERATURE)
-    cold, warm = (tables.number(unit.from_inside(x), 1) for x in (store.cold_c, store.warm_c))
-    return f"{cold} and {warm}\N{NO-BREAK SPACE}{unit.symbol.replace('deg', '°')}"
+def _band(store: Store, temperature: Measure) -> str:
+    return tables.minus(
+        f"{temperature.number(store.cold_c)} and {tables.degrees(temperature(store.warm_c))}"
+    )
 
 
 def _environment() -> Environment:
@@ -98,7 +104,15 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    for each in (tables.number, tables.amount, tables.money, tables.percent, tables.day):
+    for each in (
+        tables.number,
+        tables.about,
+        tables.percent,
+        tables.change,
+        tables.minus,
+        tables.degrees,
+        tables.day,
+    ):
         environment.filters[each.__name__] = each
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment

@@ -8,6 +8,7 @@ import numpy as np
 from coldshift.arrays import Floats
 from coldshift.control.model.plant import Model
 from coldshift.study.comparison import ComparedMethods, Method
+from coldshift_config.display import Measure
 
 FULL_PCT = 99.0  # as in the paper
 
@@ -35,16 +36,29 @@ class Duty(NamedTuple):
 
 
 def number(value: float, decimals: int = 0) -> str:
-    return f"{value:z,.{decimals}f}".replace("-", "−")
+    return minus(f"{value:z,.{decimals}f}")
+
+
+def minus(text: str) -> str:
+    return text.replace("-", "−")
+
+
+def degrees(text: str) -> str:
+    return text.replace("deg", "°")
+
+
+def about(value: float) -> str:
+    """An estimate, to two figures."""
+    return number(float(f"{value:.2g}"), int(abs(value) < 9.95))
+
+
+def change(share: float) -> str:
+    return "+" * (share >= 0.0005) + percent(share)
 
 
 def amount(value: float) -> str:
     """With at least three figures, down to a hundredth."""
     return number(value, sum(abs(value) < limit for limit in (9.995, 99.95)))
-
-
-def money(value: float) -> str:
-    return number(value, 0 if abs(value) >= 1000 else 2)
 
 
 def day(moment: datetime) -> str:
@@ -55,7 +69,7 @@ def percent(share: float, decimals: int = 1) -> str:
     return number(100 * share, decimals) + "%"
 
 
-def methods(comparison: ComparedMethods) -> dict[str, dict[str, str]]:
+def methods(comparison: ComparedMethods, stored: Measure) -> dict[str, dict[str, str]]:
     """Each method's cells, by heading."""
     days = comparison.steps.hours / 24
     return {
@@ -65,7 +79,7 @@ def methods(comparison: ComparedMethods) -> dict[str, dict[str, str]]:
             "MWh": amount(each.energy_kwh / 1000),
             "Starts a day": number(sum(each.starts.values()) / days, 1) if each.starts else "–",
             "Time in trim": percent(each.trim_share, 0),
-            "Store, MWh": amount(each.store_kwh / 1000) if each.store_kwh else "–",
+            f"Store, {stored.symbol}": stored.number(each.store_kwh) if each.store_kwh else "–",
         }
         for name, each in comparison.methods.items()
     }

@@ -11,7 +11,17 @@ from coldshift.arrays import Floats
 from coldshift.control.model.plant import Model
 from coldshift.readers.series import Steps
 from coldshift.study.comparison import Method
-from coldshift.study.report.drawing import COLOURS, INK, Json, axis, figure, line, machine_area
+from coldshift.study.report.drawing import (
+    COLOURS,
+    INK,
+    Json,
+    axis,
+    figure,
+    in_unit,
+    line,
+    machine_area,
+)
+from coldshift_config.display import Measure
 
 MOST_BYTES = 3_000_000
 LEVELS = 65535  # a value is kept in two bytes
@@ -50,11 +60,13 @@ def _on_the_clock(times_s: Floats, zone: ZoneInfo) -> Floats:
     return times_s + offsets_s
 
 
-def timeline(model: Model, steps: Steps, methods: Sequence[Method], zone: ZoneInfo) -> Json:
+def timeline(
+    model: Model, steps: Steps, methods: Sequence[Method], zone: ZoneInfo, cooling: Measure
+) -> Json:
     """An empty figure, and each method's series by trace. The page fills in the span shown."""
     traces = [machine_area(model.machines[index], [], []) for index in model.order]
     traces.append(line("Load", [], [], INK, width=1.3, shape="hv"))
-    x, y, more = axis("", type="date", fixedrange=False), axis("Cooling, kW"), {}
+    x, y, more = axis("", type="date", fixedrange=False), axis(f"Cooling, {cooling.symbol}"), {}
     if model.store:
         store = line("Store", [], [], COLOURS[7], width=1.5)
         traces.append({**store, "yaxis": "y2", "showlegend": False})
@@ -68,16 +80,18 @@ def timeline(model: Model, steps: Steps, methods: Sequence[Method], zone: ZoneIn
         "width_ms": bins.width_ms,
         "times_ms": b64encode(bins.times_ms.astype("<f8").tobytes()).decode(),
         "methods": {
-            method.name: [_packed(bins.means(each)) for each in _series(model, steps, method)]
+            method.name: [
+                _packed(bins.means(each)) for each in _series(model, steps, method, cooling)
+            ]
             for method in methods
         },
     }
 
 
-def _series(model: Model, steps: Steps, method: Method) -> Iterator[Floats]:
+def _series(model: Model, steps: Steps, method: Method, cooling: Measure) -> Iterator[Floats]:
     for index in model.order:
-        yield np.asarray(method.cooling_kw)[:, index]
-    yield steps.load_kw
+        yield in_unit(cooling, np.asarray(method.cooling_kw)[:, index])
+    yield in_unit(cooling, steps.load_kw)
     if model.store:
         yield 100 * np.asarray(method.stored_kwh) / model.store.capacity_kwh
 

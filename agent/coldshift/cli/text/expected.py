@@ -1,0 +1,19 @@
+"""What a live run would deliver, in a few lines."""
+
+from collections.abc import Iterator
+
+from coldshift.study.expected import Expected
+
+
+def expected_lines(found: Expected) -> Iterator[str]:
+    yield (
+        f"Expected of a live run with {found.policy}: {found.saving_pct:z.1f}% "
+        f"({found.low_pct:z.1f}% to {found.high_pct:z.1f}%) of the compressors' and fans' energy, "
+        f"or {found.yearly_kwh(found.saving_pct) / 1000:z,.0f} MWh a year. That is from "
+        f"{found.days} of these days on the simulator, against the plant as it runs today."
+    )
+    if found.order_suffices:
+        yield f"Tighter staging in the PLC would give {found.order_pct:.1f}%, with no coldshift."
+    elif not found.worthwhile:
+        yield f"Nothing to gain here{': it would raise the bill' * found.raises_bill}."
+    yield from found.notes

@@ -1,0 +1,71 @@
+"""What a live run would deliver. `coldshift.closed_loop` works it out on the simulator."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from coldshift.arrays import Floats
+from coldshift_config.durations import YEAR_H
+
+WORTH_PCT = 1.0  # a smaller saving would not repay the work, and no meter would show it
+
+
+@dataclass(frozen=True)
+class Running:
+    """The simulated plants under one master."""
+
+    mean_kw: float  # compressors and fans
+    starts_per_day: float  # of all machines together
+    rooms_c: dict[str, tuple[float, float, float]]  # each room's coldest, mean and warmest air
+    yearly_bill: float | None  # with a [tariff]
+    typical_day_c: Floats = field(repr=False)  # a row for each minute, a column for each room
+
+
+@dataclass(frozen=True)
+class Expected:
+    """Savings are in percent of the compressors' and the fans' energy today."""
+
+    policy: str
+    saving_pct: float
+    low_pct: float
+    high_pct: float
+    order_pct: float  # the part that a better order alone would give
+    days: int  # that were simulated, each on another plant
+    before: Running
+    after: Running
+    notes: tuple[str, ...] = ()
+
+    def yearly_kwh(self, saving_pct: float) -> float:
+        return saving_pct / 100 * self.before.mean_kw * YEAR_H
+
+    @property
+    def yearly_money(self) -> float | None:
+        """What comes off the bill."""
+        before, after = self.before.yearly_bill, self.after.yearly_bill
+        return None if before is None or after is None else before - after
+
+    @property
+    def raises_bill(self) -> bool:
+        return (self.yearly_money or 0.0) < 0
+
+    @property
+    def worthwhile(self) -> bool:
+        """Whether coldshift adds enough to a better order, which needs no coldshift."""
+        return self.saving_pct - self.order_pct >= WORTH_PCT and not self.raises_bill
+
+    @property
+    def order_suffices(self) -> bool:
+        """Twice the least worth having, since it is the difference of two estimates."""
+        return not self.worthwhile and self.order_pct >= 2 * WORTH_PCT
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "policy": self.policy,
+            "saving_pct": self.saving_pct,
+            "low_pct": self.low_pct,
+            "high_pct": self.high_pct,
+            "order_pct": self.order_pct,
+            "worthwhile": self.worthwhile,
+            "yearly_kwh": self.yearly_kwh(self.saving_pct),
+            "yearly_money": self.yearly_money,
+            "notes": list(self.notes),
+        }
