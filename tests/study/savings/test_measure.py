@@ -37,3 +37,9 @@ def test_hours_in_which_the_agent_dropped_out_stay_its_own():
     out = np.isin(np.arange(len(on)) % 144, range(12, 17))
     dropped = trial_of(times_s, power_kw, on * ~out, wet_c)
     assert dropped.summary() == trial_of(times_s, power_kw, on, wet_c).summary()
+
+
+def test_blocks_are_found_though_every_inner_run_is_two():
+    times_s, power_kw, _, wet_c = made_up_trial(1)
+    on = np.repeat([1.0, 0, 0, 1, 1, 0, 0, 1, 1, 0], 7 * 24)
+    assert trial_of(times_s, power_kw, on, wet_c).blocks == (5, 5)

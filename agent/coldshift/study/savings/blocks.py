@@ -42,7 +42,10 @@ def as_assigned(record: PowerRecord) -> tuple[PowerRecord, float]:
     short[[0, -1]] = False
     record = replace(record, on=(runs.on | short)[runs.of_slice])
     runs = runs_of(record)
-    return record, _block_s(runs, np.ones_like(runs.on))
+    block_s = _block_s(runs, np.ones_like(runs.on))
+    # Pairs may fall so that every inner run is two blocks. The outer two then show one.
+    halves = np.allclose((runs.ends_s - runs.begins_s)[[0, -1]], block_s / 2, rtol=0.02)
+    return record, block_s / 2 if halves else block_s
 
 
 def _block_s(runs: Runs, counted: Mask) -> float:

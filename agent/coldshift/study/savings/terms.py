@@ -112,7 +112,7 @@ def _change_overs(
     on, since = runs.on[run], (times_s - runs.begins_s[run]) / day_s
     switched = np.append(runs.on[0], runs.on[1:] != runs.on[:-1])[run]
     left = np.where(on & (run < run[-1]), (runs.ends_s[run] - times_s) / day_s, np.inf)
-    fades = [*(FADES if fine else ()), *([1.0] if block_s > 1.5 * day_s else [])]
+    fades = FADES if fine else FADES[-1:] if block_s > 1.5 * day_s else ()
     first = switched * 1.0 * (since < 1)
     shapes = [first, *(switched * np.exp(-since / fade) for fade in fades)]
     accounts = [[shape * on, shape * ~on] for shape in shapes]
