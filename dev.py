@@ -6,6 +6,7 @@ python3 dev.py lint          ruff, mypy and import-linter
 python3 dev.py branches      check that every branch of the safety code is tested
 python3 dev.py mutate [NAME] check that those tests catch faults; NAME is, say, guard.motion
 python3 dev.py docs          draw the manual's diagrams and lists from the code again
+python3 dev.py floors        a smoke test at the lowest versions that pyproject.toml allows
 python3 dev.py lock          write the lock files again, after a change to pyproject.toml
 """
 
@@ -13,6 +14,7 @@ import hashlib
 import os
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -20,6 +22,20 @@ VENV = ROOT / ".venv"
 BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
 RUN_LOCK = ROOT / "requirements.lock"
 DEV_LOCK = ROOT / "requirements-dev.lock"
+# Between them, these use every dependency.
+SMOKE_TESTS = (
+    "tests/cli/test_commands.py",
+    "tests/cli/test_compare_and_fit.py",
+    "tests/cli/test_dry_run.py",
+    "tests/cli/test_help.py",
+    "tests/config/test_units.py",
+    "tests/drivers/test_opcua_certificates.py",
+    "tests/planning/test_pilot.py",
+    "tests/readers/test_files.py",
+    "tests/readers/test_workbooks.py",
+    "tests/service/messages/test_sending.py",
+    "tests/web/test_routes.py",
+)
 
 
 def call(*command: object) -> None:
@@ -77,6 +93,22 @@ def lint() -> None:
     call(BIN / "lint-imports")
 
 
+def floors() -> None:
+    """In a venv of its own, with the project installed as a wheel."""
+    ensure_uv()
+    with tempfile.TemporaryDirectory() as folder:
+        python = Path(folder, BIN.name, "python")
+        call(BIN / "uv", "venv", "--quiet", "--python", sys.executable, folder)
+        uv_install = (BIN / "uv", "pip", "install", "--python", python)
+        call(*uv_install, "--resolution=lowest-direct", "--requirement", "pyproject.toml")
+        lowest = Path(folder, "lowest.txt")
+        lowest.write_bytes(subprocess.check_output([BIN / "uv", "pip", "freeze", "-p", python]))
+        tools = ("pytest", "pytest-asyncio", "pytest-timeout", "hypothesis", "scipy", "tomli-w")
+        call(*uv_install, "--quiet", "--constraint", lowest, *tools)
+        call(*uv_install, "--quiet", "--no-deps", ROOT)
+        call(python, "-m", "pytest", "--quiet", "--tb=short", *SMOKE_TESTS)
+
+
 def become(program: str, arguments: list[str]) -> None:
     """Replaces this process, so that signals and the exit code belong to the program."""
     command = [str(BIN / program), *arguments]
@@ -92,6 +124,8 @@ def main(arguments: list[str]) -> None:
         sys.exit(__doc__)
     if arguments[0] == "lock":
         write_locks()
+    elif arguments[0] == "floors":
+        floors()
     elif arguments[0] == "lint":
         lint()
     elif arguments[0] == "docs":

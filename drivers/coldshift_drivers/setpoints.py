@@ -23,7 +23,7 @@ class Setpoint:
     def __init__(self, point: MappedPoint, room: RoomTable | None = None) -> None:
         self._room = room
         # A node counts in whole numbers until a reading shows otherwise, which is safe either way.
-        self._whole = not point.spec.is_modbus or point.spec.type != "float32"
+        self._whole = not point.spec.is_modbus or not point.spec.is_float
         self._point, self._unit = point, point.unit
         self._wanted: float | None = None
         self._held: float | None = None

@@ -53,7 +53,9 @@ class _Value:
 
     def __init__(self, point: MappedPoint) -> None:
         self.inverted = point.role.flag and point.spec.invert
-        self._wire = Wire(point) if point.spec.is_modbus else None
+        self._wire = (
+            Wire(point) if point.spec.is_modbus and point.spec.exponent_at is None else None
+        )
         self._words = [0] * point.spec.width
 
     def shown(self, value: float | bool) -> Reading:

@@ -13,7 +13,7 @@ _FLOAT_COUNT = 0.01  # the converter behind a float has its last digit too
 def one_count(point: MappedPoint) -> float:
     """The least change that the point shows, in the units used inside."""
     spec, unit = point.spec, point.unit
-    whole = spec.is_modbus and spec.type != "float32"
+    whole = spec.has_fixed_step
     return abs(unit.to_inside(spec.scale * (1.0 if whole else _FLOAT_COUNT)) - unit.to_inside(0.0))
 
 

@@ -2,9 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
+from coldshift_config.schema.plant import Plant
 from coldshift_config.wiring.points import MappedPoint
 from coldshift_drivers.modbus.codec import RegisterCodec
+from coldshift_drivers.plausible import Plausible
 from coldshift_drivers.readings import Reading
 
 # A sensor stops one count short of the code that means "no value".
@@ -14,6 +17,9 @@ _RAW_RANGES = {
     "int32": (-0x7FFF_FFFF, 0x7FFF_FFFF),
     "uint32": (0, 0xFFFF_FFFE),
     "float32": (-3e38, 3e38),
+    "int64": (-9e18, 9e18),
+    "uint64": (0, 18e18),
+    "float64": (-1e200, 1e200),
 }
 _NO_VALUE_WORDS = {
     "int16": [0x8000],
@@ -21,7 +27,23 @@ _NO_VALUE_WORDS = {
     "int32": [0x8000, 0],
     "uint32": [0xFFFF, 0xFFFF],
     "float32": [0x7FC0, 0],
+    "int64": [0x8000, 0, 0, 0],
+    "uint64": [0xFFFF] * 4,
+    "float64": [0x7FF8, 0, 0, 0],
 }
+
+
+def finest_exponent(plant: Plant, point: MappedPoint) -> int:
+    """The lowest power of ten, down to thousandths, at which every plausible value fits."""
+    spec, plausible = point.spec, Plausible(plant, point)
+    ends = (point.unit.from_inside(end) for end in (plausible.low, plausible.high))
+    most = max(abs((end - spec.offset) / spec.scale) for end in ends)
+    return next((n for n in range(-3, 11) if most <= _RAW_RANGES[spec.type][1] * 10.0**n), 0)
+
+
+def at_exponent(point: MappedPoint, exponent: int) -> MappedPoint:
+    keys = {"scale": point.spec.scale * 10.0**exponent, "exponent_at": None}
+    return replace(point, spec=point.spec.model_copy(update=keys))
 
 
 class _InvertedCodec(RegisterCodec):

@@ -29,6 +29,7 @@ def warnings(plant: Plant) -> list[str]:
         *_point_warnings(plant),
         *_panel_warnings(plant),
         *_node_warnings(plant),
+        *_parity_warnings(plant),
     ]
 
 
@@ -57,7 +58,7 @@ def _machine_warnings(machine: Compressor) -> Iterator[str]:
         yield f"{place}: ramp is shorter than slide_travel, so the slide will lag. Lengthen ramp."
     yield from _motor_warnings(machine)
     setpoint = machine.points.get("slide_setpoint")
-    if setpoint and setpoint.is_modbus and setpoint.type != "float32":
+    if setpoint and setpoint.has_fixed_step:
         step = abs(setpoint.scale)
         if step > _COARSEST_SLIDE_STEP_PERCENT:
             yield (
@@ -184,3 +185,12 @@ def _node_warnings(plant: Plant) -> Iterator[str]:
             f"{by_index[0]}{more}: ns= is an index that can change when the server restarts, and "
             "a command would then reach another node. Write nsu= and the namespace's URI."
         )
+
+
+def _parity_warnings(plant: Plant) -> Iterator[str]:
+    for name, device in plant.devices.items():
+        if device.parity_is_assumed:
+            yield (
+                f'{printable(f"[device.{name}]")}: parity is not stated, so "none" is used. '
+                'The default of Modbus itself is "even". State what the device is set to.'
+            )

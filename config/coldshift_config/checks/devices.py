@@ -7,7 +7,7 @@ from coldshift_config.parsing.problems import Problem, Tables, printable, quoted
 from coldshift_config.wiring.devices import Device
 from coldshift_config.wiring.endpoint import Endpoint, Scheme
 
-_MODBUS = ("unit_id", "max_gap", "pause", "write_multiple")
+_MODBUS = ("unit_id", "max_gap", "max_read", "pause", "write_multiple")
 _LINE = ("baud", "parity", "stop_bits")
 _CERTIFICATES = {
     "server_certificate": "the server's certificate, so that no other server is trusted",

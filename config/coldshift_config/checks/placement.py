@@ -29,6 +29,7 @@ def placement_problems(tables: Tables, entries: list[Entry], map_of: MapOf) -> I
             yield from _unknown_device(entry.keys, entry.stated, devices)
             yield from _unnamed_device(tables, entry, is_shared=map_of(entry.keys) is not None)
             yield from _protocol_problems(entry, devices.get(entry.device))
+            yield from _size_problems(entry, devices.get(entry.device))
     yield from _clash_problems(tables, entries, map_of)
 
 
@@ -63,6 +64,13 @@ def _protocol_problems(entry: Entry, device: Tables | None) -> Iterator[Problem]
     yield entry.problem(f"{text}, or name another device.", entry.address_keys[0])
 
 
+def _size_problems(entry: Entry, device: Tables | None) -> Iterator[Problem]:
+    most, width = (device or {}).get("max_read"), entry.point.width
+    if most is not None and width > most:
+        text = f"takes {width} registers, and its device's max_read is {most}. Raise max_read."
+        yield entry.problem(text, "type")
+
+
 def station_of(entry: Entry, devices: Tables) -> object:
     """What tells one device from another, whatever the file calls it. None if that is unknown."""
     if entry.keys[0] == "map":
@@ -78,7 +86,7 @@ def _clashes(tables: Tables, entries: list[Entry]) -> Iterator[tuple[Entry, Entr
     outputs: dict[object, list[Entry]] = {}
     for entry in entries:
         station = station_of(entry, tables.get("device") or {})
-        doubtful = entry.refused("device", "bit", "word_order", "byte_order", "on")
+        doubtful = entry.refused("device", "bit", "word_order", "byte_order", "on", "element")
         if not entry.role.output or not entry.has_address or doubtful or station is None:
             continue
         earlier = outputs.setdefault(station, [])

@@ -24,6 +24,8 @@ _ROLES_OF_KEY = {
 def point_problems(entry: Entry) -> Iterator[Problem]:
     yield from _address_problems(entry)
     yield from _role_problems(entry)
+    if entry.has_address and entry.point.node is None:
+        yield from _idle_keys(entry, ("element",), "except on an OPC UA node")
     yield from _flag_problems(entry) if entry.role.flag else _number_problems(entry)
 
 
@@ -37,6 +39,7 @@ def _address_problems(entry: Entry) -> Iterator[Problem]:
 
 
 def _node_problems(entry: Entry) -> Iterator[Problem]:
+    yield from _idle_keys(entry, ("exponent_at",), "on a node")
     yield from _idle_keys(entry, _LAYOUT_KEYS, "on a node, whose server knows its type")
     if entry.keys[0] == "points" and NAME_MARK in entry.stated["node"]:
         yield entry.problem(
@@ -56,7 +59,24 @@ def _table_problems(entry: Entry) -> Iterator[Problem]:
         use = "a coil or a holding register" if entry.role.flag else "a holding register"
         yield entry.problem(f"is read-only ({table}), but the agent writes it. Use {use}.", key)
     if address + entry.point.width - 1 > LAST_ADDRESS:
-        yield entry.problem("is the last address, and the type takes two. Use a lower one.", key)
+        count = "two" if entry.point.width == 2 else "four"
+        text = f"is too near the last address: the type takes {count}."
+        yield entry.problem(f"{text} Use a lower one.", key)
+    yield from _exponent_problems(entry)
+
+
+def _exponent_problems(entry: Entry) -> Iterator[Problem]:
+    point, key = entry.point, "exponent_at"
+    table, first = point.modbus_address
+    if entry.role.flag or entry.role.output or entry.name in HEARTBEATS:
+        yield from _idle_keys(entry, (key,), "except on a measurement")
+    elif point.exponent_at is None:
+        return
+    elif (address := point.exponent_address) is None:
+        like = f"like the point's own {entry.address_keys[0]}"
+        yield entry.problem(f"is not in the point's table ({table}). Write it {like}.", key)
+    elif first <= address < first + point.width:
+        yield entry.problem("is part of the value itself. Name the exponent's register.", key)
 
 
 def _idle_keys(entry: Entry, keys: tuple[str, ...], where: str) -> Iterator[Problem]:
@@ -102,8 +122,10 @@ def _bit_problems(entry: Entry) -> Iterator[Problem]:
     point = entry.point
     if point.bit is None or not point.is_modbus or entry.refused("type"):
         return
-    if point.type == "float32":
-        yield entry.problem('cannot be taken from a float32. Use a type like "uint16".', "bit")
+    if point.is_float:
+        yield entry.problem(
+            f'cannot be taken from a {point.type}. Use a type like "uint16".', "bit"
+        )
     elif point.bit >= 16 * point.width:
         yield entry.problem(f"is beyond {point.type}. Count the bits from 0 to 15.", "bit")
 

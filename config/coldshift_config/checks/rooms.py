@@ -87,7 +87,7 @@ def _setpoint_problems(entry: Entry, room: Tables) -> Iterator[Problem]:
     span = f"{low:g} to {high:g} {unit.symbol}" if stores else f"{high:g} {unit.symbol}"
     if (ends := point.valid_range) and not (ends[0] - 1e-6 <= low and high <= ends[1] + 1e-6):
         yield entry.problem(f"leaves out some of what is written, {span}. Widen it.", "range")
-    if not point.is_modbus or point.type == "float32":
+    if not point.is_modbus or point.is_float:
         return
     least, most = WHOLE_NUMBERS[point.type]
     raws = [(value - point.offset) / point.scale for value in (low, high)]

@@ -196,10 +196,12 @@ class Expansion:
         if not addresses:
             self._refuse(keys, f"moves no Modbus address. Remove it. Nodes take {NAME_MARK}.")
         lost = []
-        for point, key in addresses:
-            if type(address := point[key]) is int and moved_address(key, address, 0) is not None:
-                point[key] = moved_address(key, address, offset)
-                lost += [f"{key} = {quoted(address)}"] if point[key] is None else []
+        for point, kind in addresses:
+            for key in (kind, "exponent_at"):
+                address = point.get(key)
+                if type(address) is int and moved_address(kind, address, 0) is not None:
+                    point[key] = moved_address(kind, address, offset)
+                    lost += [f"{key} = {quoted(address)}"] if point[key] is None else []
         if lost:
             self._refuse(keys, f"moves the map's {lost[0]} out of its table. Use a smaller one.")
 

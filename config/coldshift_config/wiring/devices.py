@@ -34,6 +34,7 @@ class Device(Table):
 
     unit_id: int = Field(default=DEFAULT_UNIT_ID, ge=0, le=255)
     max_gap: int = Field(default=0, ge=0, le=120)  # unmapped addresses that a block read may span
+    max_read: int | None = Field(default=None, ge=1, le=125)  # addresses in one request
     pause_s: Seconds = Field(default=0.0, alias="pause")
     write_multiple: bool = False
     baud: int = Field(default=19200, ge=50, le=4_000_000)
@@ -64,6 +65,10 @@ class Device(Table):
                 'Write the name, like "PLC_PASSWORD", and not the password.'
             )
         return name
+
+    @property
+    def parity_is_assumed(self) -> bool:
+        return self.endpoint.scheme == "modbus-rtu" and "parity" not in self.model_fields_set
 
     @property
     def endpoint(self) -> Endpoint:

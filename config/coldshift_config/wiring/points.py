@@ -21,7 +21,11 @@ WHOLE_NUMBERS = {
     "int32": (-(2**31), 2**31 - 1),
     "uint32": (0, 2**32 - 1),
     "float32": (-(2**24), 2**24),  # those that it holds exactly
+    "int64": (-(2**63), 2**63 - 1),
+    "uint64": (0, 2**64 - 1),
+    "float64": (-(2**53), 2**53),
 }
+NumberType = Literal["int16", "uint16", "int32", "uint32", "float32", "int64", "uint64", "float64"]
 Address = Annotated[int, Field(ge=0, le=LAST_ADDRESS)]
 
 
@@ -67,7 +71,9 @@ class Point(Table):
     input: Address | None = None
     manual_number: int | None = Field(default=None, alias="register")
     node: str | None = None
-    type: Literal["int16", "uint16", "int32", "uint32", "float32"] = "uint16"
+    element: Address | None = None  # of a node that holds an array
+    exponent_at: int | None = Field(default=None, ge=0)  # counted as the point's own address is
+    type: NumberType = "uint16"
     word_order: Literal["big", "little"] = "big"
     byte_order: Literal["big", "little"] = "big"  # within a word
     scale: float = 1.0
@@ -125,16 +131,44 @@ class Point(Table):
     @property
     def width(self) -> int:
         """How many addresses the point takes."""
-        return 2 if self.type.endswith("32") else 1
+        return int(self.type[-2:]) // 16
+
+    @property
+    def is_float(self) -> bool:
+        return self.type.startswith("float")
+
+    @property
+    def has_fixed_step(self) -> bool:
+        """Whether one count is known to be worth `scale`."""
+        return self.is_modbus and not self.is_float and self.exponent_at is None
+
+    @property
+    def exponent_address(self) -> int | None:
+        """On the wire. None without `exponent_at`, or if that lies outside the point's table."""
+        if self.exponent_at is None:
+            return None
+        if self.manual_number is None:
+            return self.exponent_at if self.exponent_at <= LAST_ADDRESS else None
+        if moved_address("register", self.exponent_at, 0) is None:
+            return None
+        table, address = _manual_address(self.exponent_at)
+        return address if table == self.modbus_address[0] else None
+
+    @property
+    def part(self) -> str:
+        """The words that follow its address, such as " element 2 bit 0"."""
+        parts = {"element": self.element, "bit": self.bit}
+        return "".join(f" {name} {at}" for name, at in parts.items() if at is not None)
 
     def overlaps(self, other: "Point") -> bool:
         """Whether the two would share a bit, if they were on one device."""
         if self.node is not None and other.node is not None:
-            apart = None not in (self.bit, other.bit) and self.bit != other.bit
+            parts = (self.bit, other.bit), (self.element, other.element)
+            apart = any(None not in pair and pair[0] != pair[1] for pair in parts)
             return not apart and parse_node(self.node) == parse_node(other.node)
         if self.is_modbus != other.is_modbus:
             return False
-        if abs(self.modbus_address[1] - other.modbus_address[1]) > 1:
+        if abs(self.modbus_address[1] - other.modbus_address[1]) >= max(self.width, other.width):
             return False
         return not self._bits().isdisjoint(other._bits())
 
@@ -272,5 +306,4 @@ class MappedPoint:
     @property
     def resolution(self) -> float:
         """What one count is worth in the unit used inside, or 0 where that is not known."""
-        counts = self.spec.is_modbus and not self.spec.type.startswith("float")
-        return abs(self.spec.scale * self.unit.scale) if counts else 0.0
+        return abs(self.spec.scale * self.unit.scale) if self.spec.has_fixed_step else 0.0

@@ -17,9 +17,9 @@ _MOST_ADDRESSES: dict[ModbusTable, int] = {
 
 
 class Slot:
-    """A point at its place on the wire."""
+    """A point at its place on the wire, or else its exponent."""
 
-    def __init__(self, point: MappedPoint) -> None:
+    def __init__(self, point: MappedPoint, exponent_address: int | None = None) -> None:
         self.id = point.id
         self.is_output = point.role.output
         self.is_read = point.spec.read_back or not point.role.output
@@ -27,6 +27,8 @@ class Slot:
         self.codec = RegisterCodec(point)
         self.table, self.start = point.spec.modbus_address
         self.count = point.spec.width
+        if exponent_address is not None:
+            self.start, self.count = exponent_address, 1
         self.end = self.start + self.count
         self.cells = tuple((self.table, address) for address in range(self.start, self.end))
 
@@ -53,7 +55,7 @@ class Block:
         )
 
 
-def plan_blocks(slots: Iterable[Slot], max_gap: int) -> list[Block]:
+def plan_blocks(slots: Iterable[Slot], max_gap: int, max_read: int | None = None) -> list[Block]:
     """The fewest requests that split no point and skip at most `max_gap` addresses at a time."""
     runs: list[list[Slot]] = []
     ordered = sorted(slots, key=lambda slot: (slot.table, slot.start, slot.end))
@@ -62,7 +64,7 @@ def plan_blocks(slots: Iterable[Slot], max_gap: int) -> list[Block]:
         for slot in in_table:
             if slot.start > reach or slot.end > limit:
                 runs.append([])
-                limit = slot.start + _MOST_ADDRESSES[table]
+                limit = slot.start + (max_read or _MOST_ADDRESSES[table])
             runs[-1].append(slot)
             reach = max(reach, slot.end + max_gap)
     return [Block(run) for run in runs]

@@ -9,6 +9,8 @@ from coldshift_drivers.no_value import no_value_marks
 from coldshift_drivers.readings import Reading, WriteError
 
 _FORMATS = {"int16": ">h", "uint16": ">H", "int32": ">i", "uint32": ">I", "float32": ">f"}
+_FORMATS |= {"int64": ">q", "uint64": ">Q", "float64": ">d"}
+_WIDEST_EXPONENT = 10  # as in SunSpec, where 0x8000 marks none
 
 
 class RegisterCodec:
@@ -25,9 +27,10 @@ class RegisterCodec:
         self._marks = no_value_marks(point, _FORMATS[spec.type][1])
 
     def decode(self, words: Sequence[int]) -> Reading:
+        """With `exponent_at`, the exponent's word follows the value's."""
         spec = self._point.spec
         raw = tuple(words)
-        packed = self._pack(raw)
+        packed = self._pack(raw if spec.exponent_at is None else raw[:-1])
         if spec.bit is not None:
             return Reading(bool(int.from_bytes(packed) >> spec.bit & 1), raw)
         (number,) = self._number.unpack(packed)
@@ -35,6 +38,11 @@ class RegisterCodec:
             return Reading(None, raw, f"holds 0x{packed.hex().upper()}, which marks no value")
         if not math.isfinite(number):
             return Reading(None, raw, f"holds {number}, which is not a value")
+        if spec.exponent_at is not None:
+            exponent = int.from_bytes(raw[-1].to_bytes(2), spec.byte_order, signed=True)
+            if abs(exponent) > _WIDEST_EXPONENT:
+                return Reading(None, raw, f"has {exponent} for its exponent, which is no scale")
+            number *= 10.0**exponent
         if not self._point.role.flag:
             return Reading(self._unit.to_inside(number * spec.scale + spec.offset), raw)
         if spec.on is None and spec.off is None:
@@ -68,7 +76,7 @@ class RegisterCodec:
             raise WriteError(f"{self._point.id}: {value} is not a value that a device can take.")
         kind = self._point.spec.type
         try:
-            return self._number.pack(number if kind == "float32" else round(number))
+            return self._number.pack(number if self._point.spec.is_float else round(number))
         except (struct.error, OverflowError):
             raise WriteError(
                 f"{self._point.id}: {value:g} would be sent as {number:g}, which does not fit "

@@ -11,6 +11,7 @@ from coldshift_drivers.modbus.link import AnyConnection, Link, RefusedError
 from coldshift_drivers.readings import Reading, WriteError
 
 Cell = tuple[ModbusTable, int]
+Found = dict[Slot, Sequence[int] | str]  # its words, or why there are none
 
 # A refusal may have been a passing one, so a block that was split is tried whole again.
 _REJOIN_AFTER_READS = 100
@@ -32,8 +33,14 @@ class ModbusDevice:
         self._link = link
         self._slots = {point.id: Slot(point) for point in points}
         self._inputs = [point.id for point in points if not point.role.output]
-        to_read = [slot for slot in self._slots.values() if slot.is_read]
-        self._blocks = plan_blocks(to_read, settings.max_gap)
+        self._to_read = [slot for slot in self._slots.values() if slot.is_read]
+        self._exponents = {
+            point.id: Slot(point, address)
+            for point in points
+            if (address := point.spec.exponent_address) is not None
+        }
+        to_read = [*self._to_read, *self._exponents.values()]
+        self._blocks = plan_blocks(to_read, settings.max_gap, settings.max_read)
         self._split: set[Block] = set()
         self._reads = 0
         self._refusal = ""
@@ -56,9 +63,10 @@ class ModbusDevice:
         self._reads += 1
         if self._reads % _REJOIN_AFTER_READS == 0:
             self._split.clear()
-        readings: dict[PointId, Reading] = {}
+        found: Found = {}
         for block in self._blocks:
-            await self._read_block(block, readings)
+            await self._read_block(block, found)
+        readings = {slot.id: self._reading(slot, found) for slot in self._to_read}
         self.health.recover()
         refuses_all = self._inputs and all(readings[point].raw is None for point in self._inputs)
         self._refusal = readings[self._inputs[0]].problem if refuses_all else ""
@@ -94,29 +102,37 @@ class ModbusDevice:
             self.lose(str(error))
             raise WriteError(f"{point}: the write is not confirmed: {error}.") from error
 
-    async def _read_block(self, block: Block, readings: dict[PointId, Reading]) -> None:
+    def _reading(self, slot: Slot, found: Found) -> Reading:
+        words = found[slot]
+        exponent = found[self._exponents[slot.id]] if slot.id in self._exponents else ()
+        if isinstance(words, str):
+            return Reading(None, None, words)
+        if isinstance(exponent, str):
+            return Reading(None, None, f"has no exponent: {exponent}")
+        return slot.codec.decode((*words, *exponent))
+
+    async def _read_block(self, block: Block, found: Found) -> None:
         if block not in self._split:
             try:
                 words = await self._link.read(self._settings, block.table, block.start, block.count)
             except RefusedError as error:
                 if not (error.may_be_one_address and block.halves):
-                    self._spoil(block, error, readings)
+                    self._spoil(block, error, found)
                     return
                 self._split.add(block)
             else:
                 for slot in block.slots:
                     own = words[slot.start - block.start : slot.end - block.start]
-                    readings[slot.id] = slot.codec.decode(own)
+                    found[slot] = own
                     if slot.is_output:
                         self._note_read_back(slot, own)
                 return
         for half in block.halves:
-            await self._read_block(half, readings)
+            await self._read_block(half, found)
 
-    def _spoil(self, block: Block, error: RefusedError, readings: dict[PointId, Reading]) -> None:
+    def _spoil(self, block: Block, error: RefusedError, found: Found) -> None:
         for slot in block.slots:
-            problem = f"the device refuses to read {slot.table} {slot.start} ({error})"
-            readings[slot.id] = Reading(None, None, problem)
+            found[slot] = f"the device refuses to read {slot.table} {slot.start} ({error})"
             for cell in slot.cells:
                 self._read_back.pop(cell, None)
 

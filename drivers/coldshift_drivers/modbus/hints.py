@@ -23,7 +23,7 @@ def hints(plant: Plant, readings: Mapping[PointId, Reading]) -> dict[PointId, li
         table, start = point.spec.modbus_address
         words = seen.setdefault((point.device, table), {})
         if isinstance(raw := readings[point.id].raw, tuple):
-            words.update(enumerate(raw, start))
+            words.update(enumerate(raw[: point.spec.width], start))
     return {
         point.id: list(
             _hints(
@@ -44,7 +44,7 @@ def _hints(
     if _believable(plant, point, reading.raw):
         return
     spec = point.spec
-    if decode(point, reading.raw).value is None and spec.type != "float32":
+    if decode(point, reading.raw).value is None and not spec.is_float:
         return  # a sentinel is the device's own word for a broken sensor
     word_orders = ("big", "little") if spec.width > 1 else (spec.word_order,)
     for word_order, byte_order in product(word_orders, ("big", "little")):
@@ -61,7 +61,8 @@ def _hints(
     table, start = spec.modbus_address
     for first in (start - 1, start + 1):
         words = [seen[at] for at in range(first, first + spec.width) if at in seen]
-        if len(words) == spec.width and any(words) and (shown := _believable(plant, point, words)):
+        whole = len(words) == spec.width and any(words)
+        if whole and (shown := _believable(plant, point, [*words, *reading.raw[spec.width :]])):
             yield f"from {table} {first} it reads {shown}, so {_OFF_BY_ONE}"
 
 
@@ -71,6 +72,6 @@ def _believable(plant: Plant, point: MappedPoint, words: Sequence[int]) -> str:
     if value is None or value not in Plausible(plant, point):
         return ""
     shown = point.unit.from_inside(value)
-    if point.spec.type == "float32" and any(words) and abs(shown - point.spec.offset) < _TINY:
+    if point.spec.is_float and any(words) and abs(shown - point.spec.offset) < _TINY:
         return ""
     return f"{shown:g} {point.unit.symbol}".rstrip()

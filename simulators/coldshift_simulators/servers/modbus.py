@@ -13,7 +13,7 @@ from pymodbus.simulator.simcore import SimCore
 from coldshift_config.schema.plant import Plant
 from coldshift_config.wiring.points import MappedPoint, ModbusTable
 from coldshift_simulators.plant import SimulatedPlant
-from coldshift_simulators.wire import Wire
+from coldshift_simulators.wire import Wire, at_exponent, finest_exponent
 
 LOOPBACK = "127.0.0.1"
 _FUNCTIONS: dict[ModbusTable, tuple[int, ...]] = {
@@ -27,21 +27,40 @@ _FUNCTIONS: dict[ModbusTable, tuple[int, ...]] = {
 class Memory:
     """One table of one unit. Its words are filled from the plant when they are asked for."""
 
-    def __init__(self, sim: SimulatedPlant, points: Sequence[MappedPoint], max_gap: int) -> None:
-        self._sim = sim
+    def __init__(
+        self,
+        sim: SimulatedPlant,
+        plant: Plant,
+        points: Sequence[MappedPoint],
+        max_gap: int,
+        max_read: int | None,
+    ) -> None:
+        self._sim, self._max_read = sim, max_read
+        exponents: dict[int, int] = {}
+        for point in points:
+            if (at := point.spec.exponent_address) is not None:
+                finest = finest_exponent(plant, point)
+                exponents[at] = max(finest, exponents.get(at, finest))
+        exponent_words = {}
         self._at: dict[int, list[tuple[Wire, range]]] = {}
         for point in sorted(points, key=lambda point: point.role.output):
             first = point.spec.modbus_address[1]
             wire, span = Wire(point), range(first, first + point.spec.width)
+            if (at := point.spec.exponent_address) is not None:
+                wire = Wire(at_exponent(point, exponents[at]))
+                held = exponents[at].to_bytes(2, point.spec.byte_order, signed=True)
+                exponent_words[at] = int.from_bytes(held)
             for address in span:
                 self._at.setdefault(address, []).append((wire, span))
-        self._words = dict.fromkeys(self._at, 0)
-        for before, after in pairwise(sorted(self._at)):
+        self._words = dict.fromkeys(self._at, 0) | exponent_words
+        for before, after in pairwise(sorted(self._words)):
             if after - before - 1 <= max_gap:
                 self._words |= dict.fromkeys(range(before + 1, after), 0)
 
     def read(self, addresses: range) -> list[int] | ExcCodes:
         words = self._words
+        if self._max_read and len(addresses) > self._max_read:
+            return ExcCodes.ILLEGAL_VALUE
         if not all(address in words for address in addresses):
             return ExcCodes.ILLEGAL_ADDRESS
         values = [(self._sim.read(w.point.id), w, span) for w, span in self._within(addresses)]
@@ -85,14 +104,17 @@ def _precedence(entry: tuple[float | bool, Wire, range]) -> tuple[bool, bool]:
     return wire.point.role.output, value is True
 
 
-def _unit_memory(
-    sim: SimulatedPlant, points: Sequence[MappedPoint], max_gap: int
-) -> dict[int, Memory]:
+def _unit_memory(sim: SimulatedPlant, plant: Plant, names: Sequence[str]) -> dict[int, Memory]:
     """One unit's tables, by function code."""
+    points = [point for point in plant.point_map().values() if point.device in names]
+    devices = [plant.devices[name] for name in names]
+    limits = [device.max_read for device in devices]
+    max_gap = max(device.max_gap for device in devices)
+    max_read = max(filter(None, limits)) if all(limits) else None
     by_function: dict[int, Memory] = {}
     for table, functions in _FUNCTIONS.items():
         in_table = [point for point in points if point.spec.modbus_address[0] == table]
-        by_function |= dict.fromkeys(functions, Memory(sim, in_table, max_gap))
+        by_function |= dict.fromkeys(functions, Memory(sim, plant, in_table, max_gap, max_read))
     return by_function
 
 
@@ -105,14 +127,8 @@ class Datastore(SimCore):
         self._names: dict[int, list[str]] = {}
         for name in device_names:
             self._names.setdefault(plant.devices[name].unit_id, []).append(name)
-        points = plant.point_map().values()
         self._units = {
-            unit_id: _unit_memory(
-                sim,
-                [point for point in points if point.device in names],
-                max(plant.devices[name].max_gap for name in names),
-            )
-            for unit_id, names in self._names.items()
+            unit_id: _unit_memory(sim, plant, names) for unit_id, names in self._names.items()
         }
         self.cut_devices: set[str] = set()
         self.writes = 0

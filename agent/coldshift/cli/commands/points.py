@@ -110,12 +110,14 @@ def _short(number: float) -> float:
 
 def _addresses(spec: Point) -> tuple[str, str]:
     """On the wire, which counts from 0, and in a manual, which counts from 1."""
-    bit = "" if spec.bit is None else f" bit {spec.bit}"
     if not spec.is_modbus:
-        return f"{spec.node}{bit}", ""
+        return f"{spec.node}{spec.part}", ""
     table, address = spec.modbus_address
     digits = 5 if address >= 9999 or (spec.manual_number or 0) >= 100_000 else 4
-    return f"{table} {address}{bit}", f"{_FIRST_DIGIT[table]}{address + 1:0{digits}}{bit}"
+    return (
+        f"{table} {address}{spec.part}",
+        f"{_FIRST_DIGIT[table]}{address + 1:0{digits}}{spec.part}",
+    )
 
 
 def _type(point: MappedPoint) -> str:
@@ -129,5 +131,8 @@ def _type(point: MappedPoint) -> str:
             parts.append("high word first" if spec.word_order == "big" else "low word first")
         if spec.byte_order == "little":
             parts.append("bytes swapped")
+        if spec.exponent_at is not None:
+            at = f"{spec.modbus_address[0]} {spec.exponent_address}"
+            parts.append(f"times ten to the power of the int16 at {at}")
     parts += [f"{name} = {code}" for name, code in codes.items() if code is not None]
     return ", ".join([*parts, "inverted"] if spec.invert else parts)

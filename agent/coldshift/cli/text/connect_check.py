@@ -77,7 +77,9 @@ def _address(point: MappedPoint) -> str:
     place = spec.node or "{} {}".format(*spec.modbus_address)
     if spec.manual_number is not None:
         place = f"{spec.manual_number} ({place})"
-    return place if spec.bit is None else f"{place} bit {spec.bit}"
+    if spec.exponent_at is not None:
+        place = f"{place}, exponent at {spec.exponent_at}"
+    return place + spec.part
 
 
 def print_survey(found: dict[str, Any]) -> None:
