@@ -21,6 +21,7 @@ FIRST_CHARGE = 1.2  # times the usual: the product must get ahead of the air bef
 MOST_DUTY = 0.62  # a machine that is needed more than this is not worth stopping
 HOPELESS_DUTY = 0.85
 SLOWEST_PACE = 0.125
+LONGEST_RELEASE = 10  # staging delays
 SPENT = 0.95  # of the machine's cooling: with less than this drawn, the rooms are full
 ANSWER_SHARE = 0.3  # of what was asked, in temperature or in cooling
 NOISIEST = 0.32  # of the start band: with suction swinging more, a coast cannot be steered
@@ -123,10 +124,15 @@ def _charge(work: Working, stage: Stage) -> static.Lineup | None:
 def _release(work: Working, stage: Stage) -> static.Lineup | None:
     others_kw, view = work.others_kw(stage), work.view
     work.steer(stage, others_kw, PAST_FULL_COASTING)
-    if view.whole_load_kw <= others_kw + STOPS_AT * stage.size_kw and work.cycle.depth > 0:
+    holds_cold = work.cycle.depth > 0 or work.reach.below_k > ANSWER_SHARE * work.reach.range_k
+    if view.whole_load_kw <= others_kw + STOPS_AT * stage.size_kw and holds_cold:
         work.cycle = work.cycle.after(StintEvent.UNLOADED)
         return work.present[:-1]
-    if work.cycle.depth <= 0:
+    # A large vessel is slow to show that the coils have shut.
+    if (
+        not holds_cold
+        or view.now_s - work.cycle.since_s > LONGEST_RELEASE * work.model.stage_delay_s
+    ):
         fail(work, "raising the setpoints did not spare a machine")
     return work.present
 
