@@ -13,7 +13,7 @@ from coldshift_drivers.station import Station
 
 
 class PlantIO:
-    """A PointIO with a driver for each Modbus endpoint and each OPC UA device.
+    """A PointIO with a driver for each Modbus endpoint and each other device.
 
     Nothing connects until it is first used.
     """
@@ -112,6 +112,11 @@ class PlantIO:
                         endpoint, plant, points, read_only=read_only, now=now
                     )
                 drivers[name] = buses[endpoint]
+            elif endpoint.scheme == "enip":
+                from coldshift_drivers.enip.driver import EnipDriver  # only its users load pylogix
+
+                points = [point for point in every_point if point.device == name]
+                drivers[name] = EnipDriver(name, plant, points, read_only=read_only, now=now)
             else:
                 from coldshift_drivers.opcua.driver import OpcUaDriver  # asyncua is slow to load
 

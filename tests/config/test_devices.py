@@ -45,7 +45,7 @@ def test_each_protocol_has_its_url(url, spelling):
     ("device", "words"),
     [
         ({"url": "modbus-rtu://dev/ttyUSB0"}, "three slashes"),
-        ({"url": "http://127.0.0.1"}, "or opc.tcp://"),
+        ({"url": "http://127.0.0.1"}, "opc.tcp:// or enip://"),
         (TCP | {"baud": 9600}, "baud = 9600 has no meaning on Modbus TCP"),
         (TCP | {"security": "none"}, "no meaning on Modbus TCP"),
         (RTU | {"unit_id": 0}, "broadcast"),

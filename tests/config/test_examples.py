@@ -59,7 +59,7 @@ def test_bitzers_capacity_runs_from_ten_to_a_hundred():
 
 
 @settings(max_examples=400, derandomize=True, deadline=None, database=None)
-@given(st.sampled_from(["mm", "vilter", "bitzer", "opcua", "twelve"]), st.data())
+@given(st.sampled_from(["mm", "vilter", "bitzer", "opcua", "logix", "twelve"]), st.data())
 def test_junk_in_an_example_is_reported_and_never_crashes(name, data):
     tables = tomllib.loads(example_text(name))
     edits = data.draw(st.lists(st.tuples(st.sampled_from(list(places(tables))), JUNK), max_size=3))

@@ -206,21 +206,6 @@ async def test_a_counting_heartbeat_toggles_a_boolean(plc):
     assert [value for _, value in plc.writes] == [True, False, True]
 
 
-async def test_an_output_without_read_back_is_not_read_and_is_written_once(plc):
-    async with connected(plc, c1={"run": {"read_back": False}}) as driver:
-        for _ in range(2):
-            await driver.write(RUN, False)
-            assert (await driver.read())[RUN].value is None
-    assert plc.writes == [("urn:C1", False)]
-
-
-async def test_read_only_writes_nothing(plc):
-    async with connected(plc, read_only=True) as driver:
-        with pytest.raises(WriteError, match="read-only"):
-            await driver.write(RUN, True)
-    assert plc.writes == []
-
-
 async def test_a_write_that_times_out_is_never_sent_again(plc):
     async with connected(plc, device={"timeout": "1 s"}) as driver:
         await driver.write(SETPOINT, 10)

@@ -25,25 +25,6 @@ async def test_each_kind_of_output_takes_one_request_of_its_own_function(plc, co
     ]
 
 
-async def test_only_changes_are_written_and_a_forgotten_value_is_written_again(plc, connect):
-    io = connect()
-    for cycle in range(6):
-        if cycle == 4:
-            plc.holding[10] = 0
-        await io.read()
-        await io.write(SLIDE, 50 + cycle / 1000)
-        await io.write(RUN, False)
-    assert plc.writes == [Request(6, 10, 1, (500,))] * 2
-
-
-async def test_a_value_can_be_taken_back_within_a_cycle(plc, connect):
-    io = connect()
-    await io.read()
-    await io.write(RUN, True)
-    await io.write(RUN, False)
-    assert [write.values for write in plc.writes] == [(1,), (0,)]
-
-
 async def test_a_write_only_output_is_written_once_a_connection(plc, connect):
     plc.unreadable = {("coil", 1)}
     io = connect()

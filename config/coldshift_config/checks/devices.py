@@ -16,11 +16,13 @@ _CERTIFICATES = {
 }
 _PASSWORDS = ("password_file", "password_env")
 _OPC_UA = ("security", "security_policy", *_CERTIFICATES, "user", *_PASSWORDS)
+_NOT_MODBUS = (*_OPC_UA, "slot")
 _FOREIGN_KEYS: dict[Scheme, tuple[str, tuple[str, ...]]] = {
-    "modbus-tcp": ("Modbus TCP", (*_LINE, *_OPC_UA)),
-    "modbus-rtu": ("Modbus RTU", _OPC_UA),
-    "modbus-rtu-tcp": ("RTU over TCP, where the gateway sets up the line", (*_LINE, *_OPC_UA)),
-    "opc.tcp": ("OPC UA", (*_MODBUS, *_LINE)),
+    "modbus-tcp": ("Modbus TCP", (*_LINE, *_NOT_MODBUS)),
+    "modbus-rtu": ("Modbus RTU", _NOT_MODBUS),
+    "modbus-rtu-tcp": ("RTU over TCP, where the gateway sets up the line", (*_LINE, *_NOT_MODBUS)),
+    "opc.tcp": ("OPC UA", (*_MODBUS, *_LINE, "slot")),
+    "enip": ("EtherNet/IP", (*_MODBUS, *_LINE, *_OPC_UA)),
 }
 
 Fault = tuple[str, str]  # a key of the device, and what is wrong with it
@@ -33,7 +35,7 @@ def device_problems(tables: Tables) -> Iterator[Problem]:
             continue
         first = first_at.setdefault((endpoint.host, endpoint.port, endpoint.path), (name, device))
         faults = [*_protocol_faults(device, endpoint), *_sharing_faults(device, endpoint, *first)]
-        if not endpoint.is_modbus:
+        if endpoint.scheme == "opc.tcp":
             faults += [*_security_faults(device), *_login_faults(device)]
         yield from (Problem(("device", name, key), text) for key, text in faults)
 
@@ -57,7 +59,7 @@ def _sharing_faults(
     device: Tables, endpoint: Endpoint, name: str, first: Tables
 ) -> Iterator[Fault]:
     other = printable(f"[device.{name}]")
-    if endpoint.is_modbus and (theirs := endpoint_of(first)) != endpoint and theirs:
+    if endpoint.scheme != "opc.tcp" and (theirs := endpoint_of(first)) != endpoint and theirs:
         yield "url", f"is the port on which {other} speaks {theirs.scheme}. Use one protocol there."
     for key in _LINE if endpoint.scheme == "modbus-rtu" else ():
         mine, stated = (d.get(key, Device.model_fields[key].default) for d in (device, first))

@@ -18,6 +18,12 @@ from coldshift_config.wiring.nodes import NAME_MARK
 from coldshift_config.wiring.points import ROLES_OF_OWNER
 
 MapOf = Callable[[Keys], str | None]  # the map from which a machine or a room has a point
+_ADDRESS_KINDS = {"node": "an OPC UA node", "tag": "an EtherNet/IP tag"}
+_MODBUS_ADDRESSING = ("a Modbus address", "Modbus", "Give it a Modbus address")
+_ADDRESSING = {
+    "opc.tcp": (_ADDRESS_KINDS["node"], "OPC UA", 'Write node = "nsu=...;s=..."'),
+    "enip": (_ADDRESS_KINDS["tag"], "EtherNet/IP", 'Write tag = "..."'),
+}
 
 
 def placement_problems(tables: Tables, entries: list[Entry], map_of: MapOf) -> Iterator[Problem]:
@@ -54,14 +60,14 @@ def _unnamed_device(tables: Tables, entry: Entry, *, is_shared: bool) -> Iterato
 
 def _protocol_problems(entry: Entry, device: Tables | None) -> Iterator[Problem]:
     endpoint = endpoint_of(device)
-    if endpoint is None or not entry.has_address or endpoint.is_modbus == entry.point.is_modbus:
+    if endpoint is None or not entry.has_address:
         return
-    text = (
-        "is an OPC UA node, but its device speaks Modbus. Give it a Modbus address"
-        if endpoint.is_modbus
-        else 'is a Modbus address, but its device speaks OPC UA. Write node = "nsu=...;s=..."'
-    )
-    yield entry.problem(f"{text}, or name another device.", entry.address_keys[0])
+    key = entry.address_keys[0]
+    needed, protocol, remedy = _ADDRESSING.get(endpoint.scheme, _MODBUS_ADDRESSING)
+    if (given := _ADDRESS_KINDS.get(key, _MODBUS_ADDRESSING[0])) != needed:
+        yield entry.problem(
+            f"is {given}, but its device speaks {protocol}. {remedy}, or name another device.", key
+        )
 
 
 def _size_problems(entry: Entry, device: Tables | None) -> Iterator[Problem]:
@@ -78,7 +84,7 @@ def station_of(entry: Entry, devices: Tables) -> object:
     device = devices.get(entry.device or "") or {}
     if device.get("url") is None or device.get("unit_id", 0) is None:
         return entry.device
-    return endpoint_of(device), device.get("unit_id", DEFAULT_UNIT_ID)
+    return endpoint_of(device), device.get("unit_id", DEFAULT_UNIT_ID), device.get("slot", 0)
 
 
 def _clashes(tables: Tables, entries: list[Entry]) -> Iterator[tuple[Entry, Entry]]:
@@ -135,7 +141,8 @@ def _clash_problems(tables: Tables, entries: list[Entry], map_of: MapOf) -> Iter
         each = "room" if entry.keys[0] == "room" else "machine"
         apart = "a device or an address_offset of its own"
         if not entry.point.is_modbus:
-            apart = f"a device of its own, or put {NAME_MARK} in the node ids"
+            names = "tags" if entry.point.tag else "node ids"
+            apart = f"a device of its own, or put {NAME_MARK} in the {names}"
         yield Problem(
             ("map", name),
             f"gives overlapping outputs to {owners_named(tables, owners)}: more than one "
@@ -144,6 +151,8 @@ def _clash_problems(tables: Tables, entries: list[Entry], map_of: MapOf) -> Iter
 
 
 def _writes(entry: Entry, other: Entry) -> str:
+    if entry.point.tag:
+        return f"writes to tag {quoted(entry.point.tag)}"
     if not entry.point.is_modbus:
         return f"writes to node {quoted(entry.point.node)}"
     table, address = entry.point.modbus_address

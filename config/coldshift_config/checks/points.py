@@ -7,6 +7,7 @@ from coldshift_config.parsing.problems import Problem
 from coldshift_config.units import Kind, parse_unit
 from coldshift_config.wiring.nodes import NAME_MARK
 from coldshift_config.wiring.points import ADDRESS_KEYS, HEARTBEATS, LAST_ADDRESS, WHOLE_NUMBERS
+from coldshift_config.wiring.tags import parse_tag
 
 _CODING_KEYS = ("bit", "on", "off")
 _SCALING_KEYS = ("scale", "offset", "unit", "range")
@@ -39,11 +40,16 @@ def _address_problems(entry: Entry) -> Iterator[Problem]:
 
 
 def _node_problems(entry: Entry) -> Iterator[Problem]:
-    yield from _idle_keys(entry, ("exponent_at",), "on a node")
-    yield from _idle_keys(entry, _LAYOUT_KEYS, "on a node, whose server knows its type")
-    if entry.keys[0] == "points" and NAME_MARK in entry.stated["node"]:
+    key = entry.address_keys[0]  # node or tag
+    yield from _idle_keys(entry, ("exponent_at",), f"on a {key}")
+    yield from _idle_keys(entry, _LAYOUT_KEYS, f"on a {key}, whose server knows its type")
+    if key == "tag" and parse_tag(entry.stated[key]).bit is not None:
+        yield from _idle_keys(entry, _CODING_KEYS, "on a single bit")
+        if not entry.role.flag:
+            yield entry.problem("is a single bit, but the point is a number. Name a number.", key)
+    if entry.keys[0] == "points" and NAME_MARK in entry.stated[key]:
         yield entry.problem(
-            f"has {NAME_MARK}, but belongs to no machine or room. Write it out.", "node"
+            f"has {NAME_MARK}, but belongs to no machine or room. Write it out.", key
         )
 
 
@@ -184,7 +190,7 @@ def _setpoint_problems(entry: Entry) -> Iterator[Problem]:
             "Remove it, and fit the panel's span with scale and offset.",
             "range",
         )
-    if point.is_modbus and not entry.refused("type", "scale", "offset", "node"):
+    if point.is_modbus and not entry.refused("type", "scale", "offset", "node", "tag"):
         least, most = WHOLE_NUMBERS[point.type]
         empty, full = ((percent - point.offset) / point.scale for percent in (0, 100))
         if not all(least - 0.5 < raw < most + 0.5 for raw in (empty, full)):

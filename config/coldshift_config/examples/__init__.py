@@ -10,6 +10,7 @@ EXAMPLES: dict[str, str] = {
     "freezer": "A screw, a variable-speed screw and a recip from US data sheets, with amps.",
     "precool": "The same machines with one [store], whose PLC places the surplus itself.",
     "opcua": "Three machines on an OPC UA server, encrypted, with a password.",
+    "logix": "Two screws and two rooms on an Allen-Bradley PLC that runs plc/coldshift.st.",
     "twelve": "Twelve machines of two kinds on one PLC, with their points written once.",
     "mm": "M&M panels on a serial line: a start/stop word and a load/unload/hold word.",
     "vilter": "Vilter Vission 20/20 panels: slow polling, and release by silence.",

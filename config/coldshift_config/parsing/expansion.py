@@ -194,7 +194,9 @@ class Expansion:
             return
         addresses = [(point, key) for point in points for key in MODBUS_KEYS if key in point]
         if not addresses:
-            self._refuse(keys, f"moves no Modbus address. Remove it. Nodes take {NAME_MARK}.")
+            self._refuse(
+                keys, f"moves no Modbus address. Remove it. Nodes and tags take {NAME_MARK}."
+            )
         lost = []
         for point, kind in addresses:
             for key in (kind, "exponent_at"):
@@ -209,8 +211,9 @@ class Expansion:
 def _fill_in_name(owner: Tables) -> None:
     name = owner.get("name")
     for point in owner["points"].values():
-        if isinstance(name, str) and isinstance(point, dict) and isinstance(point.get("node"), str):
-            point["node"] = point["node"].replace(NAME_MARK, name.strip() or NAME_MARK)
+        for key in ("node", "tag") if isinstance(point, dict) else ():
+            if isinstance(name, str) and isinstance(point.get(key), str):
+                point[key] = point[key].replace(NAME_MARK, name.strip() or NAME_MARK)
 
 
 def _name_columns(owner: Tables) -> None:

@@ -41,7 +41,9 @@ class Device(Table):
     parity: Literal["none", "even", "odd"] = "none"
     stop_bits: int = Field(default=1, ge=1, le=2)
 
-    security: Literal["none", "sign-and-encrypt"] | None = None  # None only on Modbus
+    slot: int = Field(default=0, ge=0, le=255)  # of an EtherNet/IP controller, in its chassis
+
+    security: Literal["none", "sign-and-encrypt"] | None = None  # stated on OPC UA
     security_policy: SecurityPolicy = "Basic256Sha256"
     server_certificate: File | None = None
     certificate: File | None = None

@@ -5,10 +5,11 @@ import posixpath
 import re
 from typing import Literal, NamedTuple
 
-Scheme = Literal["modbus-tcp", "modbus-rtu", "modbus-rtu-tcp", "opc.tcp"]
+Scheme = Literal["modbus-tcp", "modbus-rtu", "modbus-rtu-tcp", "opc.tcp", "enip"]
 MODBUS_PORT = 502
 OPC_UA_PORT = 4840
-_NETWORK: dict[str, Scheme] = {s: s for s in ("modbus-tcp", "modbus-rtu-tcp", "opc.tcp")}
+_USUAL_PORTS = {"opc.tcp": ("OPC UA", OPC_UA_PORT), "enip": ("EtherNet/IP", 44818)}
+_NETWORK: dict[str, Scheme] = {s: s for s in ("modbus-tcp", "modbus-rtu-tcp", "opc.tcp", "enip")}
 _URL = re.compile(r"([\w.-]+)://(\[[^\]]*\]|[\w.-]+)(?::([0-9]{1,9}))?(/[^\s?#]*)?")
 _SERIAL_URL = re.compile(r"modbus-rtu://(/[^\s?#]*[^\s?#/]|COM[0-9]+)", re.IGNORECASE)
 _REMEDIES = {
@@ -16,6 +17,8 @@ _REMEDIES = {
     "with three slashes. Behind a terminal server, use modbus-rtu-tcp://HOST:PORT.",
     "modbus-rtu-tcp": 'is not a network address. Write it like "modbus-rtu-tcp://10.0.0.5:4001".',
     "opc.tcp": 'is not an OPC UA address. Write it like "opc.tcp://10.0.0.5:4840".',
+    "enip": 'is not an EtherNet/IP address. Write it like "enip://10.0.0.5:44818". '
+    "A slot goes in the key slot.",
     "modbus-tcp": 'is not a Modbus TCP address. Write it like "modbus-tcp://10.0.0.5:502".',
 }
 
@@ -34,7 +37,7 @@ class Endpoint(NamedTuple):
 
     @property
     def is_modbus(self) -> bool:
-        return self.scheme != "opc.tcp"
+        return self.scheme.startswith("modbus")
 
 
 def parse_endpoint(url: str) -> Endpoint:
@@ -49,13 +52,15 @@ def parse_endpoint(url: str) -> Endpoint:
         )
     name = url.partition(":")[0].lower()
     if name not in _REMEDIES:
-        others = "or begin it with modbus-rtu://, modbus-rtu-tcp:// or opc.tcp://."
+        others = "or begin it with modbus-rtu://, modbus-rtu-tcp://, opc.tcp:// or enip://."
         raise ValueError(f"{_REMEDIES['modbus-tcp'][:-1]}, {others}")
     match, scheme = _URL.fullmatch(url), _NETWORK.get(name)
     path = match[4] if match and match[4] not in (None, "/") else ""
     if not match or not scheme or (path and scheme != "opc.tcp"):
         raise ValueError(_REMEDIES[name])
-    protocol, usual = ("OPC UA", OPC_UA_PORT) if scheme == "opc.tcp" else ("Modbus", MODBUS_PORT)
+    protocol, usual = _USUAL_PORTS.get(scheme, ("Modbus", MODBUS_PORT))
+    if scheme == "enip" and match[2].startswith("["):
+        raise ValueError("is an IPv6 address, and EtherNet/IP has none. Write the IPv4 address.")
     port = int(match[3] or usual)
     if not 1 <= port <= 65535:
         raise ValueError(f"has a port outside 1 to 65535. {protocol} usually listens on {usual}.")

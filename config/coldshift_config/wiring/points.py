@@ -9,11 +9,12 @@ from pydantic import BeforeValidator, Field, field_validator
 from coldshift_config.schema.fields import Seconds, Table
 from coldshift_config.units import Kind, Unit, parse_unit
 from coldshift_config.wiring.nodes import parse_node
+from coldshift_config.wiring.tags import Tag, parse_tag
 
 ModbusTable = Literal["coil", "discrete", "holding", "input"]
 _TABLE_OF_DIGIT: dict[int, ModbusTable] = {0: "coil", 1: "discrete", 3: "input", 4: "holding"}
 MODBUS_KEYS = (*_TABLE_OF_DIGIT.values(), "register")
-ADDRESS_KEYS = (*MODBUS_KEYS, "node")
+ADDRESS_KEYS = (*MODBUS_KEYS, "node", "tag")
 LAST_ADDRESS = 65535
 WHOLE_NUMBERS = {
     "int16": (-(2**15), 2**15 - 1),
@@ -71,6 +72,7 @@ class Point(Table):
     input: Address | None = None
     manual_number: int | None = Field(default=None, alias="register")
     node: str | None = None
+    tag: str | None = None
     element: Address | None = None  # of a node that holds an array
     exponent_at: int | None = Field(default=None, ge=0)  # counted as the point's own address is
     type: NumberType = "uint16"
@@ -106,6 +108,13 @@ class Point(Table):
             parse_node(node)
         return node
 
+    @field_validator("tag")
+    @classmethod
+    def _is_a_tag(cls, tag: str | None) -> str | None:
+        if tag is not None:
+            parse_tag(tag)
+        return tag
+
     @field_validator("scale")
     @classmethod
     def _is_not_zero(cls, scale: float) -> float:
@@ -115,7 +124,13 @@ class Point(Table):
 
     @property
     def is_modbus(self) -> bool:
-        return self.node is None
+        return self.node is None and self.tag is None
+
+    @property
+    def tag_address(self) -> Tag:
+        """The tag, with its bit wherever that is stated."""
+        tag = parse_tag(self.tag or "")
+        return tag if self.bit is None else Tag(tag.word, self.bit)
 
     @property
     def modbus_address(self) -> tuple[ModbusTable, int]:
@@ -166,7 +181,9 @@ class Point(Table):
             parts = (self.bit, other.bit), (self.element, other.element)
             apart = any(None not in pair and pair[0] != pair[1] for pair in parts)
             return not apart and parse_node(self.node) == parse_node(other.node)
-        if self.is_modbus != other.is_modbus:
+        if self.tag is not None and other.tag is not None:
+            return self.tag_address.overlaps(other.tag_address)
+        if not (self.is_modbus and other.is_modbus):
             return False
         if abs(self.modbus_address[1] - other.modbus_address[1]) >= max(self.width, other.width):
             return False
@@ -262,6 +279,7 @@ def role_of(name: str, spec: Point, roles: dict[str, Role]) -> Role:
         return roles[name]
     in_a_table = any(a is not None for a in (spec.coil, spec.discrete, spec.manual_number))
     single_bit = in_a_table and spec.modbus_address[0] in ("coil", "discrete")
+    single_bit |= spec.tag is not None and spec.tag_address.bit is not None
     toggles = single_bit or any(code is not None for code in (spec.bit, spec.on, spec.off))
     return roles[name]._replace(flag=toggles)
 

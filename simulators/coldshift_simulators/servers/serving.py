@@ -9,6 +9,7 @@ from coldshift_config.errors import InputError
 from coldshift_config.schema.plant import Plant
 from coldshift_config.wiring.endpoint import Endpoint
 from coldshift_simulators.plant import SimulatedPlant
+from coldshift_simulators.servers.enip import EnipPort
 from coldshift_simulators.servers.modbus import Datastore, ModbusPort
 from coldshift_simulators.servers.serial_line import SerialLine
 
@@ -53,7 +54,7 @@ class Served:
         return sum(server.writes for server in set(self._servers.values()))
 
     async def cut(self, device: str | None = None) -> None:
-        """Takes out one device, or all. An OPC UA device takes its whole server with it."""
+        """Takes out one device, or all. Only on Modbus does the rest of its server stay."""
         self._cut |= self._named(device)
         await self._settle()
 
@@ -117,6 +118,8 @@ async def serve(sim: SimulatedPlant, plant: Plant, *, free_ports: bool) -> Async
 def _server(
     sim: SimulatedPlant, plant: Plant, endpoint: Endpoint, names: list[str], port: int
 ) -> Server:
+    if endpoint.scheme == "enip":
+        return EnipPort(sim, plant, names, port)
     if not endpoint.is_modbus:
         from coldshift_simulators.servers.opcua import OpcUaPort  # asyncua is slow to load
 

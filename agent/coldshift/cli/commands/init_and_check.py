@@ -99,7 +99,7 @@ def _try_addresses(plant: Plant, *, send: bool) -> Delivery:
 
 
 def _certificate_warnings(plant: Plant) -> list[str]:
-    if all(device.endpoint.is_modbus for device in plant.devices.values()):
+    if all(device.endpoint.scheme != "opc.tcp" for device in plant.devices.values()):
         return []
     from coldshift_drivers.opcua.certificates import expiry_warnings  # slow to load
 

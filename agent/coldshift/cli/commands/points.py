@@ -111,7 +111,7 @@ def _short(number: float) -> float:
 def _addresses(spec: Point) -> tuple[str, str]:
     """On the wire, which counts from 0, and in a manual, which counts from 1."""
     if not spec.is_modbus:
-        return f"{spec.node}{spec.part}", ""
+        return f"{spec.tag or spec.node}{spec.part}", ""
     table, address = spec.modbus_address
     digits = 5 if address >= 9999 or (spec.manual_number or 0) >= 100_000 else 4
     return (

@@ -74,7 +74,7 @@ def _row(point: MappedPoint, reading: Reading, point_hints: list[str]) -> dict[s
 
 def _address(point: MappedPoint) -> str:
     spec = point.spec
-    place = spec.node or "{} {}".format(*spec.modbus_address)
+    place = spec.tag or spec.node or "{} {}".format(*spec.modbus_address)
     if spec.manual_number is not None:
         place = f"{spec.manual_number} ({place})"
     if spec.exponent_at is not None:

@@ -1,0 +1,1 @@
+"""EtherNet/IP: the tags of Allen-Bradley Logix controllers, through pylogix."""
