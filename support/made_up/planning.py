@@ -14,6 +14,17 @@ TIME_OF_USE = {"energy": [{"price": "0.30 $/kWh", "hours": "14-19"}, {"price": "
 DEMAND = TIME_OF_USE | {
     "demand": [{"price": "10 $/kW"}, {"name": "peak", "price": "20 $/kW", "hours": "14-19"}]
 }
+HOURS_USE = {
+    "energy": [
+        {
+            "price": "0.10 $/kWh",
+            "tiers": [
+                {"above": "200 kWh/kW", "price": "0.04 $/kWh"},
+                {"above": "400 kWh/kW", "price": "0.02 $/kWh"},
+            ],
+        }
+    ]
+}
 
 
 def at(text):

@@ -8,7 +8,6 @@ import numpy as np
 
 from coldshift.tariff.loading import load_rate
 from coldshift.tariff.rate import PriceSeries, Rate
-from coldshift.tariff.urdb import read_urdb
 from support.made_up.plants import make_plant
 
 ZONE = "America/Chicago"
@@ -44,7 +43,7 @@ WHOLE = ENERGY_BY_TIME | FLAT_DEMAND | DEMAND_BY_TIME
 def urdb_rate(folder, record, zone=ZONE):
     path = folder / "rate.json"
     path.write_text(json.dumps(record))
-    return read_urdb(path, zone)
+    return written_rate(zone, urdb=str(path))
 
 
 def written_rate(zone=ZONE, **tariff):

@@ -109,9 +109,10 @@ def test_a_quarter_hour_that_began_above_the_cap_makes_up_for_it():
     meter = SiteMeter(PlannerMemory())
     meter.take(0.0, 1000, 410)  # with 1% of headroom, the rest is 600 kW
     five_minutes = PlannerMemory(until_s=300.0, quarter_kwh=1200 / 12)
-    assert meter.left_kw(1300, five_minutes) == pytest.approx(700)
-    assert meter.left_kw(1000, five_minutes) == pytest.approx(300)
-    assert meter.left_kw(math.inf, five_minutes) == math.inf
+    rate = load_rate(planning_plant(DEMAND))
+    assert meter.left_kw(1300, five_minutes, rate) == pytest.approx(700)
+    assert meter.left_kw(1000, five_minutes, rate) == pytest.approx(300)
+    assert meter.left_kw(math.inf, five_minutes, rate) == math.inf
 
 
 def test_a_lost_meter_keeps_its_last_reading_and_sets_no_peak():

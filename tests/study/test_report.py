@@ -95,7 +95,7 @@ def test_the_saving_the_bills_and_the_timeline(opened, tmp_path):
     assert june[5] == pytest.approx(comparison.bills.least.months[1].total, abs=0.51)
     before, after = (comparison.bills.methods[name] for name in ("fixed", policy))
     yearly = (before.energy - after.energy) * 365 / 3 + (before.demand - after.demand) * 12 / 2
-    saved = float(page.locator("#money b").last.inner_text().replace(",", ""))
+    saved = float(page.locator("#money b").last.inner_text().replace(",", "").removeprefix("$"))
     assert saved == pytest.approx(yearly, rel=0.05)
 
     shown = traces(page, "timeline")

@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 
@@ -13,7 +15,7 @@ from support.made_up.rates import (
     urdb_rate,
     written_rate,
 )
-from support.oracles.sam import YEAR_BEGINS_S, sam_charges
+from support.oracles.sam import YEAR_BEGINS_S, sam_bills, sam_charges
 
 POWER_KW = np.random.default_rng(6).lognormal(6, 0.6, 365 * 96 * 3)  # every five minutes
 QUARTERS_KW = POWER_KW.reshape(-1, 3).mean(axis=1)
@@ -82,3 +84,67 @@ def test_a_rate_written_by_hand():
         "demandweekendschedule": schedule(lambda month, hour: 0),
     }
     assert_agrees(rate, record)
+
+
+def random_record(dice):
+    """Every feature that both know, each in about half of the rates."""
+
+    def tiers(ends, dearest, **unit):
+        rows = [{"max": float(end), **unit} for end in ends] + [unit]
+        return [row | {"rate": dice.uniform(0, dearest), "adj": dearest / 50} for row in rows]
+
+    def ends(most):
+        return np.sort(dice.uniform(0, most, dice.integers(3)))
+
+    def schedules(kind):
+        days = ("weekday", "weekend")
+        return {f"{kind}{each}schedule": dice.integers(3, size=(12, 24)).tolist() for each in days}
+
+    units = [("kWh", 6e5), ("kWh daily", 2e4), ("kWh/kW", 500), ("kWh/kW daily", 16), ("both", 0)]
+    unit, most = units[dice.integers(len(units))]
+    limits, limits_kw = ends(most), ends(3000)  # SAM wants the same ones in every period
+
+    def energy():
+        if unit != "both":
+            return tiers(limits, 0.2, unit=unit)
+        heading = {"max": 100, "rate": 0, "unit": "kWh/kW"}
+        return [heading, *tiers([3e4, 1.5e5], 0.2, unit="kWh"), *tiers([200], 0.1, unit="kWh/kW")]
+
+    record = {"energyratestructure": [energy() for _ in range(3)], **schedules("energy")}
+    record |= {
+        "flatdemandstructure": [tiers(ends(3000), 20) for _ in range(2)],
+        "flatdemandmonths": dice.integers(2, size=12).tolist(),
+        "demandwindow": int(dice.choice([15, 30, 60])),
+    }
+    per, months = [("$/month", 1), ("$/year", 12)][dice.integers(2)]
+    optional = [
+        {"demandratestructure": [tiers(limits_kw, 20) for _ in range(3)], **schedules("demand")},
+        {"fixedchargefirstmeter": months * dice.uniform(0, 3000), "fixedchargeunits": per},
+        {"mincharge": months * dice.uniform(5e4, 1.5e5), "minchargeunits": per},
+        {"lookbackpercent": dice.uniform(0.5, 1), "lookbackrange": int(dice.integers(1, 12))}
+        | ({"lookbackmonths": (dice.random(12) < 0.5).tolist()} if dice.random() < 0.5 else {}),
+    ]
+    for part in optional:
+        record |= part if dice.random() < 0.6 else {}
+    if "lookbackpercent" in record and "demandratestructure" in record:
+        # With both, SAM charges an on-peak period for an off-peak peak. See the tariff page.
+        dropped = "lookback" if dice.random() < 0.5 else ("demandrate", "demandweek")
+        return {key: value for key, value in record.items() if not key.startswith(dropped)}
+    return record
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_a_random_rate(tmp_path, seed):
+    dice = np.random.default_rng(seed)
+    record = random_record(dice)
+    power_kw = QUARTERS_KW * np.repeat(dice.uniform(0.3, 1.6, 10), len(QUARTERS_KW) // 10)
+    least_kw = 1200 if "lookbackpercent" in record and seed % 2 else 0
+    (tmp_path / "r.json").write_text(json.dumps(record))
+    stated = {"least_demand": f"{least_kw} kW", "other_load": "150 kW"}
+    rate = written_rate("UTC", urdb=str(tmp_path / "r.json"), **stated)
+    months = bill(rate, YEAR_BEGINS_S + 900.0 * np.arange(len(power_kw)), 900, power_kw).months
+    site_kw = 150 + power_kw.reshape(-1, record["demandwindow"] // 15).mean(axis=1)
+    for part, right in zip(
+        ("energy", "demand", "total"), sam_bills(record, site_kw, least_kw), strict=True
+    ):
+        assert [getattr(month, part) for month in months] == pytest.approx(right, rel=1e-6), part

@@ -5,6 +5,7 @@ import pytest
 from coldshift.tariff.urdb import read_urdb
 from coldshift_config.errors import InputError
 from support.made_up.rates import (
+    DEMAND_BY_TIME,
     FLAT_DEMAND,
     FLAT_ENERGY,
     WHOLE,
@@ -15,7 +16,9 @@ from support.made_up.rates import (
 )
 
 PLAIN = FLAT_ENERGY | FLAT_DEMAND
-TIERS = [[{"rate": 0, "max": 50}, {"rate": 4}]] * 2
+EVERY_DAY_ALIKE = DEMAND_BY_TIME | {
+    "demandweekendschedule": DEMAND_BY_TIME["demandweekdayschedule"]
+}
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
@@ -37,22 +40,19 @@ def test_parts_that_charge_nothing_raise_no_warning(tmp_path):
 @pytest.mark.parametrize(
     ("part", "words"),
     [
-        ({"energyratestructure": TIERS}, "Energy prices have tiers"),
-        ({"flatdemandstructure": TIERS}, "Flat demand charges have tiers"),
         ({"flatdemandstructure": structure(-1, 3)}, "below zero"),
-        ({"demandratchetpercentage": [0.8] * 12}, "ratchet"),
-        ({"lookbackPercent": 0.5, "lookbackRange": 11}, "look-back (lookbackpercent = 0.5)"),
-        ({"fixedchargefirstmeter": 400, "fixedchargeunits": "$/month"}, "fixed charge"),
-        ({"annualmincharge": 9000}, "minimum charge"),
         ({"coincidentratestructure": structure(3)}, "coincident"),
         ({"demandreactivepowercharge": 0.4}, "reactive"),
         ({"flatdemandunit": "kVA"}, "a kW is taken as a kVA"),
         ({"flatDemandUnits": "hp"}, "0.746 kW"),
         ({"demandunits": "kW daily"}, "30.4 days"),
-        ({"demandwindow": 30}, "window is 30 minutes"),
+        ({"demandwindow": 5}, "window is 5 minutes"),
+        ({"servicetype": "Delivery"}, "leave out the supply"),
+        ({"servicetype": "Energy"}, "leave out the delivery"),
         ({"demandattrs": [{"Rider": "2 $/kW"}]}, "in words (demandattrs)"),
         ({"stormsurcharge": 3}, 'not known ("stormsurcharge")'),
         (WHOLE, "holiday"),
+        (EVERY_DAY_ALIKE | {"lookbackPercent": 0.5}, "which charges the ratchet holds"),
     ],
 )
 def test_a_part_that_is_not_honoured_is_named(tmp_path, part, words):
@@ -63,7 +63,6 @@ def test_a_part_that_is_not_honoured_is_named(tmp_path, part, words):
 @pytest.mark.parametrize(
     ("part", "per_kw"),
     [
-        ({"flatdemandstructure": TIERS}, 4),
         ({"flatdemandunit": "hp"}, 7 * 1.341),
         ({"flatdemandunit": "kW daily"}, 7 * 30.42),
     ],
@@ -92,6 +91,11 @@ def test_what_is_done_instead_is_what_is_said(tmp_path, part, per_kw):
         ({"flatdemandmonths": [0] * 11 + [-1]}, "December names period -1"),
         ({"flatdemandmonths": [0.5] * 12}, "a whole number from 0 to 1"),
         ({"fueladjustmentsmonthly": [0.01]}, "has 1 items"),
+        ({"energyratestructure": structure(1, 2, 3, max=9, unit="therms")}, 'the unit "therms"'),
+        ({"energyratestructure": structure(1, 2, 3, max="9")}, 'max is "9"'),
+        ({"mincharge": 5, "minchargeunits": "$/week"}, "minchargeunits is"),
+        ({"lookbackpercent": 800}, "Write a share"),
+        ({"lookbackpercent": 0.8, "lookbackrange": 1e6}, "a number of months"),
         ({"FlatDemandMonths": [0] * 12}, "is there twice"),
     ],
 )

@@ -10,7 +10,7 @@ def test_the_page_shows_the_plan_and_the_months_peak(tmp_path):
     assert status["plan"]["active"]
     assert status["plan"]["slots"][-1]["to_utc_s"] > status["utc_s"] + 86400
     assert [peak["applies"] for peak in status["tariff"]["peaks"]] == [True, False]
-    for expected in ("This month's peak, all hours", "Planned power", "from 0.08 to 0.3 per kWh"):
+    for expected in ("This month's peak, all hours", "Planned power", "from $0.08 to $0.3 per kWh"):
         assert expected in html
     assert "<img" not in html
 

@@ -64,13 +64,14 @@ def horizon(rate: Rate, now_s: float, from_s: float, to_s: float, longest_h: int
         changes &= ahead < 8
         cuts |= (quarter % 4 == 0) & (ahead < PUBLISHED_QUARTERS)
     cuts |= changes
-    for demand in priced.demands:
+    demands = [demand for demand in priced.demands if demand.per_kw > 0]
+    for demand in demands:
         cuts |= np.diff(demand.applies, prepend=False)
     first = np.flatnonzero(cuts)
     return Horizon(
         np.append(times_s[first], (quarter[-1] + 1.0) * QUARTER_S),
         np.add.reduceat(per_kwh, first) / np.diff(first, append=len(quarter)),
-        {(d.month, d.name): Window(d.per_kw, d.applies[first]) for d in priced.demands},
+        {(d.month, d.name): Window(d.per_kw, d.applies[first]) for d in demands},
     )
 
 

@@ -9,7 +9,7 @@ from coldshift.control.observe.load_history import LoadHistory, remember
 from coldshift.planning.forecast import KEPT_HOURS
 from coldshift.planning.horizon import Charge
 from coldshift.tariff.rate import Rate
-from coldshift_config.durations import HOUR_S, QUARTER_S
+from coldshift_config.durations import HOUR_S
 
 
 class PlannerMemory(NamedTuple):
@@ -17,9 +17,9 @@ class PlannerMemory(NamedTuple):
     others: LoadHistory = (
         LoadHistory()
     )  # the power that the site's meter shows beyond the compressors'
-    peaks_kw: Mapping[Charge, float] = {}  # of the 15-minute means. It is replaced, never changed.
+    peaks_kw: Mapping[Charge, float] = {}  # of the windows' means. It is replaced, never changed.
     until_s: float = 0.0
-    quarter_kwh: float = 0.0  # billed so far in the quarter hour that holds `until_s`
+    quarter_kwh: float = 0.0  # billed so far in the demand window that holds `until_s`
 
 
 def with_loads(past: PlannerMemory, utc_s: float, load_kw: float, other_kw: float) -> PlannerMemory:
@@ -35,13 +35,14 @@ def with_power(
 ) -> PlannerMemory:
     """The power is believed of the last `for_s`. Time unseen before that counts as nothing."""
     from_s, kwh, peaks_kw = past.until_s, past.quarter_kwh, past.peaks_kw
+    window_s, lag_s = rate.window_s, rate.window_lag_s
     if not 0 <= utc_s - from_s <= for_s:
         if from_s > utc_s:  # the clock was set back
             kwh = 0.0
-        elif from_s // QUARTER_S != utc_s // QUARTER_S and kwh:
+        elif (from_s - lag_s) // window_s != (utc_s - lag_s) // window_s and kwh:
             peaks_kw, kwh = _raised(peaks_kw, rate, from_s, kwh), 0.0
         from_s = utc_s
-    while (end_s := (from_s // QUARTER_S + 1) * QUARTER_S) <= utc_s:
+    while (end_s := ((from_s - lag_s) // window_s + 1) * window_s + lag_s) <= utc_s:
         peaks_kw = _raised(peaks_kw, rate, from_s, kwh + billed_kw * (end_s - from_s) / HOUR_S)
         from_s, kwh = end_s, 0.0
     kwh += billed_kw * (utc_s - from_s) / HOUR_S
@@ -54,10 +55,11 @@ def _raised(
     if not rate.charges:
         return peaks_kw
     priced = rate.over(np.array([within_s]))
-    month, mean_kw = int(priced.month[0]), quarter_kwh * HOUR_S / QUARTER_S
+    month, mean_kw = int(priced.month[0]), quarter_kwh * HOUR_S / rate.window_s
     raised = dict(peaks_kw)
     for demand in priced.demands:
         raised[month, demand.name] = max(raised.get((month, demand.name), 0.0), mean_kw)
     # The month that was seen before this one stays, so a clock that is briefly wrong loses nothing.
-    before = [each for each, _ in raised if each != month][-1:]
+    kept = max(rate.ratchet.lookback, 12) if rate.ratchet.lookback else 1
+    before = list(dict.fromkeys(each for each, _ in raised if each != month))[-kept:]
     return {charge: kw for charge, kw in raised.items() if charge[0] in (month, *before)}

@@ -158,7 +158,7 @@ class Pilot:
         now = min(max(bisect_right(self._edges_s, utc_s) - 1, 0), last)
         cap_kw = self._caps_kw[now]
         if self.meter:
-            cap_kw = self.meter.left_kw(cap_kw, self.memory)
+            cap_kw = self.meter.left_kw(cap_kw, self.memory, self.rate)
         for slot in range(now + 1, last + 1):
             if self._edges_s[slot] >= utc_s + within_s:
                 break

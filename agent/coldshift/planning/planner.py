@@ -7,6 +7,7 @@ from coldshift.control.model.plant import Model
 from coldshift.planning.costing import Costing
 from coldshift.planning.horizon import Horizon
 from coldshift.planning.ladder import ALIKE
+from coldshift.planning.margin import at_the_margin
 from coldshift.planning.month import choose_caps
 from coldshift.planning.programme import PlanProgramme
 from coldshift.planning.terms import Caps, Facts, Plan, PlanningError
@@ -33,6 +34,7 @@ def make_plan(model: Model, facts: Facts) -> Plan:
         )
     if np.isnan(facts.rate.over(np.array([facts.utc_s])).energy_per_kwh[0]):
         raise PlanningError("there is no price for this hour")
+    facts = at_the_margin(model, facts)
     costing = Costing(model, model.store, facts)
     ahead_h = min(max(AHEAD_STORES * costing.store_h, AHEAD_H[0]), AHEAD_H[1])
     ahead = costing.horizon(facts.utc_s, facts.utc_s + ahead_h * HOUR_S)
@@ -67,6 +69,7 @@ def make_plan(model: Model, facts: Facts) -> Plan:
         load_kw=load_kw,
         power_kw=course.power_kw[0],
         level_kwh=course.level_kwh[0],
+        marginal_rate=facts.rate if facts.rate.margins else None,
     )
 
 

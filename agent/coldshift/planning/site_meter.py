@@ -6,7 +6,8 @@ The rest is the meter less the compressors' curves. An error in a curve thus cou
 import math
 
 from coldshift.planning.memory import PlannerMemory
-from coldshift_config.durations import HOUR_S, QUARTER_S
+from coldshift.tariff.rate import Rate
+from coldshift_config.durations import HOUR_S
 
 RISES_S = 120.0
 FALLS_S = 900.0  # slowly, so that a load that comes and goes does not take a compressor with it
@@ -29,11 +30,11 @@ class SiteMeter:
         self.other_kw -= apart_kw * math.expm1(-elapsed_s / pace_s)
         return max(site_kw, 0.0)
 
-    def left_kw(self, site_cap_kw: float, memory: PlannerMemory) -> float:
-        """A quarter hour that began above the cap makes up for it in the time that is left."""
-        gone_s = memory.until_s % QUARTER_S
+    def left_kw(self, site_cap_kw: float, memory: PlannerMemory, rate: Rate) -> float:
+        """A demand window that began above the cap makes up for it in the time that is left."""
+        gone_s = (memory.until_s - rate.window_lag_s) % rate.window_s
         if site_cap_kw == math.inf:
             return site_cap_kw
         over_kwh = max(memory.quarter_kwh - site_cap_kw * gone_s / HOUR_S, 0.0)
-        make_up_kw = over_kwh * HOUR_S / max(QUARTER_S - gone_s, LEAST_LEFT_S)
+        make_up_kw = over_kwh * HOUR_S / max(rate.window_s - gone_s, LEAST_LEFT_S)
         return site_cap_kw - make_up_kw - self.other_kw

@@ -55,3 +55,4 @@ class Plan(NamedTuple):
     load_kw: Floats
     power_kw: Floats
     level_kwh: Floats
+    marginal_rate: Rate | None = None  # what it was made at, under tiers or a ratchet

@@ -29,6 +29,16 @@ class Bills:
         return self.methods[method].total / self.least.total - 1 if self.least.total > 0 else None
 
     @property
+    def whose(self) -> str:
+        return "The site's" if self.rate.other_kw else "The compressors'"
+
+    @property
+    def parts(self) -> list[str]:
+        """The fields of a bill that are worth showing."""
+        standing = self.rate.fixed.amount or self.rate.minimums
+        return ["energy", "demand", *(["fixed"] if standing else []), "total"]
+
+    @property
     def notes(self) -> list[str]:
         """What a reader must know about the months and prices."""
         notes = []
@@ -37,6 +47,17 @@ class Bills:
                 f"The history covers only part of {', '.join(parts)}. "
                 "A part month pays its demand charges in full, on the peaks in that part."
             )
+        if self.rate.other_kw:
+            notes.append(
+                f"Every bill counts {self.rate.other_kw:,.0f} kW for the rest of the site."
+            )
+        elif self.rate.is_tiered or self.rate.has_floor:
+            notes.append(
+                "Tiers and ratchets go by the whole meter. If the compressors share theirs, "
+                "give [tariff] the rest of the site as other_load."
+            )
+        if self.rate.is_tiered:
+            notes.append("With tiers, the least possible bill is the least that was found.")
         if hours := self.least.unpriced_hours:
             share = hours / sum(month.hours for month in self.least.months)
             notes.append(
@@ -48,6 +69,7 @@ class Bills:
     def summary(self) -> dict[str, Any]:
         return {
             "tariff": self.rate.name,
+            "currency": self.rate.currency,
             "methods": {
                 name: {**each.summary(), "above_least": self.above_least(name)}
                 for name, each in self.methods.items()

@@ -3,9 +3,13 @@
 It is a linear programme on the bill's own slots, which are quarter hours unless prices change
 faster. The future is known, cycling is free, and each machine makes anything from nothing to its
 most at its best efficiency. Where a slot hides detail, the programme has the benefit of the doubt.
+
+Falling tiers are no linear programme. So it is solved at the prices of the next kWh and kW, and
+again if the answer lies in other tiers. That finds the least bill nearby, and proves no bound.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -14,14 +18,16 @@ from coldshift.arrays import Floats, Ints
 from coldshift.control.model.curve import Curve
 from coldshift.readers.series import Steps
 from coldshift.study.linear_programme import LinearProgramme
-from coldshift.tariff.bill import Bill, bill_of_slots
-from coldshift.tariff.rate import Rate
+from coldshift.tariff.bill import Bill, bill_of_slots, site_usage
+from coldshift.tariff.margin import at_margin
+from coldshift.tariff.rate import Priced, Rate
 from coldshift.tariff.slots import Slots, slots_of
-from coldshift_config.durations import HOUR_S, QUARTER_S
+from coldshift_config.durations import HOUR_S
 from coldshift_config.errors import InputError
 from coldshift_config.schema.plant import Store
 
 _WITHIN_REACH = 1 - 1e-7  # keeps rounding from putting a load just beyond the plant
+MOST_ROUNDS = 3
 
 Term = tuple[Ints, Ints, float]  # slots, a column for each, and the kWh drawn per unit of it
 
@@ -34,6 +40,29 @@ def least_bill(curves: Sequence[Curve], store: Store | None, rate: Rate, steps: 
     if not len(steps.load_kw) or not np.isfinite(steps.load_kw).all():
         raise InputError("The least bill needs a load in every step. Fill or leave out the gaps.")
     slots = slots_of(rate, steps.times_s, steps.step_s)
+    if not rate.is_tiered:
+        return bill_of_slots(slots, _cheapest_kwh(curves, store, slots, steps))
+    kwh = slots.kwh(steps.load_kw) * min(curve.best_kw_per_kw for curve in curves)
+    found: list[Bill] = []
+    marginal = rate
+    for _ in range(MOST_ROUNDS):
+        before, marginal = marginal, at_margin(rate, site_usage(slots, kwh))
+        priced = marginal.over(slots.begins_s)
+        if found and _alike(priced, before.over(slots.begins_s)):
+            break
+        kwh = _cheapest_kwh(curves, store, replace(slots, priced=priced), steps)
+        found.append(bill_of_slots(slots, kwh))
+    return min(found, key=lambda each: each.total)
+
+
+def _alike(one: Priced, other: Priced) -> bool:
+    prices = (np.append(p.energy_per_kwh, [d.per_kw for d in p.demands]) for p in (one, other))
+    return np.allclose(next(prices), next(prices), rtol=1e-3, equal_nan=True)
+
+
+def _cheapest_kwh(
+    curves: Sequence[Curve], store: Store | None, slots: Slots, steps: Steps
+) -> Floats:
     every = np.arange(len(slots.hours))
     per_kwh = np.nan_to_num(slots.priced.energy_per_kwh)
     programme = LinearProgramme()
@@ -49,7 +78,7 @@ def least_bill(curves: Sequence[Curve], store: Store | None, rate: Rate, steps: 
     kwh = np.zeros(len(every))
     for at, columns, kwh_each in drawn:
         kwh[at] += values[columns] * kwh_each
-    return bill_of_slots(slots, kwh)
+    return kwh
 
 
 def _meet_load(
@@ -144,12 +173,38 @@ def _roof(points: list[tuple[float, float]]) -> list[tuple[float, float]]:
 
 
 def _charge_peaks(programme: LinearProgramme, slots: Slots, drawn: list[Term]) -> None:
+    rate, peaks = slots.rate, {}
     for demand in slots.priced.demands:
-        quarters = np.unique(slots.quarter[demand.applies])
-        peak = programme.columns(np.array([demand.per_kw]), np.inf)
-        below_peak = programme.rows(-np.inf, np.zeros(len(quarters)))
-        programme.put(below_peak, peak, -QUARTER_S / HOUR_S)
+        windows = np.unique(slots.window[demand.applies])
+        peak = programme.columns(np.array([0.0 if rate.has_floor else demand.per_kw]), np.inf)
+        peaks[demand.month, demand.name] = peak
+        below_peak = programme.rows(-np.inf, np.zeros(len(windows)))
+        programme.put(below_peak, peak, -rate.window_s / HOUR_S)
+        counted = np.isin(slots.window, windows)
         for at, columns, kwh_each in drawn:
-            charged = demand.applies[at]
-            rows = below_peak[np.searchsorted(quarters, slots.quarter[at[charged]])]
+            charged = counted[at]
+            rows = below_peak[np.searchsorted(windows, slots.window[at[charged]])]
             programme.put(rows, columns[charged], kwh_each)
+    if rate.has_floor:
+        _charge_billed_demand(programme, slots, peaks)
+
+
+def _charge_billed_demand(
+    programme: LinearProgramme, slots: Slots, peaks: dict[tuple[int, str], Ints]
+) -> None:
+    """The columns leave out the rest of the site, and the ratchet counts it."""
+    ratchet, other_kw = slots.rate.ratchet, slots.rate.other_kw
+    for demand in slots.priced.demands:
+        billed = programme.columns(np.array([demand.per_kw]), np.inf)
+        (held_by,) = (
+            c.held_by for c in slots.rate.charges_in(demand.month) if c.name == demand.name
+        )
+        sources = [((month, held_by), share) for month, share in ratchet.sources(demand.month)]
+        for key, share in [((demand.month, demand.name), 1.0), *sources]:
+            if key in peaks:
+                row = programme.rows(other_kw * (share - 1), np.array([np.inf]))
+                programme.put(row, billed, 1.0)
+                programme.put(row, peaks[key], -share)
+        if held_by:
+            row = programme.rows(ratchet.least_kw - other_kw, np.array([np.inf]))
+            programme.put(row, billed, 1.0)

@@ -1,6 +1,7 @@
 """The wall clock at many instants at once."""
 
 from bisect import bisect_left
+from calendar import monthrange
 from datetime import datetime
 from functools import lru_cache
 from zoneinfo import ZoneInfo
@@ -16,15 +17,18 @@ _THURSDAY = 3  # 1 January 1970
 
 def local_time(times_s: Floats, timezone: str) -> tuple[Ints, Ints, Ints]:
     """Each instant's month (year × 12 + month − 1), weekday (Monday is 0) and quarter hour."""
-    whole_s = np.floor(times_s).astype(np.int64)
-    if not len(whole_s):
-        return whole_s, whole_s, whole_s
-    blocks = range(whole_s.min() // _BLOCK_S, whole_s.max() // _BLOCK_S + 1)
-    since_s, offsets_s = np.array([row for block in blocks for row in _offsets(timezone, block)]).T
-    local_s = whole_s + offsets_s[np.searchsorted(since_s, whole_s, side="right") - 1]
-    day, of_day_s = np.divmod(local_s, DAY_S)
+    day, of_day_s = np.divmod(_local_s(times_s, timezone), DAY_S)
     month = day.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64) + 1970 * 12
     return month, (day + _THURSDAY) % 7, of_day_s // QUARTER_S
+
+
+def local_days(times_s: Floats, timezone: str) -> Ints:
+    """Each instant's date, in days since 1970."""
+    return _local_s(times_s, timezone) // DAY_S
+
+
+def month_days(month: int) -> int:
+    return monthrange(month // 12, month % 12 + 1)[1]
 
 
 def month_label(month: int) -> str:
@@ -42,6 +46,16 @@ def month_begins_s(month: int, timezone: str) -> float:
 def month_hours(month: int, timezone: str) -> float:
     """The month's length, which summer time changes."""
     return (month_begins_s(month + 1, timezone) - month_begins_s(month, timezone)) / HOUR_S
+
+
+def _local_s(times_s: Floats, timezone: str) -> Ints:
+    whole_s = np.floor(times_s).astype(np.int64)
+    if not len(whole_s):
+        return whole_s
+    blocks = range(whole_s.min() // _BLOCK_S, whole_s.max() // _BLOCK_S + 1)
+    since_s, offsets_s = np.array([row for block in blocks for row in _offsets(timezone, block)]).T
+    local_s: Ints = whole_s + offsets_s[np.searchsorted(since_s, whole_s, side="right") - 1]
+    return local_s
 
 
 @lru_cache(maxsize=1024)

@@ -21,7 +21,7 @@ class Slots:
     begins_s: Floats
     ends_s: Floats
     hours: Floats  # how much of each slot the steps cover
-    quarter: Ints  # which quarter hour each slot is in, counted from 0 over those that are touched
+    window: Ints  # which demand window each slot is in, counted from 0 over those that are touched
     priced: Priced
 
     def kwh(self, power_kw: Floats) -> Floats:
@@ -38,9 +38,9 @@ def slots_of(rate: Rate, times_s: Floats, step_s: float) -> Slots:
     hours = _between(times_s, step_s, np.ones(len(times_s)), edges_s[:-1], edges_s[1:])
     touched = hours > min(_SLIVER_S, step_s / 4) / HOUR_S
     begins_s, ends_s = edges_s[:-1][touched], edges_s[1:][touched]
-    quarter = np.unique(begins_s // QUARTER_S, return_inverse=True)[1]
+    window = np.unique((begins_s - rate.window_lag_s) // rate.window_s, return_inverse=True)[1]
     priced = rate.over(begins_s)
-    return Slots(rate, times_s, step_s, begins_s, ends_s, hours[touched], quarter, priced)
+    return Slots(rate, times_s, step_s, begins_s, ends_s, hours[touched], window, priced)
 
 
 def _between(

@@ -1,12 +1,14 @@
 """One record of the OpenEI Utility Rate Database: its file, and its fields, checked."""
 
 import json
+import math
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from coldshift.arrays import Ints
+from coldshift.tariff.terms import Tier
 from coldshift_config.errors import InputError
 from coldshift_config.schema.money import LARGEST_PRICE
 from coldshift_config.schema.periods import MONTHS
@@ -14,6 +16,8 @@ from coldshift_config.schema.periods import MONTHS
 MOST_BYTES = 20_000_000
 _FETCH = "Save the rate from the OpenEI API, with format=json and detail=full."
 _TIER_KEYS = {"rate", "adj", "max", "unit", "sell"}
+_ENERGY_UNITS = ("kwh", "kwh daily", "kwh/kw", "kwh/kw daily", "kwh/kva", "kwh/hp")
+KW_PER_HP = 0.7457
 
 
 class Record:
@@ -43,14 +47,14 @@ class Record:
             raise self.refusal(f"{where} {found}. It needs {count}, one for each {what}.")
         return value
 
-    def tiers(self, key: str) -> list[list[float]]:
-        """For each period of a structure, the price of each tier with its adjustment."""
+    def tiers(self, key: str) -> list[tuple[Tier, ...]]:
+        """For each period of a structure, its tiers. A price includes its adjustment."""
         periods = self.fields.get(key)
         if periods is None:
             raise self.refusal(f"{key} is missing. {_FETCH}")
         if not isinstance(periods, list):
             raise self.refusal(f"{key} is not a list of periods. {_FETCH}")
-        return [self._prices(tiers, f"{key}, period {n}") for n, tiers in enumerate(periods)]
+        return [self._tiers(tiers, f"{key}, period {n}") for n, tiers in enumerate(periods)]
 
     def periods_by_month(self, key: str, count: int) -> Ints:
         months = self.items(self.fields.get(key), key, len(MONTHS), "month")
@@ -83,7 +87,7 @@ class Record:
             )
         return int(value)
 
-    def _prices(self, tiers: object, where: str) -> list[float]:
+    def _tiers(self, tiers: object, where: str) -> tuple[Tier, ...]:
         if not (isinstance(tiers, list) and tiers and all(isinstance(t, dict) for t in tiers)):
             raise self.refusal(f'{where} is not a list of tiers. Write it like [{{"rate": 0.1}}].')
         if unknown := {key for tier in tiers for key in tier} - _TIER_KEYS:
@@ -91,14 +95,30 @@ class Record:
             raise self.refusal(f"{where} has the key {shown(min(unknown))}. Use only: {known}.")
         if any(tier.get("rate") is None and tier.get("adj") is None for tier in tiers):
             raise self.refusal(f'{where} has no "rate". Add one, even if it is 0.')
-        return [
-            sum(
-                self.number(tier[key], f"{where}, {key}")
-                for key in ("rate", "adj")
-                if tier.get(key) is not None
+        return _nested([self._tier(tier, where) for tier in tiers])
+
+    def _tier(self, tier: dict[str, Any], where: str) -> Tier:
+        price = sum(
+            self.number(tier[key], f"{where}, {key}")
+            for key in ("rate", "adj")
+            if tier.get(key) is not None
+        )
+        most = tier.get("max")
+        endless = most is None or (isinstance(most, int | float) and most >= LARGEST_PRICE)
+        most = math.inf if endless else self.number(most, f"{where}, max")
+        if most < 0:
+            raise self.refusal(f"{where}, max is {shown(most)}. Write where the tier ends.")
+        unit = str(tier.get("unit") or "kWh").strip().lower()
+        if endless or not where.startswith("energy"):
+            return Tier(price, most)
+        if unit not in _ENERGY_UNITS:
+            raise self.refusal(
+                f"{where} has the unit {shown(tier['unit'])}. "
+                'Write "kWh", "kWh daily", "kWh/kW" or "kWh/kW daily".'
             )
-            for tier in tiers
-        ]
+        if "/" not in unit:
+            return Tier(price, most, daily="daily" in unit)
+        return Tier(price, math.inf, most / (KW_PER_HP if "hp" in unit else 1), "daily" in unit)
 
     def _only_rate(self) -> dict[str, Any]:
         found = self._json()
@@ -154,3 +174,18 @@ def shown(value: object) -> str:
 def _integer(digits: str) -> float:
     """int() raises on thousands of digits."""
     return int(digits) if len(digits) < 20 else float(digits)
+
+
+def _nested(tiers: list[Tier]) -> tuple[Tier, ...]:
+    """A tier in kWh per kW that is followed by tiers in kWh only heads them, and ends them."""
+    found, within = [], math.inf
+    for tier, following in zip(tiers, [*tiers[1:], Tier(0.0)], strict=True):
+        if tier.most_per_kw == math.inf:
+            found.append(tier._replace(most_per_kw=within))
+            within = within if tier.most < math.inf else math.inf
+        elif following.most < math.inf:
+            within = tier.most_per_kw
+        else:
+            found.append(tier)
+            within = math.inf
+    return tuple(found)

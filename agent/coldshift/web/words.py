@@ -6,6 +6,7 @@ from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from coldshift.service.status.fields import Status
+from coldshift_config.schema.money import money_text
 from coldshift_config.units import Kind, Unit, parse_unit
 
 MISSING = "—"
@@ -28,6 +29,7 @@ class Words:
     def __init__(self, status: Status) -> None:
         self.zone = ZoneInfo(status["timezone"])
         self._now = datetime.fromtimestamp(status["utc_s"], self.zone)
+        self._currency = (status.get("tariff") or {}).get("currency", "")
         self.units = {"power": Unit("kW"), "energy": Unit("kWh"), "percent": Unit("%")}
         self.units |= {measure: _unit(measure, status["units"]) for measure in _KINDS}
 
@@ -46,6 +48,9 @@ class Words:
         if inside is None:
             return MISSING
         return f"{self.number(inside, measure)}\N{NO-BREAK SPACE}{self.units[measure].symbol}"
+
+    def price(self, amount: float) -> str:
+        return money_text(f"{amount:.4g}", self._currency)
 
     def reason(self, text: str) -> str:
         """No line is to break between a number and its unit."""

@@ -1,69 +1,33 @@
 """The plant file's [tariff] table."""
 
-from functools import partial
-from itertools import product
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, Strict, field_validator, model_validator
 
-from coldshift_config.schema.fields import Name, Table
-from coldshift_config.schema.money import parse_price, price_scale
-from coldshift_config.schema.periods import (
-    DAYS,
-    MONTHS,
-    QUARTERS_PER_DAY,
-    Cell,
-    in_words,
-    parse_days,
-    parse_hours,
-    parse_months,
+from coldshift_config.schema.charges import (
+    AsWritten,
+    DemandPeriod,
+    EnergyPeriod,
+    Period,
+    PerKwh,
+    RatchetTable,
 )
+from coldshift_config.schema.fields import Kilowatts, LongSeconds, Name
+from coldshift_config.schema.money import currency_of, parse_sum, price_scale
+from coldshift_config.schema.periods import MONTHS, Cell, Holiday, in_words, parse_holidays
 from coldshift_config.schema.zones import ZoneName
 from coldshift_config.wiring.devices import File
 
 ALL_HOURS = "all hours"
+WINDOWS_S = (900, 1800, 3600)
 # These settle what a prices file leaves open, as flags of the same names do for a history.
 HINT_KEYS = ("timezone", "time_column", "date_order", "decimal", "separator", "encoding", "sheet")
 
-
-class Period(Table):
-    """A key that is left out means every month, every day, or all day."""
-
-    name: Name | None = None
-    months: Annotated[frozenset[int], BeforeValidator(parse_months)] | None = None
-    days: Annotated[frozenset[int], BeforeValidator(parse_days)] | None = None
-    hours: Annotated[frozenset[int], BeforeValidator(parse_hours)] | None = None
-
-    @property
-    def is_unbounded(self) -> bool:
-        return not (self.months or self.days or self.hours)
-
-    def cells(self) -> set[Cell]:
-        return set(
-            product(
-                self.months or range(len(MONTHS)),
-                self.days or range(len(DAYS)),
-                self.hours or range(QUARTERS_PER_DAY),
-            )
-        )
+Sum = Annotated[tuple[float, str], BeforeValidator(parse_sum)]
 
 
-class EnergyPeriod(Period):
-    """One with no months, days or hours prices all the times that the others leave."""
-
-    per_kwh: Annotated[float, BeforeValidator(partial(parse_price, per="kWh"))] = Field(
-        alias="price"
-    )
-
-
-class DemandPeriod(Period):
-    per_kw: Annotated[float, BeforeValidator(partial(parse_price, per="kW"))] = Field(
-        alias="price", gt=0
-    )
-
-
-class Tariff(Table):
+class Tariff(AsWritten):
     name: Name | None = None
     urdb: File | None = None
     prices: File | None = None
@@ -78,6 +42,22 @@ class Tariff(Table):
     sheet: str | None = None
     energy: Annotated[tuple[EnergyPeriod, ...], Strict(False)] = ()
     demand: Annotated[tuple[DemandPeriod, ...], Strict(False)] = ()
+    supply_per_kwh: PerKwh | None = Field(None, alias="supply")
+    fixed: Sum | None = None
+    minimum: Sum | None = None
+    window_s: LongSeconds | None = Field(None, alias="window")
+    ratchet: RatchetTable | None = None
+    least_demand_kw: Kilowatts = Field(0.0, alias="least_demand", ge=0)
+    other_load_kw: Kilowatts = Field(0.0, alias="other_load", ge=0)
+    holidays: Annotated[tuple[Holiday, ...], BeforeValidator(parse_holidays)] = ()
+
+    @property
+    def currencies(self) -> list[str]:
+        """As the user typed them, each once."""
+        periods: list[EnergyPeriod | DemandPeriod] = [*self.energy, *self.demand]
+        prices = [each.written("price") for period in periods for each in (period, *period.tiers)]
+        prices += map(self.written, ("unit", "supply", "fixed", "minimum"))
+        return list(dict.fromkeys(filter(None, map(currency_of, prices))))
 
     @property
     def files(self) -> tuple[Path, ...]:
@@ -100,6 +80,13 @@ class Tariff(Table):
                 "in double brackets."
             )
         return periods
+
+    @field_validator("window_s")
+    @classmethod
+    def _is_a_meters_window(cls, window_s: float) -> float:
+        if window_s not in WINDOWS_S:
+            raise ValueError('is not a demand window. Write "15 min", "30 min" or "60 min".')
+        return window_s
 
     @field_validator("unit")
     @classmethod

@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -141,7 +142,7 @@ def _summary(plant: Plant) -> dict[str, Any]:
             "cold_c": plant.store.cold_c,
             "warm_c": plant.store.warm_c,
         },
-        "tariff": rate and rate_summary(rate),
+        "tariff": rate and rate_summary(rate, datetime.now(UTC).year),
         "ready": {run: not lines for run, lines in lacking.items()},
         "lacks": lacking,
         "warnings": [
@@ -149,7 +150,7 @@ def _summary(plant: Plant) -> dict[str, Any]:
             *run_warnings,
             *_certificate_warnings(plant),
             *page_warnings(plant.web),
-            *(f"[tariff]: {line}" for line in (rate.unhonoured if rate else ())),
+            *(f"[tariff]: {line}" for line in (rate.unhonoured + rate.doubts if rate else ())),
         ],
     }
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from textwrap import fill
 
-from coldshift.cli.text.bills import LEAST, peak_cell
+from coldshift.cli.text.bills import LEAST, in_currency, peak_cell
 from coldshift.cli.text.expected import expected_lines
 from coldshift.cli.text.output import note, print_table, say
 from coldshift.readers.series import Steps
@@ -12,10 +12,10 @@ from coldshift.study.bills import Bills
 from coldshift.study.comparison import BASELINE, TODAY, ComparedMethods, Method
 from coldshift.tariff.bill import Bill, MonthBill
 from coldshift_config.display import Display
+from coldshift_config.schema.money import money_text
 
 WIDTH = 79
 HEADERS = ["method", "mean\nkW", "energy\nMWh", "saving", "starts\na day", "in\ntrim"]
-CHARGES = ["energy", "demand", "total"]
 
 
 def load_line(steps: Steps, display: Display) -> str:
@@ -124,19 +124,21 @@ def _print_bills(bills: Bills, against: str) -> None:
     every, months = {**bills.methods, LEAST: bills.least}, bills.least.months
     if len(months) > 1:
         rows = [
-            [month.label, name, *_amounts(bill.months[at]), peak_cell(bill.months[at])]
+            [month.label, name, *_amounts(bill.months[at], bills), peak_cell(bill.months[at])]
             for at, month in enumerate(months)
             for name, bill in every.items()
         ]
         say()
         print_table(
-            "The compressors' bill by month", ["month", "method", *CHARGES, "peak kW"], rows
+            f"{bills.whose} bill{in_currency(bills)} by month",
+            ["month", "method", *bills.parts, "peak kW"],
+            rows,
         )
     span = " to ".join(dict.fromkeys(month.label for month in (months[0], months[-1])))
     rows = [
         [
             name,
-            *_amounts(bill),
+            *_amounts(bill, bills),
             _share(_saving(bill, bills.methods[against])),
             _share(_above_least(name, bills)),
         ]
@@ -144,8 +146,8 @@ def _print_bills(bills: Bills, against: str) -> None:
     ]
     say()
     print_table(
-        f"The compressors' bill for {span}, under {bills.rate.name}",
-        ["method", *CHARGES, "saving", "above\nleast"],
+        f"{bills.whose} bill{in_currency(bills)} for {span}, under {bills.rate.name}",
+        ["method", *bills.parts, "saving", "above\nleast"],
         rows,
     )
 
@@ -153,10 +155,11 @@ def _print_bills(bills: Bills, against: str) -> None:
 def _verdict_on_bills(bills: Bills, policies: list[Method], against: str) -> str:
     best = min((method.name for method in policies), key=lambda n: round(bills.methods[n].total))
     saved = bills.methods[against].total - bills.methods[best].total
+    less = money_text(f"{saved:,.0f}", bills.rate.currency)
     verdict = (
         f"No policy has a lower bill than {against}."
         if round(saved) <= 0
-        else f"Of the policies, {best} has the lowest bill: {saved:,.0f} less than {against}."
+        else f"Of the policies, {best} has the lowest bill: {less} less than {against}."
     )
     if any(bill.total < bills.least.total - 0.5 for bill in bills.methods.values()):
         verdict += " A bill below the least possible rests on a larger store, or on unmet load."
@@ -175,5 +178,5 @@ def _share(share: float | None) -> str:
     return "-" if share is None else f"{share:z.1%}"
 
 
-def _amounts(bill: Bill | MonthBill) -> list[str]:
-    return [f"{amount:z,.0f}" for amount in (bill.energy, bill.demand, bill.total)]
+def _amounts(bill: Bill | MonthBill, bills: Bills) -> list[str]:
+    return [f"{getattr(bill, part):z,.0f}" for part in bills.parts]

@@ -5,6 +5,7 @@ from typing import Any
 
 from coldshift.control.model.reasons import spoken
 from coldshift.study.savings.measure import FEWEST_BLOCKS
+from coldshift_config.schema.money import money_text
 
 Result = Mapping[str, Any]
 _FANS = {
@@ -88,8 +89,9 @@ def _statement(month: Result) -> list[str]:
     ]
     money = "give --plant, and its [tariff] prices the month"
     if month["tariff"]:
+        cost = money_text(f"{month['energy_cost']:,.0f}", month["currency"])
         money = (
-            f"energy cost {month['energy_cost']:,.0f}; saved {_range(month['saved_money'], '')}. "
+            f"energy cost {cost}; saved {_range(month['saved_money'], month['currency'])}. "
             f"Prices: {month['tariff']}"
         )
     return [
@@ -98,7 +100,7 @@ def _statement(month: Result) -> list[str]:
             f"{month['agent_hours']:,.0f} h of them coldshift's"
         ),
         f"Used    {month['used_kwh']:,.0f} kWh",
-        f"Saved   {_range(month['saved_kwh'], ' kWh')}",
+        f"Saved   {_range(month['saved_kwh'], 'kWh')}",
         f"Peak    {', '.join(peaks)}. No saving in demand charges is claimed.",
         f"Money   {money}",
     ]
@@ -107,4 +109,5 @@ def _statement(month: Result) -> list[str]:
 def _range(saved: Result | None, unit: str) -> str:
     if saved is None:
         return "not yet known"
-    return f"{saved['best']:z,.0f}{unit} ({saved['low']:z,.0f} to {saved['high']:z,.0f})"
+    best = money_text(f"{saved['best']:z,.0f}", unit)
+    return f"{best} ({saved['low']:z,.0f} to {saved['high']:z,.0f})"

@@ -3,6 +3,7 @@
 import asyncio
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from coldshift.control.model.plant import Model
@@ -37,6 +38,9 @@ class Planning:
         self._worker = worker
         self.plans = plant.policy == "plan"
         self.metered = "site_power" in plant.points
+        if self.metered and self._tariff:  # the meter shows the rest of the site as it really is
+            self._tariff = self._tariff.model_copy(update={"other_load_kw": 0.0})
+            rate = replace(rate, other_kw=0.0)
         self._forgot, self._first_s = False, math.inf
         memory = PlannerMemory()
         try:

@@ -28,25 +28,26 @@ class PlanStatus:
 
     def _tariff(self, utc_s: float) -> Status:
         pilot = self._planning.pilot
-        now = pilot.rate.over(np.array([utc_s]))
+        rate = (pilot.plan and pilot.plan.marginal_rate) or pilot.rate
+        now = rate.over(np.array([utc_s]))
         month, applying = int(now.month[0]), {demand.name for demand in now.demands}
         caps_kw = pilot.plan.caps.site_kw if pilot.plan else {}
         per_kwh = _finite(now.energy_per_kwh[0])
         return {
             "name": pilot.rate.name,
+            "currency": pilot.rate.currency,
             "month": month_label(month),
             "per_kwh": per_kwh,
             "metered": self._planning.metered,
             "peaks": [
                 {
                     "name": charge.name,
-                    "per_kw": charge.per_kw,
+                    "per_kw": rate.per_kw(charge, month),
                     "applies": charge.name in applying,
                     "kw": pilot.memory.peaks_kw.get((month, charge.name)),
                     "cap_kw": caps_kw.get((month, charge.name)),
                 }
-                for charge in pilot.rate.charges
-                if charge.timetable[month % 12].any()
+                for charge in rate.charges_in(month)
             ],
         }
 

@@ -51,4 +51,10 @@ def months_chart(found: Billing) -> Json:
         for charge, colour in zip(charges, shades, strict=False)
     ]
     x = axis("", type="category", dtick=-(-len(labels) // MOST_TICKS))
-    return figure(traces, x, axis("Bill"), barmode="relative", bargroupgap=0.08)
+    return figure(
+        traces,
+        x,
+        axis(f"Bill, {bills.rate.currency}".rstrip(", ")),
+        barmode="relative",
+        bargroupgap=0.08,
+    )

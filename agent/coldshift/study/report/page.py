@@ -18,6 +18,7 @@ from coldshift.study.report.store_sizes import saving_by_size
 from coldshift.study.report.timeline import timeline
 from coldshift_config.display import Display, Measure
 from coldshift_config.durations import HOUR_S
+from coldshift_config.schema.money import money_text
 from coldshift_config.schema.plant import Plant, Store
 
 
@@ -114,6 +115,7 @@ def _environment() -> Environment:
         tables.day,
     ):
         environment.filters[each.__name__] = each
+    environment.filters["money_text"] = money_text
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment
 

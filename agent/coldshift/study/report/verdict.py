@@ -72,4 +72,4 @@ def of_replay(comparison: ComparedMethods, billing: Billing | None) -> Verdict:
 def _yearly(bill: Bill) -> float:
     """A part month has paid a whole month's demand charges."""
     priced_h = sum(month.hours - month.unpriced_hours for month in bill.months)
-    return bill.energy * YEAR_H / priced_h + bill.demand * 12 / len(bill.months)
+    return (bill.energy + bill.fixed) * YEAR_H / priced_h + bill.demand * 12 / len(bill.months)

@@ -8,6 +8,8 @@ from coldshift.arrays import Floats
 from coldshift.study.savings.measure import MeasuredTrial
 from coldshift.study.savings.record import PowerRecord
 from coldshift.tariff.local_time import local_time, month_label
+from coldshift.tariff.margin import at_margin
+from coldshift.tariff.month_use import Usage, beyond_first_tiers, usage_of
 from coldshift.tariff.rate import Rate
 from coldshift_config.durations import HOUR_S, QUARTER_S
 from coldshift_config.errors import InputError
@@ -34,13 +36,33 @@ def statement(
         "agent_peak_kw": _peak_kw(part.only(part.on)),
         "sequencer_peak_kw": _peak_kw(part.only(~part.on)),
         "tariff": rate and rate.name,
+        "currency": rate and rate.currency,
         "energy_cost": None,
         "saved_money": None,
     }
     if rate:
-        found["energy_cost"] = float(hours @ _per_hour(part, rate))
+        found["energy_cost"] = _energy_cost(part, month, rate)
+        rate = at_margin(rate, _usage(record, rate))
         found["saved_money"] = trial and _saved(trial, _per_hour(trial.record, rate), part)
     return found
+
+
+def _usage(record: PowerRecord, rate: Rate) -> Usage:
+    hours, site_kw = record.spans_s / HOUR_S, record.power_kw + rate.other_kw
+    window = np.unique((record.times_s - rate.window_lag_s) // rate.window_s, return_inverse=True)[
+        1
+    ]
+    mean_kw = np.bincount(window, hours * site_kw) / np.bincount(window, hours)
+    priced = rate.over(record.times_s + record.spans_s / 2)
+    return usage_of(rate, priced, hours, hours * site_kw, mean_kw[window])
+
+
+def _energy_cost(part: PowerRecord, month: int, rate: Rate) -> float:
+    """With the recorded power's share of what tiers add to the site's energy."""
+    hours, usage = part.spans_s / HOUR_S, _usage(part, rate)
+    use = usage.months[month]
+    more_per_kwh = beyond_first_tiers(rate, use, usage.peaks_kw, month) / (use.kwh or 1.0)
+    return float(hours @ (_per_hour(part, rate) + more_per_kwh * part.power_kw))
 
 
 def _per_hour(record: PowerRecord, rate: Rate) -> Floats:
