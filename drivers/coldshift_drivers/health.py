@@ -20,10 +20,11 @@ class Health:
     def due(self) -> bool:
         return not self.problem or self._now() >= self.failed_at_s + self._wait_s
 
-    def fail(self, problem: str) -> None:
+    def fail(self, problem: str, *, least_wait_s: float = 0.0) -> None:
         if self.problem:
             longest_s = min(_LONGEST_WAIT_PERIODS * self._period_s, _LONGEST_WAIT_S)
             self._wait_s = min(max(2 * self._wait_s, self._period_s), longest_s)
+        self._wait_s = max(self._wait_s, least_wait_s)
         self.problem = problem
         self.failed_at_s = self._now()
 

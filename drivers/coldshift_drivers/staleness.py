@@ -12,16 +12,18 @@ _SHORTEST_S = 5.0
 
 class _Heartbeat:
     def __init__(self, point: MappedPoint, interval_s: float) -> None:
-        reads = _FLAG_READS if point.role.flag else _COUNTER_READS
         self.id = point.id
-        self._limit_s = max(reads * interval_s, _SHORTEST_S)
+        self._toggles, self._interval_s = point.role.flag, interval_s
         self._value: float | None = None
         self._changed_at_s: float | None = None
 
-    def is_frozen(self, value: float | None, now_s: float) -> bool:
+    def is_frozen(self, reading: Reading, now_s: float) -> bool:
+        if (value := reading.value) is not None:  # only its server knows that a node is a Boolean
+            self._toggles = isinstance(value, bool) or isinstance(reading.raw, bool)
         if self._changed_at_s is None or value not in (None, self._value):
             self._value, self._changed_at_s = value, now_s
-        return now_s - self._changed_at_s > self._limit_s
+        reads = _FLAG_READS if self._toggles else _COUNTER_READS
+        return now_s - self._changed_at_s > max(reads * self._interval_s, _SHORTEST_S)
 
 
 class Staleness:
@@ -42,7 +44,7 @@ class Staleness:
         frozen = {
             beat.id.machine: f"the data is stale: {beat.id} has stopped changing"
             for beat in self._heartbeats
-            if beat.is_frozen(readings[beat.id].value, now_s)
+            if beat.is_frozen(readings[beat.id], now_s)
         }
         if not frozen:
             return {}

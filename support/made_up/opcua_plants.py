@@ -1,5 +1,6 @@
 """Plant files on OPC UA, and certificates for them."""
 
+import ssl
 from contextlib import asynccontextmanager
 from datetime import UTC, datetime
 
@@ -66,3 +67,11 @@ async def closing(io):
         yield io
     finally:
         await io.close()
+
+
+def spelling_out_false(certificate_file):
+    """The certificate as DER, with `critical FALSE` where it has `critical TRUE`."""
+    der = ssl.PEM_cert_to_DER_cert(certificate_file.read_text())
+    key_usage = bytes.fromhex("0603551d0f")
+    assert key_usage + b"\x01\x01\xff" in der
+    return der.replace(key_usage + b"\x01\x01\xff", key_usage + b"\x01\x01\x00")

@@ -12,6 +12,7 @@ Every address exists and holds 0 until it is set. Unit 1's tables are also attri
 
 import asyncio
 import struct
+import time
 from collections import defaultdict
 from contextlib import suppress
 from typing import NamedTuple
@@ -66,6 +67,9 @@ class ModbusPeer:
         self.unreadable = set()  # of (table, address): a read that touches one gets exception 2
         self.silent_units = set()
         self.on_request = lambda request: None  # called before each is served
+        self.mangle = lambda frame: frame  # what the device or its line does to a reply
+        self.deaf_s = 0.0  # for how long a new connection's requests are dropped
+        self.hangs_up_after_s = None  # each reply
         self.port = 0
         self._faults = []
         self._clients = {}
@@ -115,12 +119,19 @@ class ModbusPeer:
     async def _serve(self, reader, writer):
         self.connections += 1
         self._clients[asyncio.current_task()] = writer
+        hears_at_s = time.monotonic() + self.deaf_s
         with suppress(asyncio.IncompleteReadError, ConnectionError, asyncio.CancelledError):
             while not writer.is_closing():
                 transaction, _, length, unit = struct.unpack(">HHHB", await reader.readexactly(7))
-                reply = await self._answer(unit, await reader.readexactly(length - 1), writer)
-                if reply:
-                    writer.write(struct.pack(">HHHB", transaction, 0, len(reply) + 1, unit) + reply)
+                pdu = await reader.readexactly(length - 1)
+                if time.monotonic() >= hears_at_s and (
+                    reply := await self._answer(unit, pdu, writer)
+                ):
+                    header = struct.pack(">HHHB", transaction, 0, len(reply) + 1, unit)
+                    writer.write(self.mangle(header + reply))
+                if self.hangs_up_after_s is not None:
+                    await asyncio.sleep(self.hangs_up_after_s)
+                    break
         writer.close()
         del self._clients[asyncio.current_task()]
 

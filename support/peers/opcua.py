@@ -19,6 +19,7 @@ class Plc(AttributeService):
         self.values, self.reads, self.writes = {}, [], []
         self.limit = self.stated_limit = 0
         self.declared_type = None
+        self.ranges = True  # or they are ignored, as asyncua's own server does
         self.answering = asyncio.Event()
         self.answering.set()
         self.set("plant", "load", 3100.0, Type.Double)
@@ -44,6 +45,9 @@ class Plc(AttributeService):
             return ua.DataValue(StatusCode=ua.StatusCode(Codes.BadNodeIdUnknown))
         if item.AttributeId == ua.AttributeIds.DataType:
             return ua.DataValue(self.declared_type or ua.NodeId(shown.Value.VariantType.value))
+        if item.IndexRange and self.ranges:
+            one = [shown.Value.Value[int(item.IndexRange)]]
+            return ua.DataValue(ua.Variant(one, shown.Value.VariantType))
         return shown
 
     async def write(self, params, user=None):
@@ -54,7 +58,11 @@ class Plc(AttributeService):
             return [ua.StatusCode(Codes.BadWriteNotSupported)]
         if item.Value.Value.VariantType != self.values[self._key(item)].Value.VariantType:
             return [ua.StatusCode(Codes.BadTypeMismatch)]
-        self.values[self._key(item)] = item.Value
+        if item.IndexRange and self.ranges:
+            (one,) = item.Value.Value.Value
+            self.values[self._key(item)].Value.Value[int(item.IndexRange)] = one
+        else:
+            self.values[self._key(item)] = item.Value
         return [ua.StatusCode()]
 
     def _key(self, item):

@@ -29,7 +29,7 @@ class RtuPeer(ModbusPeer):
     def __init__(self, path=None):
         super().__init__()
         self.path = path
-        self.mangle = lambda frame: frame  # what the line does to a reply
+        self.echoes = False
         self._busy = defaultdict(asyncio.Lock)
         self._replies = set()
         self._send = None
@@ -75,6 +75,8 @@ class RtuPeer(ModbusPeer):
         del self._clients[asyncio.current_task()]
 
     def _take(self, frame):
+        if self.echoes:
+            self._send(frame)
         if frame == with_crc(frame[:-2]):
             reply = asyncio.create_task(self._reply(frame[0], frame[1:-2]))
             self._replies.add(reply)

@@ -1,5 +1,6 @@
 import pytest
 
+from coldshift_config.advice import warnings
 from coldshift_config.wiring.endpoint import parse_endpoint
 from support.made_up.plants import plant_from, plant_tables
 from tests.config.refusals import problems
@@ -69,6 +70,11 @@ def test_a_number_in_no_table_is_refused(register):
         ("load", {"input": 0}, "has no unit"),
         ("load", {"input": 0, "unit": "kWh"}, "Use one of: kW"),
         ("load", {"input": 0, "unit": "kW", "scale": 0}, "every value the same"),
+        ("load", {"input": 0, "unit": "kW", "exponent_at": 0}, "part of the value itself"),
+        ("load", {"register": 30001, "unit": "kW", "exponent_at": 4}, "not in the point's table"),
+        ("load", {"input": 0, "unit": "kW", "element": 0}, "except on an OPC UA node"),
+        ("load", {"input": 65533, "unit": "kW", "type": "int64"}, "takes four"),
+        ("slide_setpoint", {"holding": 0, "exponent_at": 1}, "except on a measurement"),
         ("load", {"input": 0, "unit": "kW", "bit": 0}, "no meaning on a number"),
         ("load", {"input": 0, "unit": "kW", "word_order": "litle"}, '"big" or "little"'),
         ("suction_pressure", {"input": 0, "unit": "psi"}, "gauge or absolute"),
@@ -141,3 +147,23 @@ def test_an_endpoint_has_one_spelling(url, host, port):
 def test_a_bad_url_is_refused(rest):
     [line] = problems(with_points({"plc": {"url": f"modbus-tcp://{rest}"}}))
     assert line.startswith(f'plant.toml: [device.plc]: url = "modbus-tcp://{rest}" ')
+
+
+def test_a_wide_value_must_fit_one_read_and_stay_clear_of_other_outputs():
+    wide = {"holding": 0, "type": "float64"}
+    [line] = problems(with_points({"plc": PLC | {"max_read": 2}}, slide_setpoint=wide))
+    assert "Raise max_read" in line
+    [line] = problems(with_points(slide_setpoint=wide, heartbeat={"holding": 3}))
+    assert "writes to holding 3" in line
+
+
+def test_an_exponent_moves_with_its_map():
+    tables = with_points() | {"map": {"m": {"slide": {"input": 1, "exponent_at": 2}}}}
+    tables["compressor"][0] |= {"map": "m", "address_offset": 10}
+    assert plant_from(tables).compressors[0].points["slide"].exponent_address == 12
+
+
+@pytest.mark.parametrize("stated", [{}, {"parity": "none"}])
+def test_an_unstated_parity_is_warned_of(stated):
+    plant = plant_from(with_points({"plc": {"url": "modbus-rtu:///no/such/port"} | stated}))
+    assert any("parity" in line for line in warnings(plant)) == (not stated)

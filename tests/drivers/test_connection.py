@@ -7,6 +7,7 @@ from pymodbus.pdu.bit_message import WriteSingleCoilRequest
 
 from coldshift_config.wiring.endpoint import Endpoint
 from coldshift_drivers.modbus.connection import Connection, NoAnswerError
+from coldshift_drivers.modbus.tcp import TcpFraming
 from support.made_up.plants import write_plant
 
 READ_TWICE = """
@@ -28,7 +29,7 @@ asyncio.run(main())
 
 async def test_faults_print_nothing_to_stderr(plc, tmp_path):
     plc.misbehave("garbled", function=3)
-    plc.misbehave("drop", function=4)
+    plc.misbehave("drop", function=4, times=2)
     path = write_plant(tmp_path, port=plc.port)
     pipe = asyncio.subprocess.PIPE
     agent = await asyncio.create_subprocess_exec(
@@ -41,7 +42,7 @@ async def test_faults_print_nothing_to_stderr(plc, tmp_path):
 
 async def test_an_abort_resets_the_connection_so_that_nothing_is_delivered_later():
     with socket.create_server(("127.0.0.1", 0)) as listener:
-        connection = Connection(Endpoint("modbus-tcp", *listener.getsockname()))
+        connection = Connection(Endpoint("modbus-tcp", *listener.getsockname()), TcpFraming())
         await connection.open(5)
         with listener.accept()[0] as device:
             with pytest.raises(NoAnswerError):

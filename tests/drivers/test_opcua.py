@@ -3,21 +3,28 @@
 import asyncio
 import logging
 import math
+import ssl
 from contextlib import asynccontextmanager
+from types import SimpleNamespace
 
 import pytest
 import pytest_asyncio
 from asyncua import Server, ua
 from asyncua.common.callback import CallbackType
+from asyncua.common.utils import ServiceError
+from asyncua.server.internal_session import InternalSession
 
+from coldshift.service.outputs import Outputs
 from coldshift_config.wiring.points import PointId
 from coldshift_drivers.opcua.driver import OpcUaDriver
+from coldshift_drivers.plant_io import PlantIO
 from coldshift_drivers.readings import WriteError
 from support.made_up.opcua_plants import (
     PASSWORD,
     closing,
     opcua_plant,
     secure_device,
+    spelling_out_false,
     write_identity,
 )
 from support.peers.opcua import Codes, Plc, Type
@@ -309,3 +316,103 @@ async def test_the_password_reaches_no_log_or_repr(plc, tmp_path, caplog, capfd)
     assert PASSWORD[:5] not in shown
     assert [record for record in caplog.records if record.name.startswith("asyncua")] == []
     assert capfd.readouterr() == ("", "")
+
+
+async def test_a_boolean_heartbeat_is_timed_as_a_bit_and_a_number_as_a_counter(plc):
+    async def polls_until_stale(value, kind):
+        plc.set("plant", "beat", value, kind)
+        plant = opcua_plant(plc.port, points={"plc_heartbeat": {"node": "nsu=urn:plant;s=beat"}})
+        polls = 0
+        async with closing(PlantIO(plant, now=lambda: polls * plant.control.period_s)) as io:
+            while polls < 30 and (await io.read())[LOAD].value is not None:
+                polls += 1
+        return polls
+
+    assert await polls_until_stale(7, Type.Int16) == 4
+    assert await polls_until_stale(True, Type.Boolean) == 16
+
+
+async def test_the_agent_toggles_a_boolean_heartbeat_and_knows_it_for_its_own(plc):
+    plc.set("plant", "heartbeat", True, Type.Boolean)
+    plant = opcua_plant(plc.port)
+    async with closing(PlantIO(plant)) as io:
+        outputs = Outputs(plant, io, SimpleNamespace(now=lambda: 0.0, utc=lambda: 0.0))
+        for expected in (False, True, False):
+            beat = outputs._next_beat((await io.read())[HEARTBEAT].value)
+            await io.write(HEARTBEAT, beat)
+            assert (await io.read())[HEARTBEAT].value == beat == expected
+
+
+async def test_a_refused_password_rests_for_15_minutes(plc, tmp_path, monkeypatch):
+    tries, time_s = [], 0
+
+    def refuse(*_):
+        tries.append(time_s)
+        raise ServiceError(Codes.BadUserAccessDenied)
+
+    monkeypatch.setattr(InternalSession, "activate_session", refuse)
+    device = secure_device(tmp_path, plc.certificate)
+    async with driver_at(plc.port, device=device, now=lambda: time_s) as driver:
+        while time_s < 1000:
+            await driver.read()
+            time_s += 10
+        assert "15 min" in driver.link_problems()["plc"]
+    assert tries == [0, 900]
+
+
+async def test_a_short_session_is_kept_between_slow_polls(plc, monkeypatch):
+    create = InternalSession.create_session
+
+    async def grant_little(self, *given, **named):
+        result = await create(self, *given, **named)
+        result.RevisedSessionTimeout = 300
+        return result
+
+    monkeypatch.setattr(InternalSession, "create_session", grant_little)
+    async with connected(plc) as driver:
+        async with asyncio.timeout(3):  # it asked for 20 s
+            await until(lambda: len(plc.reads) >= 3)
+        driver.mute("plc", True)
+        await until(lambda: not plc.sessions)
+        plc.reads.clear()
+        await asyncio.sleep(0.25)
+        assert plc.reads == []
+
+
+async def test_a_certificate_that_spells_out_a_default_is_pinned_as_it_is(
+    plc, tmp_path, monkeypatch
+):
+    der = spelling_out_false(plc.certificate)
+    pin = tmp_path / "server.pem"
+    pin.write_text(ssl.DER_cert_to_PEM_cert(der))
+    ssl.create_default_context().load_verify_locations(pin)  # OpenSSL reads it
+    device, server = secure_device(tmp_path, pin), plc.server.iserver
+    async with driver_at(plc.port, device=device) as driver:
+        await driver.read()
+        assert "not the pinned one" in driver.link_problems()["plc"]
+    for endpoint in server.endpoints:
+        monkeypatch.setattr(endpoint, "ServerCertificate", der)
+    shown = SimpleNamespace(public_bytes=lambda _: der)
+    monkeypatch.setattr(server, "certificate", shown)
+    for factory in plc.server._policies:
+        monkeypatch.setattr(factory, "certificate", shown)
+    async with connected(plc, device=device):
+        pass
+
+
+@pytest.mark.parametrize("ranges", [True, False])
+async def test_an_element_of_an_array_is_read_and_written_alone(plc, ranges):
+    plc.ranges = ranges
+    plc.set("plant", "load", [1.0, 3100.0], Type.Float)
+    plc.set("plant", "temperature", [1.0], Type.Float)
+    plc.set("C1", "slide_setpoint", [7, 0, 9], Type.Int16)
+    points = {"load": {"element": 1}, "temperature": {"element": 1}}
+    async with connected(plc, points=points, c1={"slide_setpoint": {"element": 1}}) as driver:
+        plc.set("C1", "slide_setpoint", [8, 0, 9], Type.Int16)
+        await driver.write(SETPOINT, 40)
+        readings = await driver.read()
+        await driver.write(SETPOINT, 40)
+    assert (readings[LOAD].value, readings[SETPOINT].value) == (3100, 40)
+    assert "no element 1" in readings[PointId("temperature")].problem
+    assert plc.values["urn:C1", "slide_setpoint"].Value.Value == [8, 40, 9]
+    assert plc.writes == [("urn:C1", [40] if ranges else [8, 40, 9])]

@@ -82,7 +82,7 @@ def test_the_command_prints_settings_that_work_and_keeps_the_key_private(device,
     settings = tomllib.loads("\n".join(pasted))
     made = credentials_of(settings | {"server_certificate": device["server_certificate"]})
     assert made.application_uri == "urn:site:coldshift"
-    assert (made.certificate.not_valid_after_utc - datetime.now(UTC)).days >= 3650
+    assert (made.certificate.fields.not_valid_after_utc - datetime.now(UTC)).days >= 3650
     assert (folder / "coldshift.key.pem").stat().st_mode & 0o777 == 0o600
 
 

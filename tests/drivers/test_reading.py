@@ -80,12 +80,12 @@ async def test_a_broken_reply_resets_the_link_quietly(
     plc, connect, caplog, fault, function, problem
 ):
     caplog.set_level(logging.WARNING)
-    plc.misbehave(fault, function=function)
+    plc.misbehave(fault, function=function, times=2 if fault == "drop" else 1)
     io = connect()
     assert len(bad(await io.read())) == 31
     assert problem in io.link_problems()["plc"]
     assert not bad(await io.read())
-    assert plc.connections == 2
+    assert plc.connections == (3 if fault == "drop" else 2)
     assert not [record for record in caplog.records if record.name == "asyncio"]
 
 

@@ -1,10 +1,12 @@
 """Several units on one line, against a peer that makes its own frames."""
 
 import asyncio
+import errno
 import itertools
 from contextlib import asynccontextmanager
 
 import pytest
+import serial
 
 from coldshift_config.wiring.points import PointId
 from coldshift_drivers.plant_io import PlantIO
@@ -127,3 +129,47 @@ async def test_a_port_has_one_user_at_a_time(tmp_path):
             assert not line.requests
         await second.read()
         assert not lost(second)
+
+
+@pytest.mark.parametrize("looks_first", [True, False])
+async def test_an_adapters_echo_confirms_no_write(line, looks_first):
+    line.echoes = True
+    async with open_line(line, "5 s") as io:
+        if looks_first:
+            assert None not in [reading.value for reading in (await io.read()).values()]
+        line.misbehave("exception", function=5, code=3)
+        with pytest.raises(WriteError, match="illegal value"):
+            await io.write(PointId("run", "C1"), True)
+        await io.write(PointId("run", "C1"), True)
+    assert (len(line.writes), line.units[2]["coil"][10]) == (2, 1)
+
+
+async def test_odd_replies_are_named(line):
+    def mangle(frame):
+        if frame[1] & 0x80:
+            return with_crc(frame[:-2] + b"\x07")
+        return with_crc(b"\0" + frame[1:-2]) if frame[0] == 2 else frame
+
+    line.mangle, line.unreadable = mangle, {("discrete", 0)}
+    async with open_line(line) as io:
+        readings = await io.read()
+        assert lost(io) == {"C1"}
+        assert "from unit 0, but unit 2 was asked" in io.link_problems()["C1"]
+    assert "illegal address, in a reply of the wrong length" in readings[PointId("enable")].problem
+
+
+async def test_silence_on_a_port_hints_at_an_unstated_parity(line):
+    line.silent_units = {2}
+    async with open_line(line) as io:
+        await io.read()
+        assert ('parity = "even"' in io.link_problems()["C1"]) == bool(line.path)
+
+
+async def test_a_port_that_the_unit_forbids_is_explained(tmp_path, monkeypatch):
+    def forbidden(*_, **__):
+        raise serial.SerialException(errno.EPERM, "could not open port")
+
+    monkeypatch.setattr(serial, "Serial", forbidden)
+    async with open_line(RtuPeer(tmp_path / "adapter")) as io:
+        await io.read()
+        assert "DeviceAllow" in io.link_problems()["plc"]

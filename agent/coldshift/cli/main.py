@@ -23,6 +23,7 @@ COMMANDS = {
     "export": "status_and_export",
     "savings": "savings",
     "certificate": "certificate",
+    "unit": "unit",
     "dispatch": "dispatch_and_replay",
     "replay": "dispatch_and_replay",
     "compare": "compare",

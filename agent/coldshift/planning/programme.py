@@ -67,7 +67,6 @@ class PlanProgramme:
         self._highs = highs = highspy.Highs()  # type: ignore[no-untyped-call]
         highs.setOptionValue("output_flag", False)
         highs.setOptionValue("presolve", "off")
-        highs.setOptionValue("time_limit", LONGEST_SOLVE_S)
         count = columns.size + 1
         highs.addVars(count, np.zeros(count), np.append(0.0, upper))
         every = np.arange(count, dtype=np.int32)
@@ -115,6 +114,8 @@ class PlanProgramme:
         highs = self._highs
         highs.changeColBounds(0, least_kwh, most_kwh)
         highs.changeColCost(0, per_kwh)
+        # Its clock runs on through every solve on one object.
+        highs.setOptionValue("time_limit", highs.getRunTime() + LONGEST_SOLVE_S)
         highs.run()
         if highs.getModelStatus() == highspy.HighsModelStatus.kUnknown:  # the old basis led astray
             highs.clearSolver()

@@ -220,7 +220,7 @@ class Outputs:
         return missed.isdisjoint(orders.counted_on)
 
     def _next_beat(self, shown: float | None) -> float | bool:
-        flag = self._points[HEARTBEAT].role.flag
+        flag = self._points[HEARTBEAT].role.flag or isinstance(shown, bool)
         while True:
             self._beat = self._beat % BEATS + 1
             beat = bool(self._beat % 2) if flag else self._beat

@@ -1,13 +1,15 @@
 """One Modbus unit: its block reads, and writes on change."""
 
+import asyncio
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 from coldshift_config.wiring.devices import Device
 from coldshift_config.wiring.points import MappedPoint, ModbusTable, PointId
 from coldshift_drivers.health import Health
 from coldshift_drivers.modbus.blocks import Block, Slot, plan_blocks
-from coldshift_drivers.modbus.connection import NoAnswerError, NoConnectionError
-from coldshift_drivers.modbus.link import AnyConnection, Link, RefusedError
+from coldshift_drivers.modbus.connection import NoAnswerError, NoConnectionError, RefusedError
+from coldshift_drivers.modbus.link import Link
 from coldshift_drivers.readings import Reading, WriteError
 
 Cell = tuple[ModbusTable, int]
@@ -15,6 +17,8 @@ Found = dict[Slot, Sequence[int] | str]  # its words, or why there are none
 
 # A refusal may have been a passing one, so a block that was split is tried whole again.
 _REJOIN_AFTER_READS = 100
+_ACCEPTED = 5  # the exception by which a device takes a write, and asks for time
+_LOOKS = 4  # for such a write, within one time-out
 
 
 class ModbusDevice:
@@ -45,7 +49,7 @@ class ModbusDevice:
         self._reads = 0
         self._refusal = ""
         self._read_back: dict[Cell, int] = {}
-        self._written_blind: dict[Cell, tuple[AnyConnection, int]] = {}
+        self._written_blind: dict[Cell, tuple[int, int]] = {}  # the link's era, and the word
 
     @property
     def problem(self) -> str:
@@ -154,6 +158,12 @@ class ModbusDevice:
             self._written_blind.pop(cell, None)
         try:
             await self._link.write(self._settings, slot.table, slot.start, words)
+        except RefusedError as error:
+            if error.code != _ACCEPTED:
+                raise
+            if slot.is_read:
+                await self._await_accepted(slot, words)
+                return
         except NoConnectionError:
             raise
         except NoAnswerError as error:
@@ -163,9 +173,9 @@ class ModbusDevice:
             return
         if readable:
             self._note_read_back(slot, words)
-        elif connection := self._link.connection:
+        else:
             for cell, word in zip(slot.cells, words, strict=True):
-                self._written_blind[cell] = connection, word
+                self._written_blind[cell] = self._link.era, word
 
     async def _confirm(self, slot: Slot, words: list[int], doubt: NoAnswerError) -> None:
         """Finds out whether a write without a good reply landed. It is never sent again."""
@@ -175,6 +185,18 @@ class ModbusDevice:
             raise WriteError(f"{slot.id}: {doubt}, and it cannot be read back.") from doubt
         if slot.codec.decode(found).value != slot.codec.decode(words).value:
             raise WriteError(f"{slot.id}: {doubt}, and reading back shows no such write.")
+
+    async def _await_accepted(self, slot: Slot, words: list[int]) -> None:
+        for look in range(_LOOKS):
+            await asyncio.sleep(self._settings.timeout_s / _LOOKS if look else 0)
+            with suppress(RefusedError):  # it may be busy meanwhile
+                found = await self._read_one(slot)
+                if slot.codec.decode(found).value == slot.codec.decode(words).value:
+                    return
+        raise WriteError(
+            f"{slot.id}: the device accepts the write (exception {_ACCEPTED}), "
+            "but reading back does not show it."
+        )
 
     async def _read_one(self, slot: Slot) -> Sequence[int]:
         words = await self._link.read(self._settings, slot.table, slot.start, slot.count)
@@ -193,7 +215,7 @@ class ModbusDevice:
         for cell in slot.cells:
             if cell in self._read_back:
                 words.append(self._read_back[cell])
-            elif (written := self._written_blind.get(cell)) and written[0].is_open:
+            elif (written := self._written_blind.get(cell)) and written[0] == self._link.era:
                 words.append(written[1])
             else:
                 return None

@@ -1,11 +1,17 @@
 """Makes and reads certificates, and warns before they expire."""
 
+import base64
+import hashlib
+import re
+from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import rsa
+from cryptography.hazmat.primitives.asymmetric.types import CertificatePublicKeyTypes
+from cryptography.hazmat.primitives.serialization import Encoding
 from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 
 from coldshift_config.errors import InputError
@@ -13,10 +19,28 @@ from coldshift_config.schema.plant import Plant
 
 WARNING_DAYS = 30
 KEY_BITS = 2048  # every security policy takes this size, and small PLCs take no more
+_PEM = re.compile(rb"-----BEGIN (?:X509 )?CERTIFICATE-----([^-]*)-----END")
+_CONSTRUCTED, _DEEPEST = 0x20, 8
+# `critical FALSE` and `cA FALSE`. DER leaves a default out, but PLCs spell them out.
+_SPELT_DEFAULTS = {b"\x01\x01\x00": b"", b"\x04\x05\x30\x03\x01\x01\x00": b"\x04\x02\x30\x00"}
 REMEDIES = {
     "certificate": "Make one with `coldshift certificate`, and have the server trust it.",
     "server_certificate": "Export the server's present certificate to this file.",
 }
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """Its own bytes are what is pinned and sent. It has the two methods that asyncua calls."""
+
+    der: bytes
+    fields: x509.Certificate = field(compare=False)  # read from a tidied copy
+
+    def public_key(self) -> CertificatePublicKeyTypes:
+        return self.fields.public_key()
+
+    def public_bytes(self, _der: Encoding) -> bytes:
+        return self.der
 
 
 def new_certificate(
@@ -58,12 +82,37 @@ def new_certificate(
     return builder.sign(key, hashes.SHA256()), key
 
 
-def parse_certificate(content: bytes) -> x509.Certificate:
+def parse_certificate(content: bytes) -> Certificate:
     """The first certificate of a DER or PEM chain. Raises ValueError."""
-    if b"-----BEGIN" in content:
-        return x509.load_pem_x509_certificate(content)
-    # A certificate is a sequence whose length stands in its third and fourth bytes.
-    return x509.load_der_x509_certificate(content[: 4 + int.from_bytes(content[2:4])])
+    if pem := _PEM.search(content):
+        content = base64.b64decode(pem[1])
+    der, _ = _first_item(content)
+    return Certificate(der, x509.load_der_x509_certificate(_tidied(der, _DEEPEST)))
+
+
+def _first_item(data: bytes) -> tuple[bytes, bytes]:
+    """The first DER item, whole, and its content."""
+    size, start = int.from_bytes(data[1:2]), 2
+    if size > 0x7F:
+        start += size & 0x7F
+        size = int.from_bytes(data[2:start])
+    if start + size > len(data):
+        raise ValueError("it is cut short")
+    return data[: start + size], data[start : start + size]
+
+
+def _tidied(data: bytes, depth: int) -> bytes:
+    tidy = b""
+    while data:
+        item, content = _first_item(data)
+        data = data[len(item) :]
+        if item[0] & _CONSTRUCTED and depth:
+            content = _tidied(content, depth - 1)
+            size = len(content).to_bytes(max(1, (len(content).bit_length() + 7) // 8))
+            long_form = bytes([0x80 | len(size)]) if len(content) > 0x7F else b""
+            item = item[:1] + long_form + size + content
+        tidy += _SPELT_DEFAULTS.get(item, item)
+    return tidy
 
 
 def read_file(device: str, key: str, path: Path | None, remedy: str) -> bytes:
@@ -77,7 +126,7 @@ def read_file(device: str, key: str, path: Path | None, remedy: str) -> bytes:
         ) from None
 
 
-def read_certificate(device: str, key: str, path: Path | None) -> x509.Certificate:
+def read_certificate(device: str, key: str, path: Path | None) -> Certificate:
     content = read_file(device, key, path, REMEDIES[key])
     try:
         return parse_certificate(content)
@@ -95,9 +144,9 @@ def application_uri(certificate: x509.Certificate) -> str | None:
     return next(iter(names.value.get_values_for_type(x509.UniformResourceIdentifier)), None)
 
 
-def thumbprint(certificate: x509.Certificate) -> str:
+def thumbprint(certificate: Certificate | x509.Certificate) -> str:
     """What servers show for a certificate. It is for the eye: pinning compares every byte."""
-    return certificate.fingerprint(hashes.SHA1()).hex().upper()  # noqa: S303
+    return hashlib.sha1(certificate.public_bytes(Encoding.DER)).hexdigest().upper()  # noqa: S324
 
 
 def expiry_warnings(plant: Plant, utc_s: float) -> list[str]:
@@ -110,7 +159,7 @@ def expiry_warnings(plant: Plant, utc_s: float) -> list[str]:
         for key, remedy in REMEDIES.items():
             path = getattr(device, key)
             try:
-                certificate = read_certificate(name, key, path)
+                certificate = read_certificate(name, key, path).fields
             except InputError as error:
                 warnings.append(str(error))
                 continue

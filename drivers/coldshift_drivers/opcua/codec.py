@@ -2,6 +2,7 @@
 
 import math
 import struct
+from typing import Any
 
 from asyncua import ua
 
@@ -31,6 +32,13 @@ def is_good(shown: ua.DataValue) -> bool:
     return shown.StatusCode is None or shown.StatusCode.is_good()
 
 
+def element_of(held: object, at: int | None) -> Any:
+    """None if there is no such element. Without `at`, all that is held."""
+    if at is None:
+        return held
+    return held[at] if isinstance(held, list) and at < len(held) else None
+
+
 class VariantCodec:
     """One point's conversions."""
 
@@ -44,15 +52,22 @@ class VariantCodec:
 
     def decode(self, shown: ua.DataValue) -> Reading:
         variant = shown.Value or ua.Variant()
-        raw, kind = variant.Value, variant.VariantType
+        raw: Any = variant.Value
+        kind = variant.VariantType
         if shown.StatusCode is not None and not shown.StatusCode.is_good():
             status = shown.StatusCode.name
             return Reading(None, raw, f"the server gives {status} for {self.point.spec.node}")
+        at = self.point.spec.element
+        if raw is not None and element_of(raw, at) is None:
+            return Reading(None, None, f"has no element {at}, counting from 0")
+        raw = element_of(raw, at)
         if problem := self._flaw(raw, kind):
             return Reading(None, raw, problem)
         spec = self.point.spec
         if spec.bit is not None:
             return Reading(bool(raw >> spec.bit & 1), raw)
+        if kind is Type.Boolean and not self.point.role.flag:
+            return Reading(raw, raw)  # a heartbeat that toggles
         if not self.point.role.flag:
             return Reading(self._unit.to_inside(raw * spec.scale + spec.offset), raw)
         if spec.on is None and spec.off is None:
@@ -89,7 +104,7 @@ class VariantCodec:
         if raw is None:
             return "holds no value"
         if isinstance(raw, list):
-            return "holds an array, which is not one value"
+            return "holds an array. Choose one of its values with element = N"
         if problem := self._misfit(kind):
             return problem
         if isinstance(raw, float) and not math.isfinite(raw):

@@ -3,7 +3,6 @@
 import os
 from dataclasses import dataclass, field
 
-from cryptography import x509
 from cryptography.exceptions import UnsupportedAlgorithm
 from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric import rsa
@@ -12,6 +11,7 @@ from coldshift_config.errors import InputError
 from coldshift_config.wiring.devices import Device
 from coldshift_drivers.opcua.certificates import (
     REMEDIES,
+    Certificate,
     application_uri,
     read_certificate,
     read_file,
@@ -22,8 +22,8 @@ _KEY_REMEDY = "Name the key that was made with the certificate, and let the agen
 
 @dataclass(frozen=True)
 class Credentials:
-    server_certificate: x509.Certificate
-    certificate: x509.Certificate
+    server_certificate: Certificate
+    certificate: Certificate
     application_uri: str
     private_key: rsa.RSAPrivateKey = field(repr=False)
     password: str | None = field(repr=False)
@@ -40,7 +40,7 @@ def load_credentials(name: str, device: Device) -> Credentials | None:
             f"which {device.security_policy} needs. Export the server's RSA certificate."
         )
     own = read_certificate(name, "certificate", device.certificate)
-    if (uri := application_uri(own)) is None:
+    if (uri := application_uri(own.fields)) is None:
         raise InputError(
             f'device "{name}": certificate {device.certificate} names no application URI. '
             + REMEDIES["certificate"]
@@ -49,7 +49,7 @@ def load_credentials(name: str, device: Device) -> Credentials | None:
     return Credentials(server, own, uri, _private_key(name, device, own), password)
 
 
-def _private_key(name: str, device: Device, certificate: x509.Certificate) -> rsa.RSAPrivateKey:
+def _private_key(name: str, device: Device, certificate: Certificate) -> rsa.RSAPrivateKey:
     content = read_file(name, "private_key", device.private_key, _KEY_REMEDY)
     place = f'device "{name}": private_key {device.private_key}'
     pem = b"-----BEGIN" in content

@@ -7,13 +7,14 @@ from coldshift_config.schema.plant import Plant
 from coldshift_config.wiring.points import MappedPoint, PointId
 from coldshift_drivers.health import Health
 from coldshift_drivers.opcua.credentials import load_credentials
-from coldshift_drivers.opcua.faults import LinkError, SilenceError
+from coldshift_drivers.opcua.faults import LinkError, LoginError, SilenceError
 from coldshift_drivers.opcua.session import Session
 from coldshift_drivers.opcua.view import View
 from coldshift_drivers.readings import RELEASED, Reading, WriteError
 
 _LEAST_IDLE_S = 20.0
 _IDLE_POLLS = 3
+_LOGIN_WAIT_MIN = 15  # servers lock an account after a few wrong passwords
 
 
 class OpcUaDriver:
@@ -112,7 +113,11 @@ class OpcUaDriver:
         return readings
 
     def _lose(self, error: LinkError) -> None:
-        self._health.fail(str(error))
+        if isinstance(error, LoginError) and self._device.user and self._view is None:
+            wait = f"It is tried again after {_LOGIN_WAIT_MIN} min, or at a reload"
+            self._health.fail(f"{error}. {wait}", least_wait_s=60 * _LOGIN_WAIT_MIN)
+        else:
+            self._health.fail(str(error))
         self._drop()
 
     def _drop(self) -> None:

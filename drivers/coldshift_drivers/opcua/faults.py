@@ -41,6 +41,10 @@ class BadStatusError(LinkError):
     """The server answered a whole request with a bad status."""
 
 
+class LoginError(BadStatusError):
+    """The server refuses the user or the password."""
+
+
 @contextmanager
 def explained(url: str, timeout_s: float) -> Iterator[None]:
     """Turns whatever asyncua raises into a LinkError."""
@@ -52,7 +56,7 @@ def explained(url: str, timeout_s: float) -> Iterator[None]:
         raise SilenceError(f"no answer from {url} within {timeout_s:g} s") from None
     except UaStatusCodeError as error:
         remedy = f". {_REMEDIES[error.code]}" if error.code in _REMEDIES else ""
-        raise BadStatusError(
+        raise (LoginError if _REMEDIES.get(error.code) == _LOGIN else BadStatusError)(
             f"{url} refuses with {ua.StatusCode(error.code).name}{remedy}"
         ) from None
     except OSError as error:

@@ -4,6 +4,7 @@ The steps of asyncua's `connect` are taken here one by one. That leaves out its 
 which probe the server on a time-out of their own and would keep a released panel awake.
 """
 
+import asyncio
 import socket
 import struct
 import time
@@ -36,13 +37,23 @@ def ask(node: ua.NodeId, attribute: AttributeIds = AttributeIds.Value) -> ua.Rea
     return ua.ReadValueId(NodeId=node, AttributeId=attribute)
 
 
+class _Client(Client):
+    def _encrypt_password(self, password: str, policy_uri: str) -> tuple[bytes, str]:
+        """OPC 10000-4, 7.41.2.2. asyncua's own would parse the certificate again, strictly."""
+        key = parse_certificate(self.security_policy.peer_certificate or b"").public_key()
+        secret = password.encode() + (self._server_nonce or b"")
+        token = len(secret).to_bytes(4, "little") + secret
+        sealed, method = security_policies.encrypt_asymmetric(key, token, policy_uri)  # type: ignore[no-untyped-call]
+        return sealed, method
+
+
 class Session:
     """Every method but `close` and `abort` raises LinkError."""
 
     def __init__(self, device: Device, credentials: Credentials | None, idle_s: float) -> None:
         self._device, self._credentials = device, credentials
         self._url = str(device.endpoint)
-        self._client = Client(self._url, timeout=device.timeout_s)
+        self._client = _Client(self._url, timeout=device.timeout_s)
         self._client.name = self._client.description = "coldshift"
         self._client.product_uri = "urn:coldshift"
         self._client.application_uri = (
@@ -50,7 +61,9 @@ class Session:
         )
         self._client.session_timeout = round(1000 * idle_s)
         self._per_read = _MOST_PER_READ
-        self._keyed_at_s = 0.0
+        self._keyed_at_s = self._read_at_s = 0.0
+        self._idle_s = idle_s
+        self._keeper: asyncio.Task[None] | None = None
 
     async def open(self) -> None:
         client, credentials = self._client, self._credentials
@@ -75,9 +88,24 @@ class Session:
         (limit,) = await self.read([ask(_READ_LIMIT)])
         if limit.Value and isinstance(most := limit.Value.Value, int) and most > 0:
             self._per_read = min(most, _MOST_PER_READ)
+        granted_s = min(client.session_timeout, client.secure_channel_timeout) / 1000
+        if 0 < granted_s < round(self._idle_s, 3):
+            self._keeper = asyncio.create_task(self._keep_alive(granted_s / 3))
 
     async def read(self, asked: Sequence[ua.ReadValueId]) -> list[ua.DataValue]:
         """In as few requests as the server allows."""
+        self._read_at_s = time.monotonic()
+        return await self._read(asked)
+
+    async def _keep_alive(self, every_s: float) -> None:
+        """Makes a session last as long as was asked for, where the server grants less."""
+        while True:
+            await asyncio.sleep(every_s)
+            if time.monotonic() - self._read_at_s < self._idle_s:
+                with suppress(LinkError):  # the next poll meets the same fault, and reports it
+                    await self._read([ask(_READ_LIMIT)])
+
+    async def _read(self, asked: Sequence[ua.ReadValueId]) -> list[ua.DataValue]:
         found: list[ua.DataValue] = []
         with self._explained():
             await self._renew_keys()
@@ -111,16 +139,22 @@ class Session:
         with self._explained():
             return await data_type_to_variant_type(self._client.get_node(type_node))
 
-    async def write(self, node: ua.NodeId, variant: ua.Variant) -> ua.StatusCode:
+    async def write(
+        self, node: ua.NodeId, variant: ua.Variant, element: int | None = None
+    ) -> ua.StatusCode:
         """The value alone: PLCs refuse a write that carries a timestamp or a status."""
         value = ua.DataValue(variant, StatusCode=None)
         item = ua.WriteValue(NodeId=node, AttributeId=AttributeIds.Value, Value=value)
+        if element is not None:
+            item.IndexRange = ua.String(element)
         with self._explained():
             (status,) = await self._client.uaclient.write(ua.WriteParameters([item]))
         return status
 
     async def close(self) -> None:
         """If the server cannot be told, the session ends by its time-out."""
+        if self._keeper:
+            self._keeper.cancel()
         try:
             with suppress(LinkError), self._explained():
                 await self._client.close_session()
@@ -131,6 +165,8 @@ class Session:
 
     def abort(self) -> None:
         """Resets the connection, so that the kernel cannot deliver a command late."""
+        if self._keeper:
+            self._keeper.cancel()
         protocol = self._client.uaclient.protocol
         if protocol and (transport := protocol.transport):
             with suppress(OSError):  # it may be closed already
@@ -181,9 +217,9 @@ class Session:
 
     async def _renew_keys(self) -> None:
         if time.monotonic() - self._keyed_at_s > self._client.secure_channel_timeout / 1000 / 2:
+            self._keyed_at_s = time.monotonic()
             await self._client.open_secure_channel(renew=True)
             self._client.uaclient.revolve_security_token()
-            self._keyed_at_s = time.monotonic()
 
     def _explained(self) -> AbstractContextManager[None]:
         return explained(self._url, self._device.timeout_s)

@@ -1,9 +1,7 @@
 """The simulated plant behind an OPC UA port, on the user's own node ids."""
 
-import math
 import socket
-from collections.abc import Collection, Mapping, Sequence
-from datetime import UTC
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from asyncua import ua
@@ -16,93 +14,37 @@ import coldshift_drivers.opcua.faults  # noqa: F401  (it keeps asyncua's log off
 from coldshift_config.errors import InputError
 from coldshift_config.schema.plant import Plant
 from coldshift_config.wiring.nodes import Node, parse_node
-from coldshift_config.wiring.points import HEARTBEATS, MappedPoint
-from coldshift_drivers.opcua.codec import VariantCodec
+from coldshift_config.wiring.points import MappedPoint
 from coldshift_drivers.opcua.nodes import resolve
-from coldshift_drivers.readings import WriteError
 from coldshift_simulators.plant import SimulatedPlant
+from coldshift_simulators.servers.opcua_tags import ArrayTag, Tag, status, tag_for
 
 LOOPBACK = "127.0.0.1"
 
 
-def _status(code: int) -> ua.StatusCode:
-    return ua.StatusCode(ua.UInt32(code))
-
-
-def _type_for(points: Sequence[MappedPoint]) -> ua.VariantType:
-    """The plant file does not give a node's type, so it gets the one that a PLC would use."""
-    if any(point.spec.bit is not None for point in points):
-        return ua.VariantType.UInt32
-    point = points[0]
-    if point.role.flag and point.spec.on is None and point.spec.off is None:
-        return ua.VariantType.Boolean
-    if point.role.flag or point.id.role in (*HEARTBEATS, "capacity_word"):
-        return ua.VariantType.Int32
-    return ua.VariantType.Float
-
-
-class Tag:
-    """One node. Its value is taken from the plant when it is asked for."""
-
-    def __init__(self, sim: SimulatedPlant, points: Sequence[MappedPoint]) -> None:
-        self.type = _type_for(points)
-        self._sim = sim
-        self._codecs = [
-            VariantCodec(point) for point in sorted(points, key=lambda p: p.role.output)
-        ]
-        self.outputs = [codec for codec in self._codecs if codec.point.role.output]
-        self._held = ua.Variant(0, self.type)
-
-    def read(self, *_: object) -> ua.DataValue:
-        now = ua.DateTime.now(UTC)
-        for codec in self._codecs:
-            point = codec.point
-            value = self._sim.read(point.id)
-            if math.isnan(value):
-                return ua.DataValue(StatusCode=_status(StatusCodes.BadSensorFailure))
-            value = bool(value) != point.spec.invert if point.role.flag else value
-            try:
-                self._held = codec.encode(value, self.type, int(self._held.Value))
-            except WriteError:
-                return ua.DataValue(StatusCode=_status(StatusCodes.BadOutOfRange))
-        return ua.DataValue(self._held, SourceTimestamp=now, ServerTimestamp=now)
-
-    def write(self, item: ua.WriteValue) -> int:
-        """As strict as a PLC. asyncua's own server would take timestamps, and hide that fault."""
-        sent, variant = item.Value, item.Value.Value
-        if not self.outputs or item.AttributeId != AttributeIds.Value:
-            return StatusCodes.BadNotWritable
-        flawed = sent.StatusCode is not None and not sent.StatusCode.is_good()
-        if sent.SourceTimestamp or sent.ServerTimestamp or item.IndexRange or flawed:
-            return StatusCodes.BadWriteNotSupported
-        if variant is None or variant.VariantType != self.type or variant.is_array:
-            return StatusCodes.BadTypeMismatch
-        arrived = []
-        for codec in self.outputs:
-            point = codec.point
-            if (value := codec.decode(sent).value) is None:
-                return StatusCodes.BadOutOfRange
-            arrived.append((point.id, value != point.spec.invert if point.role.flag else value))
-        self._held = variant
-        for point_id, value in arrived:
-            self._sim.write(point_id, value)
-        return StatusCodes.Good
-
-
 class _Writes(AttributeService):
-    """Takes over every write once the nodes are built."""
+    """Takes over every write once the nodes are built, and the ranges that asyncua ignores."""
 
-    def __init__(self, space: AddressSpace, tags: Mapping[ua.NodeId, Tag]) -> None:
+    def __init__(self, space: AddressSpace, tags: Mapping[ua.NodeId, Tag | ArrayTag]) -> None:
         super().__init__(space)
         self._space, self._tags = space, tags
         self.count = 0
         self.open = False
 
+    def read(self, params: ua.ReadParameters) -> list[ua.DataValue]:
+        answers = super().read(params)
+        for place, item in enumerate(params.NodesToRead):
+            held, at = answers[place].Value, item.IndexRange or ""
+            if at.isdecimal() and held and held.is_array:
+                one = held.Value[int(at) : int(at) + 1]
+                answers[place] = ua.DataValue(ua.Variant(one, held.VariantType))
+        return answers
+
     async def write(self, params: ua.WriteParameters, user: object = None) -> list[ua.StatusCode]:
         if not self.open:  # a request that was on its way when the link was cut
-            return [_status(StatusCodes.BadShutdown) for _ in params.NodesToWrite]
+            return [status(StatusCodes.BadShutdown) for _ in params.NodesToWrite]
         self.count += 1
-        return [_status(self._write(item)) for item in params.NodesToWrite]
+        return [status(self._write(item)) for item in params.NodesToWrite]
 
     def _write(self, item: ua.WriteValue) -> int:
         if tag := self._tags.get(item.NodeId):
@@ -180,7 +122,7 @@ class OpcUaPort:
         server.iserver.attribute_service = writes
         return server, writes
 
-    async def _add_tags(self, server: Server) -> dict[ua.NodeId, Tag]:
+    async def _add_tags(self, server: Server) -> dict[ua.NodeId, Tag | ArrayTag]:
         # Numbers that the file states are kept clear of the namespaces that it names.
         stated = [name.namespace for name in self._points]
         highest = max((index for index in stated if isinstance(index, int)), default=0)
@@ -196,9 +138,9 @@ class OpcUaPort:
                     f'{points[0].id}: the simulator cannot serve node "{points[0].spec.node}", '
                     "which belongs to the server itself. Name a node of the PLC's program."
                 )
-            tag = tags[node] = Tag(self._sim, points)
+            tag = tags[node] = tag_for(self._sim, points)
             label = ua.QualifiedName(str(points[0].id), node.NamespaceIndex)
-            variable = await server.nodes.objects.add_variable(node, label, 0, tag.type)
+            variable = await server.nodes.objects.add_variable(node, label, tag.first, tag.type)
             await variable.set_writable(bool(tag.outputs))
             server.iserver.aspace.set_attribute_value_callback(node, AttributeIds.Value, tag.read)
         return tags
