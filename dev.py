@@ -27,8 +27,8 @@ SMOKE_TESTS = (
     "tests/cli/test_commands.py",
     "tests/cli/test_compare_and_fit.py",
     "tests/cli/test_dry_run.py",
-    "tests/cli/test_help.py",
     "tests/config/test_units.py",
+    "tests/drivers/test_enip.py",
     "tests/drivers/test_opcua_certificates.py",
     "tests/planning/test_pilot.py",
     "tests/readers/test_files.py",
@@ -106,6 +106,7 @@ def floors() -> None:
         tools = ("pytest", "pytest-asyncio", "pytest-timeout", "hypothesis", "scipy", "tomli-w")
         call(*uv_install, "--quiet", "--constraint", lowest, *tools)
         call(*uv_install, "--quiet", "--no-deps", ROOT)
+        call(python, "-m", "coldshift", "--help")
         call(python, "-m", "pytest", "--quiet", "--tb=short", *SMOKE_TESTS)
 
 
