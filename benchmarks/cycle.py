@@ -13,6 +13,7 @@ import struct
 import sys
 import tempfile
 import time
+from asyncio.subprocess import DEVNULL
 from contextlib import asynccontextmanager
 from itertools import product
 from pathlib import Path
@@ -162,7 +163,7 @@ async def watch_memory(folder, cycles, tables):
     path.write_text(tomli_w.dumps(tables), encoding="utf-8")
     command = ("-m", "coldshift", "run", path, "--speed", "1e9", "--state-dir", folder / "memory")
     agent = await asyncio.create_subprocess_exec(
-        sys.executable, *command, stderr=asyncio.subprocess.DEVNULL
+        sys.executable, *command, stdout=DEVNULL, stderr=DEVNULL
     )
     await asyncio.sleep(3)
     reader, began_s, next_mark = JournalReader(folder / "memory"), time.time() - 3, cycles // 10
@@ -184,12 +185,12 @@ def main():
         for protocol, size in product(PLCS, [(4, 0), (32, 0), (4, 30)]):
             asyncio.run(time_cycles(Path(name), protocol, *size))
         watched = {
-            "Modbus, 4 machines": plant_tables(device={"plc": {"max_gap": 10}}),
-            "EtherNet/IP, 4 machines, 30 rooms": on_tags(room_tables(30), 44818),
+            "Modbus, 4 machines": (cycles, plant_tables(device={"plc": {"max_gap": 10}})),
+            "EtherNet/IP, 4 machines, 30 rooms": (cycles // 10, on_tags(room_tables(30), 44818)),
         }
-        for label, tables in watched.items() if cycles else ():
+        for label, run in watched.items() if cycles else ():
             print(label)
-            asyncio.run(watch_memory(Path(name), cycles, tables))
+            asyncio.run(watch_memory(Path(name), *run))
 
 
 if __name__ == "__main__":
