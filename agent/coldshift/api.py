@@ -11,7 +11,7 @@ import pandas as pd
 from coldshift.arrays import Floats
 from coldshift.closed_loop import with_expected
 from coldshift.readers import log, series
-from coldshift.readers.hints import DateOrder, DecimalMark, Hints
+from coldshift.readers.hints import DateOrder, DecimalMark, Hints, StampsMark
 from coldshift.study import compare as comparing
 from coldshift.study import comparison
 from coldshift.study import replay as replaying
@@ -84,14 +84,17 @@ def read_history(
     tag_column: str | None = None,
     good_quality: str | None = None,
     hold: str | None = None,
+    stamps: StampsMark | None = None,
+    first_date: str | None = None,
 ) -> History:
     """The keywords are the commands' flags. With no offset or `timezone`, times are the plant's."""
     _check_choice("date_order", date_order, DateOrder)
     _check_choice("decimal", decimal, DecimalMark)
+    _check_choice("stamps", stamps, StampsMark)
     hints = Hints(
         unit=unit,
         scale=scale,
-        timezone=timezone or (plant.site.timezone if plant else None),
+        timezone=timezone,
         time_column=time_column,
         date_order=date_order,
         decimal=decimal,
@@ -101,6 +104,8 @@ def read_history(
         tag_column=tag_column,
         good_quality=good_quality,
         hold=hold,
+        stamps=stamps,
+        first_date=first_date,
     )
     if plant:
         found = reading.read_history(Path(path), plant, column, hints)

@@ -19,8 +19,10 @@ def saved(tmp_path):
 
 @pytest.fixture
 def read(saved):
-    def read(content, column=None, timezone="America/Chicago", **hints):
-        return read_history(saved(content), column, Hints(timezone=timezone, **hints))
+    def read(content, column=None, timezone=None, **hints):
+        return read_history(
+            saved(content), column, Hints(timezone=timezone, usual_zone="America/Chicago", **hints)
+        )
 
     return read
 

@@ -117,9 +117,9 @@ def test_lines_are_counted_as_an_editor_does(read):
     [
         (day("time,load_kw", "{iso},{de}"), "line 2 has 3 cells"),
         ([*PLAIN[:5], '2023-06-13 04:00,"1', *PLAIN[6:]], "line 6, a quote is never closed"),
-        ([*PLAIN, "time,suction_kw", "2023-06-14 00:00,3"], "another table begins"),
+        ([*PLAIN, "time,suction_kw", "2023-06-14 00:00,3"], "several columns"),
         (day("time,load_kw", "{iso},"), "no column of numbers"),
-        (day("hour,load_kw", "{n},{kw}"), "--time-column"),
+        (day("n,load_kw", "{n},{kw}"), "no column has dates"),
         (PLAIN[:2], "fewer than two"),
         (PLAIN[:1], "no table"),
     ],

@@ -220,7 +220,7 @@ def test_seconds_that_excel_dropped_give_means_of_a_minute(read):
     [
         ("{t:%Y-%m-%d},{kw}", "no time of day"),
         ("{t:%Y-%m-%d %I:%M},{kw}", "AM and PM"),
-        ("{t:%H:%M},{kw}", "no column has dates"),
+        ("{t:%H:%M},{kw}", "no date"),
         ("2023-02-30 {t:%H:%M},{kw}", "no time in"),
     ],
 )

@@ -91,8 +91,6 @@ def test_the_header_gives_the_unit(read, header, factor):
     ("header", "words"),
     [
         ("load", "names no unit"),
-        ("CW_GJ", "GJ/h"),
-        ("Load (ton-hours)", "energy"),
         ("kW per ton", "does not fit"),
     ],
 )
@@ -212,7 +210,7 @@ def test_bad_quality_counts_as_missing(read, header, good, bad):
     assert f'"{bad}"' in said(history)
 
 
-@pytest.mark.parametrize("header", ["Status", "Code", "Air Quality"])
+@pytest.mark.parametrize("header", ["C2 Status", "Code", "Air Quality"])
 def test_a_code_is_quality_only_in_a_column_of_that_name(read, header):
     lines = minutes("1;192", "2;0", header=f"kW;{header}")
     assert read(lines, "kW").load_kw.tolist() == [1, 2]

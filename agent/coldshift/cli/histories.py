@@ -16,7 +16,7 @@ import typer
 from coldshift.cli import options
 from coldshift.cli.text.output import note, warn
 from coldshift.control.model.reasons import spoken
-from coldshift.readers.hints import DateOrder, DecimalMark, Hints
+from coldshift.readers.hints import DateOrder, DecimalMark, Hints, StampsMark
 from coldshift_config.schema.plant import Plant
 
 if TYPE_CHECKING:
@@ -46,6 +46,10 @@ _FLAGS = {
     "hold": Annotated[
         str | None, _settling("The longest that a value holds, such as 12h.", "DURATION")
     ],
+    "stamps": Annotated[StampsMark | None, _settling("Which end of its interval a stamp marks.")],
+    "first_date": Annotated[
+        str | None, _settling("The first row's, if the file has no date or year.", "DATE")
+    ],
 }
 
 
@@ -61,6 +65,7 @@ def with_hints(command: Callable[..., None]) -> Callable[..., None]:
     flags = [
         inspect.Parameter(each.name, keyword, default=each.default, annotation=_FLAGS[each.name])
         for each in fields(Hints)
+        if each.name in _FLAGS
     ]
     parameters = [
         each.replace(kind=keyword)

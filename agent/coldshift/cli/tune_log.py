@@ -82,7 +82,7 @@ def study_log(
 def _read(
     path: Path, plant: Plant, flags: LogFlags, column: str | None, hints: Hints
 ) -> tuple[StoreLog, tuple[str, ...]]:
-    scale = options.positive("--scale", hints.scale)
+    scale = options.positive("--scale", abs(hints.scale))
     wanted = {
         "temperature": Wanted(
             flags.temperature,
@@ -91,10 +91,10 @@ def _read(
             flags.temperature_unit,
             unit_flag="--temperature-unit",
         ),
-        "cooling": Wanted(flags.cooling, Kind.POWER, "--cooling", hints.unit),
+        "cooling": Wanted(flags.cooling, Kind.POWER, "--cooling", hints.unit, scale=hints.scale),
     }
     if column and column != flags.cooling:
-        wanted["load"] = Wanted(column, Kind.POWER, "--column", hints.unit)
+        wanted["load"] = Wanted(column, Kind.POWER, "--column", hints.unit, scale=hints.scale)
     log = read_log(path, wanted, hints.or_timezone(plant.site.timezone))
     flows_kw = [scale * log.values[key] for key in ("cooling", "load") if key in wanted]
     failed, notes = wild(log.values["temperature"]), log.notes

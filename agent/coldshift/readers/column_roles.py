@@ -5,12 +5,12 @@ from collections.abc import Callable, Collection
 from enum import Enum, auto
 from itertools import pairwise
 
-from coldshift.readers.files.table import Column
+from coldshift.readers.files.columns import FileColumn
 from coldshift.readers.stamps.parsing import form_of
 from coldshift.readers.stamps.serials import serial_kind
 from coldshift.readers.values.numbers import is_number
 from coldshift.readers.values.quality import is_quality_name, is_status_name, is_status_word
-from coldshift.readers.values.units import unit_in, unit_named
+from coldshift.readers.values.units import unit_in, unit_in_cell, unit_named
 from coldshift.readers.wording import folded, words_of
 
 _TIME_WORD = re.compile(
@@ -18,14 +18,25 @@ _TIME_WORD = re.compile(
     r"|jour|heure|horodatage|fecha|hora|data|ora|tijd|when|serial"
 )
 _HOUR_NAME = re.compile(r"hour(ofday|ending|beginning)?|hr|he|time|stunde|uhrzeit|zeit|heure|hora")
+_OF_DAY = r"(delivery|trading|settlement|opr|operating|market|local|start|end)?"
+_NUMBERED = {
+    "HOUR": re.compile(
+        _OF_DAY
+        + r"(hour|hr|he|hb|hh|stunde|heure|h?ora)(ofday|end(ing)?|begin(ning)?|start(ing)?)?"
+        r"(number|no|[a-z]{1,2}[sdp]t|utc)?"
+    ),
+    "PERIOD": re.compile(_OF_DAY + r"(period[eo]?|interval|halfhour|slot|sp|ptu)(id|number|no)?"),
+    "MINUTE": re.compile(r"minute|minuto|min|mi|mn|second|sec|sekunde|ss"),
+}
 _TAG_NAME = re.compile(
     r"(tag|point|item|var|variable|signal|sensor|channel|metric|parameter|object|node|attribute"
     r"|meter|series|datenpunkt|messstelle)(name|id|path|index)?|name|path|field|key"
 )
-_UNIT_NAME = re.compile(r"(eng|engineering)?units?(ofmeasure)?|uom|eu|einheit|unite|unidad")
+_UNIT_NAME = re.compile(r"(eng|engineering|price)?units?(ofmeasure)?|uom|eu|einheit|unite|unidad")
+_CURRENCY_NAME = re.compile(r"currency(code|unit)?|wahrung|devise|moneda|valuta")
 _SIDE_NAME = re.compile(
     r"|id|index|no|nr|n|row|record|seq|unnamed\d*|millitm|ms|msec|milliseconds?|timems|marker"
-    r"|validity|year|month|day|weekday|hour|minute|second"
+    r"|year|month|day|weekday|hour|minute|second"
 )
 _ZONE_CELL = re.compile(r"[AP]M|[A-Z]{1,3}[SDE]T|UTC|GMT|MES?Z|[A-Z][a-z]+/[\w/]+|[+-]\d\d:\d\d")
 
@@ -35,10 +46,13 @@ class ColumnRole(Enum):
     SERIAL = auto()  # a time as one number
     CLOCK = auto()
     HOUR = auto()  # the time of day as one number
+    PERIOD = auto()  # of the day, or of the hour, by its number
+    MINUTE = auto()  # or second
     ZONE = auto()  # or AM and PM
     QUALITY = auto()  # its codes count, and its words
     STATUS = auto()  # only its words count
     UNIT = auto()
+    CURRENCY = auto()
     TAG = auto()
     TEXT = auto()
     VALUE = auto()
@@ -46,10 +60,10 @@ class ColumnRole(Enum):
     EMPTY = auto()
 
 
-Roles = dict[Column, ColumnRole]
+Roles = dict[FileColumn, ColumnRole]
 
 
-def roles_of(columns: list[Column], values: Collection[Column]) -> Roles:
+def roles_of(columns: list[FileColumn], values: Collection[FileColumn]) -> Roles:
     """`values` are the columns that the user asks for."""
     roles: Roles = {}
     headed = any(column.header for column in columns)
@@ -64,6 +78,8 @@ def roles_of(columns: list[Column], values: Collection[Column]) -> Roles:
     )
     if having(roles, ColumnRole.DATE) and any(form and form.clock for form in map(form_of, stamps)):
         roles |= dict.fromkeys(having(roles, ColumnRole.SERIAL), ColumnRole.SIDE)
+    elif not having(roles, ColumnRole.CLOCK):
+        roles |= _numbered_times(roles, values)
     if not having(roles, ColumnRole.VALUE):  # as under the header "time,meter"
         for each in having(
             roles, ColumnRole.TAG, ColumnRole.TEXT, ColumnRole.STATUS, ColumnRole.QUALITY
@@ -74,15 +90,30 @@ def roles_of(columns: list[Column], values: Collection[Column]) -> Roles:
     return roles
 
 
-def having(roles: Roles, *wanted: ColumnRole) -> list[Column]:
+def having(roles: Roles, *wanted: ColumnRole) -> list[FileColumn]:
     return [column for column, role in roles.items() if role in wanted]
 
 
-def _mostly(column: Column, test: Callable[[str], object]) -> bool:
+def _numbered_times(roles: Roles, values: Collection[FileColumn]) -> Roles:
+    """Hours, periods and minutes, in a table whose dates have no time of day."""
+    found = {
+        column: ColumnRole[role]
+        for column in having(roles, ColumnRole.VALUE, ColumnRole.SIDE, ColumnRole.HOUR)
+        for role, name in _NUMBERED.items()
+        if name.fullmatch(folded(re.sub(r"\(.*\)", "", column.header)))
+        and column not in values
+        and _mostly(column, str.isdigit)
+    }
+    if ColumnRole.HOUR in (*found.values(), *roles.values()):
+        return found
+    return {column: role for column, role in found.items() if role is ColumnRole.PERIOD}
+
+
+def _mostly(column: FileColumn, test: Callable[[str], object]) -> bool:
     return 2 * sum(1 for cell in column.sample if test(cell)) > len(column.sample)
 
 
-def _time_role(column: Column, before: ColumnRole | None) -> ColumnRole | None:
+def _time_role(column: FileColumn, before: ColumnRole | None) -> ColumnRole | None:
     sample, name = column.sample, folded(column.header)
     forms = [form for form in map(form_of, sample) if form]
     if forms and 3 * len(forms) >= len(sample):
@@ -119,17 +150,17 @@ def _time_role(column: Column, before: ColumnRole | None) -> ColumnRole | None:
     return None
 
 
-def _has_unit(column: Column) -> bool:
+def _has_unit(column: FileColumn) -> bool:
     return any(found and found.sure for found in map(unit_in, column.labels))
 
 
-def _rises(column: Column) -> bool:
+def _rises(column: FileColumn) -> bool:
     """Or falls. The cells have as many digits, so they sort as their numbers do."""
     cells = column.sample
     return len(set(cells)) > 5 and sorted(cells) in (cells, cells[::-1])
 
 
-def _named_role(column: Column) -> ColumnRole | None:
+def _named_role(column: FileColumn) -> ColumnRole | None:
     name = folded(column.header)
     if not column.sample:
         return ColumnRole.EMPTY
@@ -138,13 +169,15 @@ def _named_role(column: Column) -> ColumnRole | None:
     if is_status_name(column.header):
         return ColumnRole.STATUS
     if _UNIT_NAME.fullmatch(name) and _mostly(column, lambda cell: not is_number(cell)):
-        return ColumnRole.UNIT if any(map(unit_named, column.sample)) else ColumnRole.TEXT
+        return ColumnRole.UNIT if any(map(unit_in_cell, column.sample)) else ColumnRole.TEXT
+    if _CURRENCY_NAME.fullmatch(name):
+        return ColumnRole.CURRENCY
     if _TAG_NAME.fullmatch(name):
         return ColumnRole.TAG
     return None
 
 
-def _plain_role(column: Column, headed: bool) -> ColumnRole:
+def _plain_role(column: FileColumn, headed: bool) -> ColumnRole:
     distinct = set(column.sample)
     numbers = sum(map(is_number, distinct))
     if numbers and (2 * numbers > len(distinct) or _mostly(column, is_number) or _has_unit(column)):
@@ -159,7 +192,7 @@ def _plain_role(column: Column, headed: bool) -> ColumnRole:
     return ColumnRole.TEXT
 
 
-def _counts(column: Column) -> bool:
+def _counts(column: FileColumn) -> bool:
     cells = column.cells[:20].tolist()
     numbers = [int(cell) for cell in cells if re.fullmatch(r"[0-9]{1,9}", cell)]
     return len(numbers) > 2 and all(after == before + 1 for before, after in pairwise(numbers))

@@ -5,15 +5,16 @@ from typing import Literal, Self
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal["point", "comma"]
+StampsMark = Literal["start", "end"]
 
 
 @dataclass(frozen=True)
 class Hints:
-    """Each field has a flag of the same name. None leaves the matter to the file."""
+    """Each field but the last has a flag of its name. None leaves the matter to the file."""
 
     unit: str | None = None  # of the cooling load
     scale: float = 1.0  # multiplies the cooling load
-    timezone: str | None = None  # of stamps that have no offset; UTC if nothing names one
+    timezone: str | None = None  # of stamps that have no offset, whatever the header says
     time_column: str | None = None
     date_order: DateOrder | None = None
     decimal: DecimalMark | None = None
@@ -23,10 +24,13 @@ class Hints:
     tag_column: str | None = None
     good_quality: str | None = None  # codes, with commas between them
     hold: str | None = None  # the longest time for which a value holds, such as "12 h"
+    stamps: StampsMark | None = None  # which end of its interval a stamp marks
+    first_date: str | None = None  # of the first row, where the file lacks the date or the year
+    usual_zone: str = "UTC"  # where neither the user nor the file names one
 
     def or_timezone(self, timezone: str) -> Self:
-        """With this zone, which is the plant's, unless the user named another."""
-        return replace(self, timezone=self.timezone or timezone)
+        """With this zone, which is the plant's, unless the user or the file names another."""
+        return replace(self, usual_zone=timezone)
 
 
 NO_HINTS = Hints()

@@ -8,14 +8,16 @@ import numpy as np
 
 from coldshift.arrays import Floats
 from coldshift.readers.column_roles import ColumnRole, Roles, having, roles_of
-from coldshift.readers.files.table import Column, FileTable, Source, open_table
+from coldshift.readers.files.columns import FileColumn, FileTable
+from coldshift.readers.files.table import Source, open_table
 from coldshift.readers.hints import NO_HINTS, Hints
 from coldshift.readers.request import Log, Wanted
 from coldshift.readers.series import LONGEST_INTERVAL_S, LoadSeries
 from coldshift.readers.signals import LoggedSignal, choose, columns_named, one_column, signals_of
-from coldshift.readers.stamps.ordering import in_order, timed_rows
+from coldshift.readers.stamps.choosing import CLOCKS, date_column, date_columns
+from coldshift.readers.stamps.ordering import timed_rows
 from coldshift.readers.stamps.serials import serial_kind
-from coldshift.readers.stamps.times import Times, date_column, date_columns, read_times
+from coldshift.readers.stamps.times import Times, read_times
 from coldshift.readers.values.column import ValueReader
 from coldshift.readers.wording import counted, quoted
 from coldshift_config.durations import DAY_S
@@ -29,9 +31,10 @@ Series = tuple[Floats, Floats]  # rising times, and their values
 def read_log(
     path: Path, wanted: Mapping[str, Wanted], hints: Hints = NO_HINTS, *, needs_time: bool = True
 ) -> Log:
-    """Signals side by side. `hints.unit` and `hints.scale` are the caller's to apply.
+    """Signals side by side. `hints.unit` and `hints.scale` are the caller's to pass on.
 
-    In a signal of power, negative values count as zero and spikes as missing.
+    In a signal of power, energy becomes a mean power. Negative values count as zero there, and
+    spikes as missing.
     """
     try:
         known_zone(hints.timezone or "UTC")
@@ -46,19 +49,20 @@ def read_log(
 def read_history(path: Path, column: str | None = None, hints: Hints = NO_HINTS) -> LoadSeries:
     """A cooling load. `column` is its column or tag, and may be left out if there is only one."""
     hold_s = checked_hold_s(hints)
-    log = read_log(path, {"load": Wanted(column, Kind.POWER, "--column", hints.unit)}, hints)
+    load = Wanted(column, Kind.POWER, "--column", hints.unit, scale=hints.scale)
+    log = read_log(path, {"load": load}, hints)
     known = ~np.isnan(log.values["load"])
     times_s = np.zeros(0) if log.times_s is None else log.times_s[known]
     check_load(path, times_s, log.notes)
     scaled = [f"the load is multiplied by {hints.scale:g}"] if hints.scale != 1 else []
-    load_kw = log.values["load"][known] * hints.scale
+    load_kw = log.values["load"][known] * abs(hints.scale)
     return LoadSeries(times_s, load_kw, (*log.notes, *scaled), hold_s)
 
 
 def checked_hold_s(hints: Hints) -> float | None:
     """Checks both of the hints that only a load takes."""
-    if not 0 < hints.scale < 1e12:
-        raise InputError(f"--scale {hints.scale:g} is out of range. Give one above 0, such as 0.1.")
+    if not 0 < abs(hints.scale) < 1e12:
+        raise InputError(f"--scale {hints.scale:g} is out of range. Give one such as 0.1.")
     return None if hints.hold is None else duration_s("--hold", hints.hold, "h")
 
 
@@ -99,8 +103,9 @@ def _read(path: Path, wanted: Mapping[str, Wanted], hints: Hints, needs_time: bo
         tags = one_column(hints.tag_column, "--tag-column", table.columns)
     offered = signals_of(roles, names, tags)
     signals = {key: choose(each, offered) for key, each in wanted.items()}
-    times_s, values = _values(ValueReader(table, roles, hints, notes), signals, wanted, needs_time)
-    labels = {key: (each.tag, *each.column.labels) for key, each in signals.items()}
+    reader = ValueReader(table, roles, hints, notes)
+    times_s, values = _values(reader, signals, wanted, needs_time)
+    labels = {key: (x.tag, *x.column.labels, *reader.units[x]) for key, x in signals.items()}
     return Log(times_s, values, tuple(dict.fromkeys(notes)), labels)
 
 
@@ -122,7 +127,7 @@ def _values(
             notes.append(f"the rows are taken in the file's order, without their times: {error}")
     filled = reduce(np.logical_or, (each.column.cells != "" for each in signals.values()))
     return None, {
-        key: reader.read(signal, np.flatnonzero(filled & signal.rows()), wanted[key])
+        key: reader.untimed(signal, np.flatnonzero(filled & signal.rows()), wanted[key])
         for key, signal in signals.items()
     }
 
@@ -155,13 +160,13 @@ def _needed_columns(
     return table, roles
 
 
-def _roles(columns: list[Column], names: list[str], hints: Hints) -> Roles:
+def _roles(columns: list[FileColumn], names: list[str], hints: Hints) -> Roles:
     roles = roles_of(columns, [each for name in names for each in columns_named(name, columns)])
     if hints.time_column is None:
         return roles
     chosen = one_column(hints.time_column, "--time-column", columns)
-    if roles[chosen] in (ColumnRole.CLOCK, ColumnRole.HOUR):
-        rivals = having(roles, ColumnRole.CLOCK, ColumnRole.HOUR)
+    if roles[chosen] in CLOCKS:
+        rivals = having(roles, *CLOCKS)
     else:
         rivals = having(roles, ColumnRole.DATE, ColumnRole.SERIAL)
         roles[chosen] = ColumnRole.SERIAL if serial_kind(chosen.sample) else ColumnRole.DATE
@@ -172,15 +177,14 @@ def _timed(
     reader: ValueReader, signals: dict[str, LoggedSignal], wanted: Mapping[str, Wanted]
 ) -> dict[str, Series]:
     table, notes = reader.table, reader.notes
-    times: dict[Column, Times] = {}
+    times: dict[FileColumn, Times] = {}
     series = {}
     for key, signal in signals.items():
-        date = date_column(reader.roles, signal.column, notes)
+        date = date_column(reader.roles, signal.column, reader.hints, notes)
         if date not in times:
             times[date] = read_times(table, reader.roles, date, reader.hints, notes)
         rows = timed_rows(table, signal, times[date], notes)
-        values = reader.read(signal, rows, wanted[key])
-        series[key] = in_order(table, times[date], rows, values, notes)
+        series[key] = reader.timed(signal, rows, wanted[key], times[date])
     return series
 
 

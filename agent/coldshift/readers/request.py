@@ -16,6 +16,7 @@ class Wanted:
     unit_flag: str | None = "--unit"  # that gives `unit`, for messages; None if there is none
     likely: str | None = None  # with no `column`, the only one that has this word in its name
     switch: bool = False  # words such as on and off count as 1 and 0
+    scale: float | None = None  # --scale, if it applies. Its sign is applied here, but not its size
 
 
 @dataclass(frozen=True)
@@ -23,4 +24,4 @@ class Log:
     times_s: Floats | None  # rising, in seconds since 1970
     values: dict[str, Floats]  # in inside units, NaN where missing
     notes: tuple[str, ...] = ()  # what was taken from the file, and what was dropped
-    labels: dict[str, tuple[str, ...]] = field(default_factory=dict)  # each one's tag and headers
+    labels: dict[str, tuple[str, ...]] = field(default_factory=dict)  # tag, headers and units

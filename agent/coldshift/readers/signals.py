@@ -9,7 +9,7 @@ import numpy as np
 from coldshift.arrays import Ints, Mask
 from coldshift.readers.cell_shapes import coded
 from coldshift.readers.column_roles import ColumnRole, Roles, having
-from coldshift.readers.files.table import Column
+from coldshift.readers.files.columns import FileColumn
 from coldshift.readers.request import Wanted
 from coldshift.readers.values.units import unit_named
 from coldshift.readers.wording import folded, listed, quoted, words_of
@@ -22,15 +22,16 @@ _MOST_TAGS = 20_000
 @dataclass(frozen=True, eq=False)
 class LoggedSignal:
     name: str
-    column: Column
+    column: FileColumn
     tag: str = ""
     tag_of_row: Ints | None = None
     code: int = 0
 
     def rows(self) -> Mask:
-        if self.tag_of_row is None:
-            return np.ones(len(self.column.cells), np.bool_)
-        return np.equal(self.tag_of_row, self.code)
+        rows = np.ones(len(self.column.cells), np.bool_)
+        if self.column.within is not None:
+            rows &= self.column.within
+        return rows if self.tag_of_row is None else rows & (self.tag_of_row == self.code)
 
     @property
     def title(self) -> str:
@@ -39,11 +40,11 @@ class LoggedSignal:
         )
 
 
-def columns_named(name: str, columns: Sequence[Column]) -> list[Column]:
+def columns_named(name: str, columns: Sequence[FileColumn]) -> list[FileColumn]:
     return [columns[at] for at in _matches(name, [_aliases(column) for column in columns])]
 
 
-def one_column(name: str, flag: str, columns: Sequence[Column]) -> Column:
+def one_column(name: str, flag: str, columns: Sequence[FileColumn]) -> FileColumn:
     if len(found := columns_named(name, columns)) != 1:
         raise InputError(
             f"has {'several columns' if found else 'no column'} {quoted(name)}. Give {flag} one "
@@ -52,7 +53,7 @@ def one_column(name: str, flag: str, columns: Sequence[Column]) -> Column:
     return found[0]
 
 
-def signals_of(roles: Roles, names: Sequence[str], given: Column | None) -> list[LoggedSignal]:
+def signals_of(roles: Roles, names: Sequence[str], given: FileColumn | None) -> list[LoggedSignal]:
     """`names` are those that the user asks for, and `given` is the user's column of tags."""
     values = [column for column in having(roles, ColumnRole.VALUE) if column is not given]
     tags = given or _tag_column(roles, values, names)
@@ -111,7 +112,7 @@ def choose(wanted: Wanted, signals: list[LoggedSignal]) -> LoggedSignal:
     raise InputError(f"{problem}. Give {wanted.flag} one of: {listed(names)}.")
 
 
-def _tag_column(roles: Roles, values: list[Column], names: Sequence[str]) -> Column | None:
+def _tag_column(roles: Roles, values: list[FileColumn], names: Sequence[str]) -> FileColumn | None:
     candidates = having(roles, ColumnRole.TAG) + having(roles, ColumnRole.TEXT)
     for column in candidates:
         if any((column.cells == name).any() for name in names):
@@ -125,25 +126,21 @@ def _tag_column(roles: Roles, values: list[Column], names: Sequence[str]) -> Col
     return None
 
 
-def _tells_apart(column: Column, roles: Roles) -> bool:
+def _tells_apart(column: FileColumn, roles: Roles) -> bool:
     """Whether rows with one time differ in this column."""
-    parts = [
-        each.cells
-        for each in having(
-            roles, ColumnRole.DATE, ColumnRole.SERIAL, ColumnRole.CLOCK, ColumnRole.HOUR
-        )
-    ]
+    clocks = ColumnRole.CLOCK, ColumnRole.HOUR, ColumnRole.PERIOD, ColumnRole.MINUTE
+    parts = [each.cells for each in having(roles, ColumnRole.DATE, ColumnRole.SERIAL, *clocks)]
     if not parts or len(set(column.sample)) < 2:
         return False
     times = np.zeros(len(column.cells), np.int64)
-    for cells in parts[:2]:
-        times = times * len(cells) + coded(cells)[1]
-    pairs = np.unique(times, return_inverse=True)[1] * len(times) + coded(column.cells)[1]
+    for cells in parts[:4]:
+        times = np.unique(times * len(cells) + coded(cells)[1], return_inverse=True)[1]
+    pairs = times * len(times) + coded(column.cells)[1]
     with_tags, without = len(np.unique(pairs)), len(np.unique(times))
     return with_tags > 1.3 * without and with_tags > 0.45 * len(times)
 
 
-def _is_plain(column: Column) -> bool:
+def _is_plain(column: FileColumn) -> bool:
     return bool(_PLAIN_VALUE.fullmatch(folded(_without_unit(column.header))))
 
 
@@ -153,7 +150,7 @@ def _without_unit(name: str) -> str:
     return " ".join(words[:-1]) if bare == name and words[1:] and unit_named(words[-1]) else bare
 
 
-def _aliases(column: Column) -> list[list[str]]:
+def _aliases(column: FileColumn) -> list[list[str]]:
     """The names that a column goes by, the surest first."""
     number = column.place + 1
     return [

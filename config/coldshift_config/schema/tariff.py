@@ -22,7 +22,19 @@ from coldshift_config.wiring.devices import File
 ALL_HOURS = "all hours"
 WINDOWS_S = (900, 1800, 3600)
 # These settle what a prices file leaves open, as flags of the same names do for a history.
-HINT_KEYS = ("timezone", "time_column", "date_order", "decimal", "separator", "encoding", "sheet")
+HINT_KEYS = (
+    "timezone",
+    "time_column",
+    "date_order",
+    "decimal",
+    "separator",
+    "encoding",
+    "sheet",
+    "tag_column",
+    "good_quality",
+    "stamps",
+    "first_date",
+)
 
 Sum = Annotated[tuple[float, str], BeforeValidator(parse_sum)]
 
@@ -40,6 +52,10 @@ class Tariff(AsWritten):
     separator: str | None = None
     encoding: str | None = None
     sheet: str | None = None
+    tag_column: str | None = None
+    good_quality: str | None = None
+    stamps: Literal["start", "end"] | None = None
+    first_date: str | None = None
     energy: Annotated[tuple[EnergyPeriod, ...], Strict(False)] = ()
     demand: Annotated[tuple[DemandPeriod, ...], Strict(False)] = ()
     supply_per_kwh: PerKwh | None = Field(None, alias="supply")

@@ -58,16 +58,16 @@ def fit(
         )
     if cooling == power:
         raise InputError(f'--cooling and --power both name "{power}". Give each its own column.')
-    if not 0 < hints.scale < math.inf:
-        raise InputError(f"--scale {hints.scale:g} is out of range. Give a number above 0.")
+    if not 0 < abs(hints.scale) < math.inf:
+        raise InputError(f"--scale {hints.scale:g} is out of range. Give one such as 0.1.")
     least_kw, most_kw = _cooling_kw("--least", least), _cooling_kw("--most", most)
     wanted = {
-        "cooling": Wanted(cooling, Kind.POWER, "--cooling", hints.unit),
+        "cooling": Wanted(cooling, Kind.POWER, "--cooling", hints.unit, scale=hints.scale),
         "power": Wanted(power, Kind.POWER, "--power", usual_unit="kW", unit_flag=None),
     }
     log = read_log(log_file, wanted, hints, needs_time=False)
     print_notes(log_file, log.notes)
-    cooling_kw, power_kw = log.values["cooling"] * hints.scale, log.values["power"]
+    cooling_kw, power_kw = log.values["cooling"] * abs(hints.scale), log.values["power"]
     try:
         result = fit_curve(cooling_kw, power_kw, log.times_s, least_kw=least_kw, most_kw=most_kw)
     except InputError as error:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
 
-from coldshift.readers.files.limits import HEAD_ROWS, MOST_ROWS
+from coldshift.readers.files.limits import HEAD_ROWS, LONGEST_LINE_BYTES, MOST_ROWS
 from coldshift.readers.stamps.parsing import form_of
 from coldshift.readers.values.numbers import is_number
 from coldshift.readers.wording import quoted
@@ -31,6 +31,7 @@ def delimited_rows(data: bytes, encoding: str, given: str | None) -> tuple[Itera
         raise InputError(f"is not a table, but HTML, XML or JSON. {NO_TABLE}")
     if max(data.count(b"\n"), data.count(b"\r") // 2) > MOST_ROWS:
         raise too_many_rows()
+    _check_lines(data)
     first = list(islice(io.StringIO(head, newline=None), HEAD_ROWS))
     lines: Iterable[str] = io.TextIOWrapper(io.BytesIO(data), encoding, "replace")
     # Excel puts each line in quotes when it has opened a file with another separator.
@@ -45,6 +46,17 @@ def too_many_rows() -> InputError:
         f"has more than {MOST_ROWS:,} rows, which is the limit. Export fewer tags, a shorter "
         "time or means of a minute."
     )
+
+
+def _check_lines(data: bytes) -> None:
+    """Splitting a line into cells takes ten times its size."""
+    for end in range(LONGEST_LINE_BYTES, len(data), LONGEST_LINE_BYTES):
+        block = data[end - LONGEST_LINE_BYTES : end]
+        if b"\n" not in block and b"\r" not in block and block.strip(b"\0"):
+            raise InputError(
+                f"has a line of more than {LONGEST_LINE_BYTES / 1e6:g} MB, which is the limit. "
+                "Export it with a line for each time."
+            )
 
 
 def _unwrapped(line: str) -> str:

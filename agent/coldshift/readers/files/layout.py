@@ -1,5 +1,6 @@
 """Finds where a table begins, below any titles, and what its columns are called."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 from itertools import zip_longest
@@ -11,6 +12,10 @@ from coldshift.readers.values.units import unit_named
 
 _MOST_HEADER_ROWS = 6
 _SAMPLE_ROWS = 100
+_NUMBERED_SLOT = re.compile(
+    r"(?i)(?:h[ehr]?|hour(?: ending)?|p|period|int|interval|kwh?)?[ _]?(\d{1,3})"
+)
+_SLOTS_A_DAY = (24, 25, 48, 50, 96, 100, 288)
 
 
 @dataclass(frozen=True)
@@ -37,8 +42,8 @@ def find_layout(head: list[Row]) -> Layout | None:
     width = max(map(len, header), default=0) or max(width, len(head[begin]))
     if width < 2:
         return None
-    labels = [tuple(filter(None, cells)) for cells in zip_longest(*header, fillvalue="")]
     names = max(header, key=_as_names, default=[])
+    labels = [tuple(filter(None, cells)) for cells in zip_longest(*_unmerged(header), fillvalue="")]
     return Layout(
         begin,
         width,
@@ -49,13 +54,41 @@ def find_layout(head: list[Row]) -> Layout | None:
     )
 
 
+def slots_of(names: Row) -> dict[int, str]:
+    """In the header of a table with a row for each day: each value's time or number, by place."""
+    if len(names) < 5 or any(map(_is_date, names)):
+        return {}
+    clocks = {at: name for at, name in enumerate(names) if form_of(name)}
+    if len(set(clocks.values())) >= 4:
+        return clocks
+    matches = enumerate(map(_NUMBERED_SLOT.fullmatch, names))
+    slots = {at: match[1] for at, match in matches if match}
+    counts = [int(number) - at for at, number in enumerate(slots.values())]
+    return slots if len(slots) in _SLOTS_A_DAY and set(counts) in ({0}, {1}) else {}
+
+
+def _unmerged(header: list[Row]) -> list[Row]:
+    """A merged cell is saved in its first column alone. It names those that need it."""
+    names = [name for row in header[:1] for name in row if name]
+    if len(set(names)) == len(names) and not all(unit_named(x.strip("()[]")) for x in names):
+        return header
+    rows = header[:1]
+    for above in header[1:]:
+        below, row = rows[-1], above + [""] * (len(rows[-1]) - len(above))
+        for at in range(1, len(below)):
+            if not row[at] and below[at] and below[at - 1]:
+                row[at] = row[at - 1]
+        rows.append(row)
+    return rows
+
+
 def _is_date(cell: str) -> bool:
     form = form_of(cell)
     return bool(form and form.date)
 
 
 def _is_wordy(row: Row) -> bool:
-    return not any(is_number(cell) or form_of(cell) for cell in row)
+    return not any(is_number(cell) or form_of(cell) for cell in row) or bool(slots_of(row))
 
 
 def _begin(head: list[Row], filled: list[int]) -> int | None:

@@ -2,21 +2,22 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
 
 from coldshift.readers.cell_shapes import CHUNK_ROWS, Cells, as_cells
+from coldshift.readers.files.columns import FileColumn, FileTable
 from coldshift.readers.files.delimited import NO_TABLE, Row, delimited_rows, too_many_rows
 from coldshift.readers.files.encodings import encoding_of
 from coldshift.readers.files.layout import Layout, find_layout
 from coldshift.readers.files.limits import HEAD_ROWS, MOST_BYTES, MOST_COLUMNS, MOST_ROWS
+from coldshift.readers.files.reshaping import needs_every_column, reshaped
 from coldshift.readers.files.workbook import sheets_of
 from coldshift.readers.hints import Hints
 from coldshift.readers.values.numbers import is_number
-from coldshift.readers.wording import counted, folded, listed, quoted
+from coldshift.readers.wording import counted, folded, listed
 from coldshift_config.errors import InputError
 
 _NOT_TABLES = {
@@ -25,37 +26,6 @@ _NOT_TABLES = {
     b"%PDF": "a PDF, not a table. Export the history as CSV or xlsx",
     b"SQLite format": "a database, not a table. For a journal, use `coldshift export`",
 }
-_SAMPLE_CELLS = 200
-
-
-@dataclass(frozen=True, eq=False)
-class Column:
-    place: int
-    header: str  # blank if it has none
-    name: str  # that no other column has
-    labels: tuple[str, ...]
-    cells: Cells
-
-    @cached_property
-    def sample(self) -> list[str]:
-        """Cells that are not blank, from all over the column."""
-        filled = np.flatnonzero(self.cells != "")
-        picks = np.linspace(0, len(filled) - 1, min(len(filled), _SAMPLE_CELLS)).astype(int)
-        return list(self.cells[filled[picks]].tolist())
-
-
-@dataclass(frozen=True)
-class FileTable:
-    columns: list[Column]
-    first_line: int
-    separator: str | None  # None in a workbook
-    titles: list[str]
-
-    def where(self, column: Column, row: int) -> str:
-        return f"{quoted(column.cells[row])} in {self.line(row)}"
-
-    def line(self, row: int) -> str:
-        return f"{'line' if self.separator else 'row'} {self.first_line + row}"
 
 
 @dataclass(frozen=True)
@@ -72,6 +42,9 @@ class Source:
 
     def read(self, places: Sequence[int]) -> FileTable:
         """The columns at other places are left without cells."""
+        width = self.layout.width
+        every = needs_every_column(self.layout.names) or max(places, default=0) >= width
+        places = [at for at in range(width) if every or at in places]
         return self._table(chain(self.head[self.layout.begin :], self.rest), places)
 
     def _table(self, rows: Iterator[Row], places: Sequence[int]) -> FileTable:
@@ -86,10 +59,12 @@ class Source:
             if (done := done + len(chunk)) > MOST_ROWS:
                 raise too_many_rows()
         columns = [
-            Column(place, layout.names[place], name, layout.labels[place], np.concatenate(cells))
+            FileColumn(
+                place, layout.names[place], name, layout.labels[place], np.concatenate(cells)
+            )
             for place, (name, cells) in enumerate(zip(_names(layout), parts, strict=True))
         ]
-        return FileTable(columns, layout.begin + 1, self.separator, layout.titles)
+        return reshaped(FileTable(columns, layout.begin + 1, self.separator, layout.titles))
 
     def _fit(self, row: Row, line: int) -> None:
         width = self.layout.width

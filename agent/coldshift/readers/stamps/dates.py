@@ -1,24 +1,67 @@
-"""Settles whether the day or the month comes first."""
+"""Settles whether the day or the month comes first, and the year where there is none."""
 
 from collections.abc import Callable
+from datetime import date
 
 import numpy as np
 from numpy.typing import NDArray
 
 from coldshift.arrays import Floats
-from coldshift.readers.hints import DateOrder
-from coldshift.readers.stamps.parsing import DATE_FORMS, Stamps
-from coldshift.readers.wording import WARNING
+from coldshift.readers.hints import DateOrder, Hints
+from coldshift.readers.stamps.parsing import DATE_FORMS, NO_YEAR, Stamps
+from coldshift.readers.wording import WARNING, quoted
 from coldshift_config.errors import InputError
 
 _PLACES: dict[DateOrder, list[int]] = {"dmy": [2, 1, 0], "mdy": [2, 0, 1], "ymd": [0, 1, 2]}
 _SPOKEN = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
-def days_of(
+def days_of(stamps: Stamps, hints: Hints, where: Callable[[int], str], notes: list[str]) -> Floats:
+    """Days since 1970, and NaN where a row has no date. `where` names a row for a message."""
+    lacking = stamps.date == NO_YEAR
+    rows = np.flatnonzero(lacking.any(axis=1))
+    if 2 * len(rows) <= np.count_nonzero(stamps.date_form):
+        return _days(stamps, hints.date_order, where, notes)
+    stamps.date[lacking] = first_date(hints, f"{where(rows[0])} has no year").year
+    days = _days(stamps, hints.date_order, where, [])
+    rows = rows[~np.isnan(days[rows])]
+    new_years = np.zeros(len(days), np.int16)
+    new_years[rows[1:]] = -np.trunc(np.diff(days[rows]) / 300)
+    stamps.date[:] += lacking * np.cumsum(new_years, dtype=np.int16)[:, None]
+    return _days(stamps, hints.date_order, where, notes)
+
+
+def first_date(hints: Hints, problem: str) -> date:
+    remedy = "Give the first row's date, as in --first-date 2023-06-13"
+    if hints.first_date is None:
+        raise InputError(f"{problem}. {remedy}.")
+    try:
+        return date.fromisoformat(hints.first_date.strip())
+    except ValueError:
+        raise InputError(f"{quoted(hints.first_date)} is no date. {remedy}.") from None
+
+
+def unswapped(days: Floats, stamps: Stamps, order: DateOrder | None, notes: list[str]) -> Floats:
+    """A spreadsheet that expects the other order swaps days up to the 12th, and leaves the rest."""
+    taken = stamps.date_form == DATE_FORMS.index("settled")
+    left = stamps.date_form > DATE_FORMS.index("settled")
+    if not taken.any() or (stamps.date[taken, 2] > 12).any() or order == "ymd":
+        return days
+    swapped = np.where(taken, calendar_days(stamps.date[:, [0, 2, 1]]), days)
+    runs = [np.count_nonzero(np.diff(np.unique(each)) > 1) for each in (swapped, days)]
+    if runs[0] >= runs[1]:
+        return days
+    problem = f"{WARNING}a spreadsheet seems to have swapped day and month up to the 12th"
+    if order or (left.any() and (stamps.date[left, :2].max(axis=1) > 12).all()):
+        notes.append(f"{problem}, so they are swapped back. Better, give the file that it opened")
+        return swapped
+    notes.append(f"{problem}. To swap them back, give --date-order dmy")
+    return days
+
+
+def _days(
     stamps: Stamps, order: DateOrder | None, where: Callable[[int], str], notes: list[str]
 ) -> Floats:
-    """Days since 1970, and NaN where a row has no date. `where` names a row for a message."""
     days = calendar_days(stamps.date)
     days[stamps.date_form != DATE_FORMS.index("settled")] = np.nan
     rows = np.flatnonzero(stamps.date_form > DATE_FORMS.index("settled"))

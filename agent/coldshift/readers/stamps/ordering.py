@@ -3,7 +3,7 @@
 import numpy as np
 
 from coldshift.arrays import Floats, Ints
-from coldshift.readers.files.table import FileTable
+from coldshift.readers.files.columns import FileTable
 from coldshift.readers.signals import LoggedSignal
 from coldshift.readers.stamps.times import Times
 from coldshift.readers.stamps.zones import unfolded
@@ -46,8 +46,8 @@ def timed_rows(table: FileTable, signal: LoggedSignal, times: Times, notes: list
 
 def in_order(
     table: FileTable, times: Times, rows: Ints, values: Floats, notes: list[str]
-) -> tuple[Floats, Floats]:
-    """Rising times and their values. Values that share a time give their mean."""
+) -> tuple[Floats, Floats, Ints]:
+    """Rising times, their values and their rows. Values that share a time give their mean."""
     first_s, second_s = times.first_s[rows], times.second_s[rows]
     times_s = unfolded(first_s, second_s, values)
     if twice := np.count_nonzero(second_s > first_s):
@@ -56,7 +56,7 @@ def in_order(
             f"{np.count_nonzero(times_s > first_s):,} taken as its second pass"
         )
     if (np.diff(times_s) > 0).all():
-        return times_s, values
+        return times_s, values, rows
     if (np.diff(times_s) < 0).any():
         notes.append("sorted the rows by time")
     order = np.argsort(times_s, kind="stable")
@@ -75,7 +75,7 @@ def in_order(
         sums = np.add.reduceat(np.nan_to_num(values), starts)
         counts = np.add.reduceat(~np.isnan(values), starts, dtype=np.int64)
         least[clashes] = sums[clashes] / counts[clashes]
-    return times_s[starts], least
+    return times_s[starts], least, rows[starts]
 
 
 def _check_clashes(times: Times, times_s: Floats, clashes: int, example: str) -> None:

@@ -44,6 +44,8 @@ _ZONE = (
     r"|\(?(?P<zone>Z\b|z\b|utc|[a-z]{1,3}[sd]t$"
     r"|(?:[A-Z][a-z.]+ )+Time|[A-Z][a-z]+/[\w/]+|[A-Z]{2,5}\b)\)?)"
 )
+NO_YEAR = 100  # stands for the year of a date that has none, or has 0000
+_BETWEEN = re.compile(r" (?:to|bis|until|a|au) | ?[-~—] ?|/")
 _CLOCKS = tuple(
     re.compile(rf"(?:(?P<before>{_HALF}) ?)?{clock}(?: ?(?P<half>{_HALF}))?(?:{_ZONE})?")
     for clock in (
@@ -53,6 +55,7 @@ _CLOCKS = tuple(
         r"(?<=0[T_])(?P<h>00)-(?P<m>00)-(?P<s>00)(?P<f>)(?!0)",
         r"(?:(?<=0T)|(?<=0{8}[ _]))(?P<h>00)(?P<m>00)?(?P<s>00)?(?:\.(?P<f>0{1,9}))?(?!0)",
         rf"(?<!0)(?P<h>00?)(?P<m>)(?P<s>)(?P<f>)(?= ?(?:{_HALF}))",
+        r"^(?P<h>00)(?P<m>)(?P<s>)(?P<f>)(?= ?- ?00$)",
     )
 )
 
@@ -63,6 +66,7 @@ class Form(NamedTuple):
     date_form: DateForm
     date: tuple[Span | int, ...]  # a number is a month that was written as a word
     clock: re.Match[str] | None
+    end: re.Match[str] | None = None  # the second clock of a span
 
 
 @dataclass(frozen=True)
@@ -71,6 +75,7 @@ class Stamps:
     date: NDArray[np.int16]  # three numbers a row
     clock_s: Floats  # since midnight; NaN for none, and infinite for one that cannot be
     offset_s: Floats  # NaN for none
+    end_s: Floats  # since midnight, of a span; NaN for none
     zone: NDArray[np.int32]  # a place in `zones`
     zones: list[str]  # the first is blank
 
@@ -86,6 +91,7 @@ def read_stamps(cells: Cells) -> Stamps:
         np.zeros((count, 3), np.int16),
         np.full(count, np.nan),
         np.full(count, np.nan),
+        np.full(count, np.nan),
         np.zeros(count, np.int32),
         [""],
     )
@@ -96,6 +102,8 @@ def read_stamps(cells: Cells) -> Stamps:
         stamps.date_form[rows] = DATE_FORMS.index(form.date_form)
         for place, part in enumerate(form.date):
             stamps.date[rows, place] = part if isinstance(part, int) else _part(letters, part)
+        if form.end:
+            stamps.end_s[rows] = _clock_s(form.end, letters)
         if clock := form.clock:
             stamps.clock_s[rows] = _clock_s(clock, letters)
             if clock["sign"]:
@@ -113,14 +121,17 @@ def _check_offsets(stamps: Stamps) -> None:
     """In 14:00-14:15 the second time is the interval's end, and no offset."""
     rows = ~np.isnan(stamps.offset_s) & np.isfinite(stamps.clock_s)
     lengths_s = (-stamps.offset_s[rows] - stamps.clock_s[rows]) % DAY_S
-    if len(np.unique(stamps.offset_s[rows])) > 1 and (lengths_s <= HOUR_S).all():
+    ends_s = np.unique(stamps.offset_s[rows])
+    follow = len(ends_s) > 2 and np.isin(-ends_s % DAY_S, stamps.clock_s[rows]).mean() > 0.6
+    if len(ends_s) > 1 and (ends_s <= 0).all() and ((lengths_s <= HOUR_S).all() or follow):
+        stamps.end_s[rows] = -stamps.offset_s[rows]
         stamps.offset_s[:] = np.nan
     stamps.clock_s[np.abs(stamps.offset_s) > 14 * HOUR_S] = np.inf
 
 
 def _part(letters: Letters, span: Span) -> Ints:
     """The year 0001 must not pass for the year 01, which is 2001."""
-    return np.maximum(whole_numbers(letters, span), 100 if span[1] - span[0] == 4 else 0)
+    return np.maximum(whole_numbers(letters, span), NO_YEAR if span[1] - span[0] == 4 else 0)
 
 
 def _clock_s(clock: re.Match[str], letters: Letters) -> Floats:
@@ -135,6 +146,23 @@ def _clock_s(clock: re.Match[str], letters: Letters) -> Floats:
 def _form(shape: str) -> Form | None:
     if "0" not in shape:
         return None
+    return _span(shape) or _moment(shape)
+
+
+def _span(shape: str) -> Form | None:
+    """As in "start to end". An end that could be an offset is left to `_check_offsets`."""
+    for mark in _BETWEEN.finditer(shape):
+        first, last = shape[: mark.start()], shape[mark.end() :]
+        if "-" in mark[0] and re.fullmatch(r"00?(:?00)?( ?[(\[].*| [A-Z]{3,5})?", last):
+            continue
+        start = _moment(first)
+        end = start and _moment(" " * mark.end() + last)
+        if start and end and bool(start.clock) == bool(end.clock) and (start.date or not end.date):
+            return start._replace(end=end.clock)
+    return None
+
+
+def _moment(shape: str) -> Form | None:
     clock = next(filter(None, (pattern.search(shape) for pattern in _CLOCKS)), None)
     rest = shape
     if clock:
@@ -148,6 +176,8 @@ def _form(shape: str) -> Form | None:
         return None
     if clock and not numbers and not months:
         return Form("", (), clock)
+    if clock and months and len(numbers) == 1 and numbers[0][1] - numbers[0][0] <= 2:
+        return Form("settled", (NO_YEAR, months[-1], numbers[0]), clock)
     if months and len(numbers) == 2:
         return _with_named_month(numbers, months[-1], clock)
     return _in_numbers(rest, numbers, clock)
@@ -171,11 +201,13 @@ def _in_numbers(rest: str, numbers: list[Span], clock: re.Match[str] | None) -> 
     if lengths == "8" and clock:
         at = numbers[0][0]
         return Form("settled", ((at, at + 4), (at + 4, at + 6), (at + 6, at + 8)), clock)
-    if len(numbers) != 3:
+    if len(lengths) > len(numbers):  # one of them has ten digits or more
         return None
     if re.fullmatch("4[12][12]", lengths):
         return Form("settled", tuple(numbers), clock)
-    if re.fullmatch("[12][12][24]", lengths):
+    yearless = clock and re.fullmatch(r" *00?[./-]00?\.?,? *", rest)
+    if yearless or re.fullmatch("[12][12][24]", lengths):
         marks: dict[str, DateForm] = {".": "dots", "-": "dashes"}
-        return Form(marks.get(rest[numbers[0][1]], "slashes"), tuple(numbers), clock)
+        date = (numbers[0], numbers[1], NO_YEAR if yearless else numbers[2])
+        return Form(marks.get(rest[numbers[0][1]], "slashes"), date, clock)
     return None

@@ -9,22 +9,23 @@ import numpy as np
 
 from coldshift.arrays import Floats
 from coldshift.readers.cell_shapes import Cells
-from coldshift.readers.column_roles import ColumnRole, Roles, having
+from coldshift.readers.column_roles import ColumnRole, Roles
+from coldshift.readers.files.columns import FileColumn, FileTable
 from coldshift.readers.files.limits import MOST_YEARS
-from coldshift.readers.files.table import Column, FileTable
 from coldshift.readers.hints import Hints
-from coldshift.readers.stamps.dates import days_of
-from coldshift.readers.stamps.parsing import Stamps, form_of, read_stamps
+from coldshift.readers.stamps import clocks, intervals
+from coldshift.readers.stamps.choosing import CLOCKS, end_column, parts_of
+from coldshift.readers.stamps.dates import days_of, first_date, unswapped
+from coldshift.readers.stamps.parsing import Stamps, read_stamps
 from coldshift.readers.stamps.serials import serial_kind, serial_s
 from coldshift.readers.stamps.zones import both_readings, mentions_zone, zone_in_header, zone_meant
-from coldshift.readers.values.numbers import Custom, read_numbers
 from coldshift.readers.wording import WARNING, counted, listed, quoted
-from coldshift_config.durations import DAY_S, HOUR_S
+from coldshift_config.durations import DAY_S
 from coldshift_config.errors import InputError
 
 _YEAR_S = 365.25 * DAY_S
 _CALENDAR_S = (0.0, 230 * _YEAR_S)  # 1970 to 2200
-_NUMBERS = Custom(None, None, "point", "comma")
+Readings = tuple[Floats, Floats]  # see Times
 
 
 @dataclass(frozen=True)
@@ -33,132 +34,171 @@ class Times:
 
     first_s: Floats
     second_s: Floats
-    column: Column
+    column: FileColumn
     has_clock: bool
+    length_s: Floats  # of each row's interval, where the file states it; else NaN
 
 
-def date_columns(roles: Roles) -> list[Column]:
-    if dates := having(roles, ColumnRole.DATE, ColumnRole.SERIAL):
-        return dates
-    raise InputError(
-        "is no table of times and values: no column has dates such as 2023-06-13 14:00, or Unix or "
-        f"Excel times. Its columns seem to be {listed((each.name for each in roles), 8)}. Check "
-        "the file, or name the column with --time-column."
-    )
+@dataclass(frozen=True)
+class _Wall:
+    """The times as they are written."""
 
-
-def date_column(roles: Roles, value: Column, notes: list[str]) -> Column:
-    """The column that dates this column of values."""
-    dates = date_columns(roles)
-    if len(dates) == 1:
-        return dates[0]
-    values = having(roles, ColumnRole.VALUE)
-    if (
-        sum(each.place > dates[0].place for each in values) > 1
-        and values[-1].place > dates[-1].place
-    ):
-        # Trends side by side, each with its own times.
-        left = [each for each in dates if each.place < value.place] or dates
-        since = max((each.place for each in values if each.place < left[-1].place), default=-1)
-        dates = [each for each in left if each.place > since]
-    chosen = max(dates, key=_exactness)
-    notes.append(f"took the times in {quoted(chosen.name)}. For others, give --time-column")
-    return chosen
+    days_s: Floats
+    stamps: Stamps  # with the time of day
+    column: FileColumn  # that gives the time of day
+    counted_s: float | None = None  # the length of hours or periods that are numbered
 
 
 def read_times(
-    table: FileTable, roles: Roles, date: Column, hints: Hints, notes: list[str]
+    table: FileTable, roles: Roles, date: FileColumn, hints: Hints, notes: list[str]
 ) -> Times:
-    parts = _parts(roles, date)
-    header = " ".join(label for each in parts for label in each.labels)
-    zone = zone_in_header(header) or ZoneInfo(hints.timezone or "UTC")
-    clocks = [each for each in parts if roles[each] in (ColumnRole.CLOCK, ColumnRole.HOUR)]
-    clocks.sort(key=lambda each: len(set(each.sample)) == 1)  # a duration, not a time of day
-    suffixes = [each for each in parts if roles[each] is ColumnRole.ZONE]
-    if roles[date] is ColumnRole.SERIAL:
-        wall_s, stamps = _serial(table, date, notes)
-    else:
-        stamps = read_stamps(_joined(date, [] if clocks else suffixes))
-        days = days_of(stamps, hints.date_order, partial(table.where, date), notes)
-        wall_s = days * DAY_S + np.where(np.isnan(stamps.clock_s), 0.0, stamps.clock_s)
+    """A stamp that stands for an interval gives the interval's start."""
+    parts = parts_of(roles, date)
+    wall = _wall(table, roles, date, parts, hints, notes)
+    stamps, wall_s = wall.stamps, wall.days_s + wall.stamps.clock_s
     wall_s[np.isinf(wall_s)] = np.nan
-    if clocks and not (wall_s % DAY_S > 0).any():
-        stamps = _clock(table, clocks[0], roles[clocks[0]], suffixes)
-        # Reports give the date only on a day's first row.
-        dated = np.where(date.cells != "", np.arange(len(wall_s)), 0)
-        wall_s = wall_s[np.maximum.accumulate(dated)] + stamps.clock_s
-        wall_s[np.isinf(wall_s)] = np.nan
-        notes.append(f"took the time of day from {quoted(clocks[0].name)}")
     _check_span(wall_s, table, date)
-    mentions = [text for text in (header, *table.titles) if mentions_zone(text)]
-    unzoned = np.isnan(stamps.offset_s).all() and not stamps.zone.any()
-    if mentions and unzoned and not zone_in_header(header):
-        notes.append(
-            f"{WARNING}the file says {quoted(mentions[0])}. If that is not {zone}, give --timezone"
+    header = " ".join(label for each in (date, *parts) for label in each.labels)
+    zone = _zone(header, table.titles, stamps, hints, notes)
+    in_utc = partial(_in_utc, stamps=stamps, zone=zone, notes=notes)
+    readings, end_s = in_utc(wall_s), stamps.end_s
+    if (end := end_column(roles, wall.column)) and roles[end] is not ColumnRole.HOUR:
+        end_s = read_stamps(end.cells).clock_s
+    length_s = np.where(np.isfinite(end_s + wall_s), end_s - stamps.clock_s, np.nan)
+    length_s[length_s < 0] += DAY_S
+    if wall.counted_s:
+        readings = _counted(wall, wall.counted_s, readings, in_utc(wall.days_s)[0])
+    elif np.isnan(length_s).all() and _marks_ends(wall, table.titles, hints):
+        notes.append("each stamp is taken as the end of its interval. Else give --stamps start")
+        length_s = intervals.ended_s(wall_s)
+        # Where the clocks change, some name an end by the old time, and some by the new.
+        by_new = readings[0] - length_s, readings[1] - length_s
+        readings = min(in_utc(wall_s - length_s), by_new, key=_faults)
+    # A span to 08:14 or 08:14:59 lasts to 08:15.
+    length_s += np.select([length_s % 60 == 59, length_s % 900 == 840], [1, 60])
+    return Times(*readings, date, bool((wall_s % DAY_S > 0).any()), length_s)
+
+
+def _wall(
+    table: FileTable,
+    roles: Roles,
+    date: FileColumn,
+    parts: list[FileColumn],
+    hints: Hints,
+    notes: list[str],
+) -> _Wall:
+    of_day = [each for each in parts if roles[each] in CLOCKS]
+    # A column that never changes is a duration, and no time of day.
+    of_day.sort(
+        key=lambda each: (
+            len(set(each.sample)) == 1 and roles[each] is ColumnRole.CLOCK,
+            CLOCKS.index(roles[each]),
+            intervals.names_end(each.header),
         )
-    first_s, second_s = _in_utc(wall_s, stamps, zone, notes)
-    return Times(first_s, second_s, date, bool((wall_s % DAY_S > 0).any()))
+    )
+    suffixes = [each for each in parts if roles[each] is ColumnRole.ZONE]
+    wall = None
+    if roles[date] not in CLOCKS:
+        wall = _dated(table, roles[date], date, [] if of_day else suffixes, hints, notes)
+        if not of_day or (wall.stamps.clock_s[np.isfinite(wall.stamps.clock_s)] > 0).any():
+            return wall
+    clock, counted_s = of_day[0], None
+    notes.append(f"took the time of day from {quoted(clock.name)}")
+    if roles[clock] is ColumnRole.CLOCK:
+        stamps = read_stamps(_joined(clock, suffixes))
+    else:
+        stamps, counted_s = clocks.numbered_clock(table, roles, [clock, *parts], hints, notes)
+    if wall:  # reports give the date only on a day's first row
+        dated = np.where(date.cells != "", np.arange(len(date.cells)), 0)
+        days_s = wall.days_s[np.maximum.accumulate(dated)]
+    else:
+        first = first_date(hints, f"{quoted(clock.name)} has times of day, but no date")
+        days = np.datetime64(first, "D").astype(np.int64) + clocks.days_passed(stamps.clock_s)
+        days_s = days * DAY_S
+    stamps = replace(stamps, clock_s=clocks.with_late_midnights(days_s, stamps.clock_s))
+    return _Wall(days_s, stamps, clock, counted_s)
 
 
-def _exactness(column: Column) -> tuple[bool, bool]:
-    clocks = [form.clock for form in map(form_of, column.sample) if form and form.clock]
-    zoned = any(clock["sign"] or clock["zone"] for clock in clocks)
-    timed = bool(clocks or serial_kind(column.sample))
-    return timed, zoned or zone_in_header(column.header) is not None
+def _dated(
+    table: FileTable,
+    role: ColumnRole,
+    date: FileColumn,
+    suffixes: list[FileColumn],
+    hints: Hints,
+    notes: list[str],
+) -> _Wall:
+    if role is ColumnRole.SERIAL:
+        wall_s, stamps = _serial(table, date, notes)
+        return _Wall(wall_s - wall_s % DAY_S, replace(stamps, clock_s=wall_s % DAY_S), date)
+    stamps = read_stamps(_joined(date, suffixes))
+    days = days_of(stamps, hints, partial(table.where, date), notes)
+    stamps.clock_s[np.isnan(stamps.clock_s)] = 0.0
+    if stamps.date_form.max() > 1 or (table.separator is None and stamps.clock_s.any()):
+        days = unswapped(days, stamps, hints.date_order, notes)
+    return _Wall(days * DAY_S, stamps, date)
 
 
-def _parts(roles: Roles, date: Column) -> list[Column]:
-    """The date, and the columns that complete it: those that follow it, else any."""
-    extras = having(roles, ColumnRole.CLOCK, ColumnRole.HOUR, ColumnRole.ZONE)
-    later = [each.place for each in having(roles, ColumnRole.DATE) if each.place > date.place]
-    own = [each for each in extras if date.place < each.place < min(later, default=len(roles))]
-    return [date, *(own or ([] if len(having(roles, ColumnRole.DATE)) > 1 else extras))]
+def _zone(header: str, titles: list[str], stamps: Stamps, hints: Hints, notes: list[str]) -> tzinfo:
+    written = zone_in_header(header)
+    zone = ZoneInfo(hints.timezone) if hints.timezone else written or ZoneInfo(hints.usual_zone)
+    if not np.isnan(stamps.offset_s).all() or stamps.zone.any():
+        return zone
+    if written and str(written) != str(zone):
+        notes.append(f"{WARNING}the header says {written}, but --timezone {zone} goes before it")
+    elif not written and not hints.timezone:
+        notes.extend(
+            f"{WARNING}the file says {quoted(text)}. If that is not {zone}, give --timezone"
+            for text in list(filter(mentions_zone, (header, *titles)))[:1]
+        )
+    return zone
 
 
-def _joined(column: Column, suffixes: list[Column]) -> Cells:
+def _marks_ends(wall: _Wall, titles: list[str], hints: Hints) -> bool:
+    if hints.stamps:
+        return hints.stamps == "end"
+    header, clock_s = " ".join(wall.column.labels[:2]), wall.stamps.clock_s
+    if intervals.names_start(header):
+        return False
+    to_24 = (clock_s == DAY_S).any() and not (clock_s[~np.isnan(wall.days_s)] == 0).any()
+    said = intervals.names_end(wall.column.header) or any(map(intervals.title_names_end, titles))
+    return bool(to_24 or said)
+
+
+def _faults(readings: Readings) -> int:
+    """Rows in a skipped hour, and rows that share a time outside a repeated one."""
+    first_s, second_s = readings
+    plain_s = first_s[first_s == second_s]
+    return int(np.count_nonzero(second_s < first_s)) + len(plain_s) - len(np.unique(plain_s))
+
+
+def _counted(wall: _Wall, length_s: float, readings: Readings, midnights_s: Floats) -> Readings:
+    """A day that is numbered to 23 or 25 hours counts the time since midnight, not the clock's."""
+    clock_s = wall.stamps.clock_s
+    days, day = np.unique(wall.days_s, return_inverse=True)
+    last_s = np.zeros(len(days))
+    np.fmax.at(last_s, day, clock_s)
+    whole = ((last_s >= DAY_S - length_s) & (last_s < DAY_S))[day]
+    first_s, second_s = (np.where(whole, each, midnights_s + clock_s) for each in readings)
+    return first_s, second_s
+
+
+def _joined(column: FileColumn, suffixes: list[FileColumn]) -> Cells:
     cells = column.cells
     for suffix in suffixes:
         cells = np.strings.add(np.strings.add(cells, " "), suffix.cells)
     return cells
 
 
-def _blank_stamps(column: Column) -> Stamps:
-    return read_stamps(np.zeros_like(column.cells))
-
-
-def _serial(table: FileTable, column: Column, notes: list[str]) -> tuple[Floats, Stamps]:
-    kind, stamps = serial_kind(column.sample) or "Unix", _blank_stamps(column)
-    numbers = read_numbers(column.cells, _NUMBERS, partial(table.where, column), [])
+def _serial(table: FileTable, column: FileColumn, notes: list[str]) -> tuple[Floats, Stamps]:
+    kind, stamps = serial_kind(column.sample) or "Unix", clocks.blank_stamps(column)
     if kind == "Unix":
         stamps.offset_s[:] = 0.0
     if kind != "digits":
         notes.append(f"{quoted(column.name)} is read as {kind} time")
-    return serial_s(numbers.values, kind), stamps
+    return serial_s(clocks.numbers_in(table, column), kind), stamps
 
 
-def _clock(table: FileTable, column: Column, role: ColumnRole, suffixes: list[Column]) -> Stamps:
-    if role is ColumnRole.CLOCK:
-        return read_stamps(_joined(column, suffixes))
-    numbers = read_numbers(column.cells, _NUMBERS, partial(table.where, column), []).values
-    numbers[numbers < 0] = np.nan
-    most = np.nanmax(numbers, initial=0)
-    if most <= 1 and (numbers % 1 > 0).any():  # Excel's share of a day
-        clock_s = np.round(numbers * DAY_S)
-    elif most <= 24:
-        clock_s = np.round(numbers * HOUR_S)
-    elif most <= 2400 and not (numbers % 100 >= 60).any():
-        clock_s = numbers // 100 * HOUR_S + numbers % 100 * 60
-    elif most <= 240_000 and not (numbers % 10_000 >= 6000).any():
-        clock_s = numbers // 10_000 * HOUR_S + numbers // 100 % 100 * 60 + numbers % 100
-    else:
-        raise InputError(
-            f"{table.where(column, int(np.nanargmax(numbers)))} is no time of day. Write the "
-            f"times in {quoted(column.name)} like 14:30."
-        )
-    return replace(_blank_stamps(column), clock_s=clock_s)
-
-
-def _check_span(wall_s: Floats, table: FileTable, date: Column) -> None:
+def _check_span(wall_s: Floats, table: FileTable, date: FileColumn) -> None:
     if np.isnan(wall_s).all():
         raise InputError(
             f"no time in {quoted(date.name)} can be read, such as {listed(date.sample[:1])}. "

@@ -6,29 +6,34 @@ import numpy as np
 
 from coldshift.arrays import Mask
 from coldshift.readers.cell_shapes import coded
-from coldshift.readers.files.table import Column
-from coldshift.readers.wording import folded, listed, quoted, words_of
+from coldshift.readers.files.columns import FileColumn
+from coldshift.readers.wording import WARNING, folded, listed, quoted, words_of
 from coldshift_config.errors import InputError
 
-_QUALITY = re.compile(r"(opc|data)?(quality|qualitat|qualite|qualita|calidad|qual|qc)(code)?")
+_QUALITY = re.compile(r"(opc|data)?(quality|qualitat|qualite|qualita|calidad|qual|qc)(code|flag)?")
+_VALIDITY = re.compile(r"(is|data)?(valid|validity|gultig|gultigkeit|validite|isgood)")
+_INTEGRITY = re.compile(r"(data)?integrity|(opc|ua|opcua)?statuscode|q")
 _STATUS = re.compile(r"status|statuscode|sts|flags?|reliability|statut|etat|estado|questionable")
 _FILLER = re.compile(
-    r"opc|ua|da|data|code|detail|trend|value|tag|point|item|signal|sample|sensor|text|string|\d+"
+    r"opc|ua|da|is|good|reading|read|data|code|detail|trend|value|tag|point|item|signal|sample|sensor|text|string|\d+"
 )
 _BAD = re.compile(
     r"bad\w*|uncertain\w*|questionable|doubtful|unreliable|invalid|stale|fault|faulty|disabled"
     r"|fail\w*|error|null|offline|timeout|disconnected|nodata|notconnected|notgood|notok"
-    r"|outofservice|schlecht|ungultig|unsicher|gestort|fehler|mauvaise?|invalide|malo?|mala"
+    r"|outofservice|missing|suspect|commfail|commlost|nocomm|schlecht|ungultig|unsicher|gestort|fehler|mauvaise?|invalide|malo?|mala"
 )
 _FINE = re.compile(
-    r"good\w*|ok|reliable|normal|valid|alarm|overridden|gut|gultig|bon|bonne"
+    r"good\w*|ok|actual|measured|validated|verified|raw|none|no|reliable|normal|valid|alarm|overridden|gut|gultig|bon|bonne"
     r"|running|stopped|on|off|auto|manual|defrost"
 )
+_TRUTHS = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}
 _UA_UNCERTAIN = 0x4000_0000  # and all that is bad lies above
 
 
 def is_quality_name(header: str) -> bool:
-    return any(map(_QUALITY.fullmatch, words_of(header)))
+    name = folded(header)
+    whole = _VALIDITY.fullmatch(name) or _INTEGRITY.fullmatch(name)
+    return bool(whole) or any(map(_QUALITY.fullmatch, words_of(header)))
 
 
 def is_status_name(header: str) -> bool:
@@ -39,7 +44,9 @@ def is_status_word(cell: str) -> bool:
     return _is_bad(cell) or not folded(cell) or any(map(_FINE.fullmatch, words_of(cell)))
 
 
-def judges_of(value: Column, values: list[Column], judges: list[Column]) -> list[Column]:
+def judges_of(
+    value: FileColumn, values: list[FileColumn], judges: list[FileColumn]
+) -> list[FileColumn]:
     """Those columns of quality or status that speak of this column of values."""
     general = [judge for judge in judges if not _subject(judge)]
     if general and any(general[0].place < each.place < general[-1].place for each in values):
@@ -51,36 +58,74 @@ def judges_of(value: Column, values: list[Column], judges: list[Column]) -> list
     return general + [judge for judge in judges if _is_about(_subject(judge), value)]
 
 
-def distrusted(judges: list[Column], good: str | None) -> list[tuple[Column, Mask]]:
+def distrusted(
+    judges: list[FileColumn], good: str | None, notes: list[str]
+) -> list[tuple[FileColumn, Mask]]:
     """The rows that each column marks as bad. `good` lists the good codes, if the user gave it."""
     verdicts, unsettled, settled = [], [], False
+    allowed = {"", *map(_mark, (good or "").split(","))}
     for judge in judges:
         cells, rows = coded(judge.cells)
-        codes = [_code(cell) if is_quality_name(judge.header) else None for cell in cells]
-        bad = [_is_bad(cell) for cell in cells]
-        if folded(judge.header) == "questionable":
-            bad = [cell.lower() == "true" for cell in cells]
-        known = {code for code in codes if code is not None}
-        if good is not None and (known or not is_status_name(judge.header)):
-            allowed = {"", *map(folded, good.split(","))}
-            bad = [folded(cell) not in allowed for cell in cells]
-        elif known and (trusted := _good_codes(known)):
-            bad = [
-                word or (code is not None and code not in trusted)
-                for word, code in zip(bad, codes, strict=True)
-            ]
-            settled = True
-        elif known:
-            unsettled.append((judge, sorted(known)))
-        verdicts.append((judge, np.array(bad, dtype=np.bool_)[rows]))
+        is_quality = is_quality_name(judge.header)
+        bad = _verdicts(judge, cells)
+        unknown = [cell for cell, each in zip(cells, bad, strict=True) if each is None]
+        is_meant = is_quality or (unknown and not good)
+        if good is not None and (is_meant or (allowed - {""}) & set(map(_mark, unknown))):
+            bad = [_mark(cell) not in allowed for cell in cells]
+        elif unknown:
+            counts = np.bincount(rows)
+            usual = next(cells[at] for at in np.argsort(-counts, kind="stable") if not bad[at])
+            question = (
+                f"column {quoted(judge.name)} has the codes {listed(unknown, 8)}, whose meaning "
+                "differs from one system to another. Which are good? Name them, as in "
+                f"--good-quality {usual if usual.isalnum() else quoted(usual)}"
+            )
+            varies = bad.count(False) + len(unknown) > 1
+            if is_quality and (varies or _code(unknown[0]) is not None):
+                unsettled.append(question)
+            elif is_quality or (varies and not (_subject(judge) and set(unknown) <= {"0", "1"})):
+                notes.append(f"{WARNING}{question}. Until then, all count as good")
+        else:
+            settled |= any(_code(cell) is not None for cell in cells)
+        verdicts.append((judge, np.array(list(map(bool, bad)), dtype=np.bool_)[rows]))
     if unsettled and not settled:
-        judge, found = unsettled[0]
-        raise InputError(
-            f"column {quoted(judge.name)} has the codes {listed(found, 8)}, and none is OPC's good "
-            "192. Some historians write 0 for good, and others for bad. Name the good codes, as "
-            f"in --good-quality {found[0]}."
-        )
+        raise InputError(f"{unsettled[0]}.")
     return verdicts
+
+
+def _verdicts(judge: FileColumn, cells: list[str]) -> list[bool | None]:
+    """Whether each mark is bad, or None if it is not known."""
+    name = folded(judge.header)
+    codes = {code for code in map(_code, cells) if code is not None}
+    trusted = _good_codes(codes)
+    if not is_quality_name(judge.header) and not any(
+        code == 192 or abs(code) >= _UA_UNCERTAIN for code in codes
+    ):
+        trusted = set()  # they may be a machine's states
+    if name.endswith("statuscode") and codes == {0}:  # OPC UA's good
+        trusted = codes
+
+    def verdict(cell: str) -> bool | None:
+        if cell in ("", judge.header):
+            return False
+        truth = _TRUTHS.get(_mark(cell))
+        if truth is not None and (name == "questionable" or _VALIDITY.fullmatch(name)):
+            return truth == (name == "questionable")
+        if (code := _code(cell)) is not None:
+            if _VALIDITY.fullmatch(name) and code == 2:  # WinCC's runtime was off
+                return True
+            return code not in trusted if trusted else None
+        if _is_bad(cell):
+            return True
+        is_fine = any(map(_FINE.fullmatch, words_of(cell))) or not cell.strip("{ }-")
+        return False if is_fine else None
+
+    return list(map(verdict, cells))
+
+
+def _mark(cell: str) -> str:
+    code = _code(cell.strip())
+    return folded(cell) or cell.strip() if code is None else str(code)
 
 
 def _good_codes(codes: set[int]) -> set[int]:
@@ -88,7 +133,7 @@ def _good_codes(codes: set[int]) -> set[int]:
     # OPC DA keeps its verdict in the low byte. The byte above is the vendor's.
     if classic := {code for code in codes if 0 <= code < 0x10000 and 192 <= code & 0xFF < 220}:
         return classic
-    if any(not 0 <= code < _UA_UNCERTAIN for code in codes):
+    if any(abs(code) >= _UA_UNCERTAIN for code in codes):
         return {code for code in codes if 0 <= code < _UA_UNCERTAIN}
     return codes & {100, 128}  # per cent good, and WinCC's good
 
@@ -107,8 +152,8 @@ def _is_bad(cell: str) -> bool:
     return any(map(_BAD.fullmatch, words)) and words[0] not in ("no", "good")
 
 
-def _subject(judge: Column) -> list[str]:
-    patterns = (_QUALITY, _STATUS, _FILLER)
+def _subject(judge: FileColumn) -> list[str]:
+    patterns = (_QUALITY, _VALIDITY, _INTEGRITY, _STATUS, _FILLER)
     words = words_of(judge.header)
     if all(any(each.fullmatch(word) for each in patterns) for word in words):
         return []
@@ -117,5 +162,5 @@ def _subject(judge: Column) -> list[str]:
     ]
 
 
-def _is_about(subject: list[str], value: Column) -> bool:
+def _is_about(subject: list[str], value: FileColumn) -> bool:
     return bool(subject) and set(subject) <= set(words_of(value.name))

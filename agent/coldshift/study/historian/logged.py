@@ -60,7 +60,7 @@ class Logged:
 
     def __init__(self, path: Path, plant: Plant, columns: dict[Key, Column], hints: Hints) -> None:
         self._path, self._columns = path, columns
-        wanted = {str(key): _wanted(plant, key, column) for key, column in columns.items()}
+        wanted = {str(key): _wanted(plant, key, column, hints) for key, column in columns.items()}
         self._log = read_log(path, wanted, hints)
         self.times_s = np.asarray(self._log.times_s, np.float64)
         self.notes = [line for line in self._log.notes if not line.startswith("took ")]
@@ -122,10 +122,11 @@ class Logged:
             raise InputError(f"{self._path}: {header} is in {unit}, and is no {key}. {remedy}.")
 
 
-def _wanted(plant: Plant, key: Key, column: Column) -> Wanted:
+def _wanted(plant: Plant, key: Key, column: Column, hints: Hints) -> Wanted:
     """A column that names no unit is taken to be in the plant's own."""
     kind, units = _KINDS.get(key.role), plant.display_units
     usual = {Kind.PRESSURE: units["pressure"], Kind.TEMPERATURE: units["temperature"]}
     usual_unit = "kW" if key.role == "power" else usual.get(kind) if kind else None
     unit_flag = f'{key.role} = {{ header = "...", unit = "..." }}'
-    return Wanted(column.header, kind, str(key), column.unit, usual_unit, unit_flag)
+    scale = hints.scale if key.role == "load" else None
+    return Wanted(column.header, kind, str(key), column.unit, usual_unit, unit_flag, scale=scale)

@@ -43,6 +43,8 @@ def read_history(path: Path, plant: Plant, column: str | None, hints: Hints) -> 
         columns[_LOAD] = load.model_copy(update={"unit": hints.unit or load.unit})
     elif hints.unit:
         raise InputError("--unit is that of a column of load. Name one with --column, or drop it.")
+    elif hints.scale < 0:
+        raise InputError("a negative --scale turns a column of load. Name one, or drop the minus.")
     if problems := list(_problems(plant, columns, signals)):
         headers = [signal.name for signal in signals]
         lines = [f"{path}: {problem}" for problem in problems]
@@ -123,7 +125,7 @@ def _as_it_ran(
     log.check_load(path, logged.times_s[known], notes)
     return PlantHistory(
         logged.times_s[known],
-        load_kw[known] * hints.scale,
+        load_kw[known] * abs(hints.scale),
         tuple(notes),
         hold_s,
         power_kw=np.where(np.isnan(power_kw), summed_kw, power_kw)[known],
