@@ -13,6 +13,8 @@ _USUAL_RANGES = {
     "suction_pressure": (-10.0, 10_000.0),  # from a vacuum to standing CO2
     "discharge_pressure": (-10.0, 15_000.0),
     "wet_bulb": (-60.0, 45.0),
+    "dry_bulb": (-60.0, 60.0),
+    "humidity": (1.0, 105.0),
     "coils": (-25.0, 125.0),
     "slide": (-25.0, 125.0),
 }

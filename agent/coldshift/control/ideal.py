@@ -39,6 +39,7 @@ def ideal_model(plant: Plant, policy: PolicyName | None, step_s: float) -> Model
         "compressors": tuple(each.model_copy(update=_AT_ONCE) for each in plant.compressors),
     }
     model = Model(plant.model_copy(update=changes), policy)
+    model.head, model.floats = None, False
     model.meter_error = model.margin_kwh = 0.0
     model.silence_s = model.watchdog_s = math.inf
     return model

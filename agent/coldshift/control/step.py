@@ -8,6 +8,7 @@ from typing import NamedTuple
 from coldshift.control.authority.events import judge
 from coldshift.control.authority.table import COMMANDING
 from coldshift.control.authority.tenure import Tenure
+from coldshift.control.guard.pressures import safe_head_kpa
 from coldshift.control.guard.rules import guard
 from coldshift.control.guard.setpoints import usual_setpoints
 from coldshift.control.guard.suction import CALM, SuctionWatch
@@ -22,6 +23,9 @@ from coldshift.control.observe.machines.timers import MachineRecord, first_sight
 from coldshift.control.observe.picture import Picture, observe
 from coldshift.control.observe.situation import situation
 from coldshift.control.policies.choice import PolicyMemory, precools, propose
+from coldshift.control.policies.floating.pressures import with_pressures
+from coldshift.control.policies.floating.suction import Lift
+from coldshift_config.schema.plant import Suction
 
 WATCHED = Reason("is under the plant's own control")
 LEFT = Reason("is left as it is, until the readings can be trusted")
@@ -34,6 +38,9 @@ class State(NamedTuple):
     memory: PolicyMemory = PolicyMemory()
     watch: SuctionWatch = CALM
     setpoints_c: tuple[float | None, ...] = ()  # those that stand
+    head_kpa: float | None = None  # likewise
+    floated: Suction | None = None  # the suction limits, with the target that stands
+    lift: Lift = Lift()
 
     @property
     def time_s(self) -> float:
@@ -51,15 +58,19 @@ class State(NamedTuple):
 def step(model: Model, state: State, snapshot: Snapshot) -> tuple[State, Decision]:
     tenure, memory = state.tenure, state.memory
     mastery = tenure.mastery(model, snapshot)
-    asked = Requests(precools(model, memory), state.setpoints_c)
+    asked = Requests(precools(model, memory), state.setpoints_c, state.head_kpa, state.floated)
     picture = observe(model, state.picture, snapshot, mastery, asked)
     if model.supervised:
         tenure = judge(model, tenure, picture, mastery)
     if tenure.authority is not COMMANDING:
         return _standing_still(model, state, picture, tenure, holding=mastery is not THEIRS)
 
-    view = situation(model, picture, state.aims_kw)
+    view = situation(model, picture, state.aims_kw, state.floated)
     proposal, memory = propose(model, view, picture.history, memory)
+    lift = state.lift
+    if model.floats:
+        elapsed_s = view.now_s - state.time_s
+        proposal, lift = with_pressures(model, view, proposal, lift, state.head_kpa, elapsed_s)
     decision, records, watch = guard(model, view, proposal, state.watch, state.setpoints_c)
 
     _, fleet, found, history, findings = picture
@@ -68,9 +79,11 @@ def step(model: Model, state: State, snapshot: Snapshot) -> tuple[State, Decisio
     )
     if findings.alarms:
         decision = decision._replace(alarms=(*findings.alarms, *decision.alarms))
-    return State(
-        picture, tenure, tuple(proposal.cooling_kw), memory, watch, decision.setpoints_c
-    ), decision
+    floated = None
+    if decision.suction_kpa and model.suction:
+        floated = model.suction.model_copy(update={"stated_target_kpa": decision.suction_kpa})
+    standing = decision.setpoints_c, decision.head_kpa, floated, lift
+    return State(picture, tenure, tuple(proposal.cooling_kw), memory, watch, *standing), decision
 
 
 def _standing_still(
@@ -86,11 +99,18 @@ def _standing_still(
         else PolicyMemory()
     )
     alarms = (*picture.findings.alarms, *memory.verdicts.alarms(model))
-    decision = Decision(commands, reasons, precool, alarms, setpoints_c)
+    head_kpa = safe_head_kpa(
+        model, picture.snapshot, (holding and state.head_kpa) or picture.snapshot.discharge_kpa
+    )
+    decision = Decision(commands, reasons, precool, alarms, setpoints_c, head_kpa=head_kpa)
     if holding:
-        return state._replace(picture=picture, tenure=tenure), decision
+        return state._replace(picture=picture, tenure=tenure, head_kpa=head_kpa), decision
     return State(
-        picture, tenure, tuple(command.cooling_kw for command in commands), memory
+        picture,
+        tenure,
+        tuple(command.cooling_kw for command in commands),
+        memory,
+        head_kpa=head_kpa,
     ), decision
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from coldshift.control.model.reasons import Alarm
 from coldshift.control.model.signals import Feedback, Handshake, Snapshot
+from coldshift_config.psychrometry import wet_bulb_c
 from coldshift_config.schema.plant import Compressor, Plant
 from coldshift_config.wiring.points import PointId
 from coldshift_drivers.readings import RELEASED, Reading
@@ -13,6 +14,7 @@ Readings = Mapping[PointId, Reading]
 LOAD, SUCTION, ENABLE, HOLD = map(PointId, ("load", "suction_pressure", "enable", "hold"))
 HEARTBEAT, IN_CONTROL, PRECOOL = map(PointId, ("heartbeat", "in_control", "precool"))
 SITE_POWER, DISCHARGE, WET_BULB = map(PointId, ("site_power", "discharge_pressure", "wet_bulb"))
+DRY_BULB, HUMIDITY = map(PointId, ("dry_bulb", "humidity"))
 _FEEDBACK_ROLES = (
     "running",
     "available",
@@ -35,7 +37,7 @@ class Senses:
         self._inputs = {point.id: point.device for point in points if not point.role.output}
         self._devices = {point.device for point in points}
         # Neither a room's point nor one of these is a reason to give the plant up.
-        optional = SITE_POWER, DISCHARGE, WET_BULB
+        optional = SITE_POWER, DISCHARGE, WET_BULB, DRY_BULB, HUMIDITY
         self._needed = [
             each for each in self._inputs if not (each.machine or each.room or each in optional)
         ]
@@ -72,7 +74,7 @@ class Senses:
             defrosting=tuple([bool(_number(readings, point)) for point in self._defrosts]),
             coils_pct=tuple([_number(readings, point) for point in self._coils]),
             discharge_kpa=_number(readings, DISCHARGE),
-            wet_bulb_c=_number(readings, WET_BULB),
+            wet_bulb_c=_wet_bulb_c(readings),
         )
 
     def _handshake(self, readings: Readings) -> Handshake:
@@ -132,6 +134,15 @@ class Senses:
             for point, device in self._inputs.items()
             if readings[point].value is None and not links[device] and readings[point] != RELEASED
         ]
+
+
+def _wet_bulb_c(readings: Readings) -> float | None:
+    wet_c, dry_c, humidity_pct = (
+        _number(readings, each) for each in (WET_BULB, DRY_BULB, HUMIDITY)
+    )
+    if wet_c is not None or dry_c is None or humidity_pct is None:
+        return wet_c
+    return wet_bulb_c(dry_c, humidity_pct)
 
 
 def _number(readings: Readings, point: PointId) -> float | None:

@@ -17,7 +17,7 @@ from coldshift_config.wiring.points import PointId
 from coldshift_drivers.panels.fleet import Panels
 from coldshift_drivers.readings import PointIO, WriteError
 
-ALARM = PointId("alarm")
+ALARM, HEAD = map(PointId, ("alarm", "discharge_setpoint"))
 BEATS = 100  # it counts to this and wraps, which fits every type
 _ENDINGS = Write.CLEAR_IN_CONTROL, Write.CLEAR_REQUESTS, Write.RELEASE_PANELS
 
@@ -101,7 +101,7 @@ class CycleWrites(NamedTuple):
             tuple((i, decision.commands[i]) for i in heard),
             counted_on,
             commanding,
-            Requests(decision.precool, decision.setpoints_c),
+            Requests(decision.precool, decision.setpoints_c, decision.head_kpa),
             readings,
         )
 
@@ -197,6 +197,8 @@ class Outputs:
     async def _request(self, requests: Requests) -> bool:
         """A room that cannot be reached has an alarm, and is no reason to give the plant up."""
         done = await self._write(PRECOOL, requests.precool)
+        if requests.head_kpa is not None:  # on a hand-back the PLC drops it
+            done &= await self._write(HEAD, requests.head_kpa)
         links = self._gate.link_problems() if self._usual_c else {}
         for index, (point, usual_c) in enumerate(self._usual_c.items()):
             setpoint_c = requests.setpoints_c[index] if requests.setpoints_c else None

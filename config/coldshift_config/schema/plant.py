@@ -98,6 +98,7 @@ class Suction(Table):
     low_kpa: Kilopascals = Field(alias="low", gt=0)
     high_kpa: Kilopascals = Field(alias="high", gt=0)
     stated_target_kpa: Kilopascals | None = Field(default=None, alias="target", gt=0)
+    float_to_kpa: Kilopascals | None = Field(default=None, alias="float_to", gt=0)
 
     @property
     def span_kpa(self) -> float:
@@ -110,6 +111,10 @@ class Suction(Table):
 
 class Condenser(Table):
     fans_kw: MotorKilowatts | None = Field(default=None, alias="fans", ge=0)
+    floor_kpa: Kilopascals | None = Field(default=None, alias="floor", gt=0)
+    ceiling_kpa: Kilopascals | None = Field(default=None, alias="ceiling", gt=0)
+    approach_k: float | None = Field(default=None, gt=0, le=40)
+    defrost_floor_kpa: Kilopascals | None = Field(default=None, alias="defrost_floor", gt=0)
 
 
 class Compressor(DataSheet):

@@ -224,6 +224,8 @@ PLANT_ROLES = {
     "suction_pressure": Role(kind=Kind.PRESSURE),
     "discharge_pressure": Role(kind=Kind.PRESSURE),
     "wet_bulb": Role(kind=Kind.TEMPERATURE),
+    "dry_bulb": Role(kind=Kind.TEMPERATURE),
+    "humidity": Role(),
     "site_power": Role(kind=Kind.POWER),
     "enable": Role(flag=True),
     "hold": Role(flag=True),
@@ -231,6 +233,7 @@ PLANT_ROLES = {
     "heartbeat": Role(output=True),
     "in_control": Role(flag=True, output=True),
     "precool": Role(flag=True, output=True),
+    "discharge_setpoint": Role(output=True, kind=Kind.PRESSURE),
     "alarm": Role(flag=True, output=True),
 }
 MACHINE_ROLES = {

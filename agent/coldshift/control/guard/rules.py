@@ -2,6 +2,7 @@
 
 from coldshift.control.guard.draft import Draft
 from coldshift.control.guard.motion import move
+from coldshift.control.guard.pressures import safe_head_kpa, safe_suction_kpa
 from coldshift.control.guard.setpoints import safe_setpoints
 from coldshift.control.guard.suction import SuctionWatch, keep_suction
 from coldshift.control.model.filling import TOLERANCE_KW, least_kw
@@ -58,6 +59,11 @@ def guard(
     )
     alarms = (*proposal.alarms, *draft.alarms)
     decision = Decision(commands, tuple(draft.reasons), proposal.precool, alarms, setpoints_c)
+    if model.floats:
+        decision = decision._replace(
+            suction_kpa=safe_suction_kpa(model, proposal.suction_kpa, at_warm=view.at_warm),
+            head_kpa=safe_head_kpa(model, view.snapshot, proposal.head_kpa),
+        )
     return decision, records, watch
 
 

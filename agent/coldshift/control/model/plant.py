@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from coldshift.control.model.curve import Curve, interpolate
+from coldshift.control.model.head import head_limits
 from coldshift.control.model.optimum import Optimum
 from coldshift.control.model.pressures import UNCHANGED, Factors, Rating, rating_of
 from coldshift.control.model.rooms import rooms_of
@@ -113,6 +114,8 @@ class Model:
         self.suction_sensor = self._sensor("suction_pressure")
         self.rooms = rooms_of(plant)
         self.by_thermostats = bool(plant.rooms)  # otherwise the PLC places a surplus, on `precool`
+        self.head = head_limits(plant.condenser)
+        self.floats = bool(self.head or (plant.suction and plant.suction.float_to_kpa))
         self.always_run = plant.always_run
         self.refrigerant = plant.site.refrigerant
         self.alarm_after_s = min((room.alarm_after_s for room in self.rooms), default=ALARM_AFTER_S)

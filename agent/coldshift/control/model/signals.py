@@ -4,6 +4,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from coldshift.control.model.reasons import Alarm, Reason
+from coldshift_config.schema.plant import Suction
 
 
 class Feedback(NamedTuple):
@@ -84,10 +85,12 @@ STOP = Command(run=False, slide_pct=0.0, cooling_kw=0.0)
 
 
 class Requests(NamedTuple):
-    """What the evaporators are asked for."""
+    """What the evaporators and condensers are asked for."""
 
     precool: bool = False
     setpoints_c: tuple[float | None, ...] = ()  # by room
+    head_kpa: float | None = None
+    suction: Suction | None = None  # its limits, with the target as it has floated
 
 
 class Proposal(NamedTuple):
@@ -98,6 +101,8 @@ class Proposal(NamedTuple):
     precool: bool = False
     setpoints_c: tuple[float, ...] = ()  # by room; with none, every room is left at `usual`
     alarms: tuple[Alarm, ...] = ()
+    suction_kpa: float | None = None  # its target, if that floats
+    head_kpa: float | None = None
 
 
 class Decision(NamedTuple):
@@ -106,3 +111,5 @@ class Decision(NamedTuple):
     precool: bool  # what to write while the agent has control
     alarms: tuple[Alarm, ...]
     setpoints_c: tuple[float | None, ...] = ()  # by room
+    suction_kpa: float | None = None  # its target, if that floats
+    head_kpa: float | None = None

@@ -45,6 +45,7 @@ def settled(cooling_kw: float, meter_kw: float | None) -> SuctionDemand:
 
 def follow_suction(
     model: Model,
+    limits: Suction | None,
     past: SuctionDemand,
     fleet: Fleet,
     meter_kw: float | None,
@@ -57,7 +58,7 @@ def follow_suction(
 ) -> SuctionDemand:
     """`coils_shut`: thermostats keep the coils of cold rooms shut, whatever the meter says."""
     reach_kw, error, push_kw, offset_kw = fleet.reach_kw(model), 0.0, 0.0, past.offset_kw
-    limits, doubt = model.suction if suction_kpa is not None else None, FILTER_DOUBT
+    limits, doubt = limits if suction_kpa is not None else None, FILTER_DOUBT
     if limits and suction_kpa is not None:
         acted_on = error = suction_kpa / limits.target_kpa - 1
         beyond = suction_error(limits, suction_kpa) / limits.target_kpa

@@ -10,6 +10,7 @@ from coldshift.control.observe.machines.fleet import Fleet
 from coldshift.control.observe.staging import Call, at_once, weigh_call
 from coldshift.control.observe.store_filter import StoreFilter, correct, predict
 from coldshift_config.durations import HOUR_S
+from coldshift_config.schema.plant import Suction
 
 SHUT_BELOW_WARM_K = 1.0
 NEAR_WARM_K = 0.3
@@ -37,6 +38,7 @@ def estimate(
     fleet: Fleet,
     elapsed_s: float,
     by_suction: bool,
+    limits: Suction | None = None,
 ) -> Estimate:
     """While thermostats run the evaporators, suction corrects the load. Otherwise the rooms do."""
     if not model.meter_error:
@@ -60,11 +62,13 @@ def estimate(
     if by_suction:
         cold = found.store.stored_kwh > SHUT_BELOW_WARM_K * model.kwh_per_k
         demand = follow_suction(
-            model, past.demand, fleet, meter_kw, snapshot.suction_kpa, elapsed_s,
+            model, limits, past.demand, fleet, meter_kw, snapshot.suction_kpa, elapsed_s,
             nears_warm=nears_warm, coils_shut=cold and snapshot.hold,
             noise=past.call.noise,
         )  # fmt: skip
-        call = weigh_call(model, past.call, demand, fleet, snapshot.time_s, elapsed_s, nears_warm)
+        call = weigh_call(
+            model, limits, past.call, demand, fleet, snapshot.time_s, elapsed_s, nears_warm
+        )
         load_kw = load_kw if model.by_thermostats else demand.kw
     return found._replace(
         load_kw=load_kw,

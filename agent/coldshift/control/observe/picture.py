@@ -14,6 +14,7 @@ from coldshift.control.observe.outcomes import Outcomes, outcome_alarms, weigh
 from coldshift.control.observe.rooms import RoomHabit, learn, timed_defrosts
 from coldshift.control.observe.sensors.belief import Gauges, believe
 from coldshift.control.observe.sensors.stuck import Stillness, frozen_alarms, watch
+from coldshift.control.observe.sensors.weather import Weather, watch_weather
 
 
 class Findings(NamedTuple):
@@ -27,6 +28,7 @@ class Findings(NamedTuple):
     doubted: tuple[str, ...] = ()  # the points that are read, and not believed
     alarms: tuple[Alarm, ...] = ()
     rooms: tuple[RoomHabit, ...] = ()
+    weather: Weather = Weather()
 
 
 class Picture(NamedTuple):
@@ -49,7 +51,9 @@ def observe(
             model, past, raw, fleet, mastery, asked if commanding else Requests()
         )
     by_suction = commanding and not asked.precool
-    found = estimate(model, past.estimate, snapshot, fleet, elapsed_s, by_suction)
+    found = estimate(
+        model, past.estimate, snapshot, fleet, elapsed_s, by_suction, asked.suction or model.suction
+    )
     history = remember(past.history, raw.utc_s, found.load_kw)
     return Picture(snapshot, fleet, found, history, findings)
 
@@ -80,6 +84,11 @@ def _examined(
         ]
         habits, snapshot = _with_rooms_left_out(model, habits, snapshot, failed, asked, elapsed_s)
         doubted = [name for name in doubted if name == model.suction_sensor.name]
+    weather = before.weather
+    if model.head:
+        weather = watch_weather(model, weather, raw, condensing=fleet.cooling_kw > 0)
+        snapshot = snapshot._replace(wet_bulb_c=weather.wet_bulb_c)
+        doubts += [weather.doubt] if weather.doubt else []
     holding = mastery is not THEIRS
     outcomes = weigh(model, before.outcomes, raw, snapshot, fleet, elapsed_s, holding)
     trips = count_trips(before.trips, past.fleet.health, fleet.health, raw)
@@ -90,7 +99,7 @@ def _examined(
     )
     beats = listen(before.beats, raw.handshake, raw.time_s)
     return snapshot, Findings(
-        gauges, stillness, outcomes, trips, beats, tuple(doubted), alarms, habits
+        gauges, stillness, outcomes, trips, beats, tuple(doubted), alarms, habits, weather
     )
 
 

@@ -20,6 +20,7 @@ class RoomHabit(NamedTuple):
     settled_c: float = math.inf  # the setpoint that the room last caught up with
     defrost_s: float = 0.0
     failed: bool = False  # its sensor
+    defrost_c: float | None = None  # its reading in a defrost, which may be far too warm
 
     def floor_c(self, room: Room) -> float:
         """The lowest setpoint that keeps the room above `cold`."""
@@ -40,12 +41,14 @@ def timed_defrosts(
     past = past or (RoomHabit(),) * len(model.rooms)
     habits = tuple(
         [
-            habit._replace(defrost_s=habit.defrost_s + (elapsed_s or model.period_s))
+            habit._replace(defrost_s=habit.defrost_s + (elapsed_s or model.period_s), defrost_c=c)
             if on
-            else habit._replace(defrost_s=0.0)
+            else habit._replace(defrost_s=0.0, defrost_c=None)
             if habit.defrost_s
             else habit
-            for habit, on in zip(past, raw.defrosting or (False,) * len(past), strict=True)
+            for habit, on, c in zip(
+                past, raw.defrosting or (False,) * len(past), raw.temperatures_c, strict=True
+            )
         ]
     )
     pairs = zip(habits, raw.temperatures_c, strict=True)

@@ -10,6 +10,7 @@ from coldshift.control.observe.machines.timers import MachineRecord, spacing_end
 from coldshift.control.observe.picture import Picture
 from coldshift.control.observe.rooms import RoomHabit
 from coldshift.control.observe.staging import Call
+from coldshift_config.schema.plant import Suction
 
 
 class Situation(NamedTuple):
@@ -35,9 +36,12 @@ class Situation(NamedTuple):
     call: Call
     meter_kw: float | None
     habits: tuple[RoomHabit, ...]
+    suction: Suction | None  # its limits, with the target as it has floated
 
 
-def situation(model: Model, picture: Picture, aims_kw: tuple[float, ...]) -> Situation:
+def situation(
+    model: Model, picture: Picture, aims_kw: tuple[float, ...], floated: Suction | None = None
+) -> Situation:
     snapshot, fleet, found = picture.snapshot, picture.fleet, picture.estimate
     load_kw = found.demand.kw if model.by_thermostats else found.load_kw
     asked_kw = load_kw - fleet.uncommanded_kw
@@ -64,4 +68,5 @@ def situation(model: Model, picture: Picture, aims_kw: tuple[float, ...]) -> Sit
         found.call,
         found.nominal_kw if model.load_from == "meter" else None,
         picture.findings.rooms,
+        floated or model.suction,
     )

@@ -41,6 +41,7 @@ def at_once(demand: SuctionDemand) -> Call:
 
 def weigh_call(
     model: Model,
+    limits: Suction | None,
     past: Call,
     demand: SuctionDemand,
     fleet: Fleet,
@@ -64,9 +65,9 @@ def weigh_call(
         past.noise, min(abs(demand.error - slow_error), 2 * past.noise + 0.005), NOISE_DELAYS
     )
     reach_kw, band, steady_kw, noise_kw = fleet.reach_kw(model), math.inf, mean_kw, 0.0
-    if model.suction and model.holds_suction:
-        band = start_band(model.suction)
-        high = model.suction.high_kpa / model.suction.target_kpa - 1
+    if limits and model.holds_suction:
+        band = start_band(limits)
+        high = limits.high_kpa / limits.target_kpa - 1
         runs_away = demand.error >= mean_error and slow_error > high
         if not (runs_away or _has_given_all(model, fleet, reach_kw, now_s)):
             band = math.inf

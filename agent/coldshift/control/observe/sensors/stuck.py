@@ -96,7 +96,12 @@ def watch(
         noise_kpa = max(SUCTION_NOISE * model.suction.span_kpa, model.suction_sensor.flicker)
         suction = _followed(suction, snapshot.suction_kpa, noise_kpa, cooling_kw, snapshot)
         suction = _judged_suction(
-            model, model.suction, suction, snapshot, cooling_kw, precooling or lowered
+            model,
+            asked.suction or model.suction,
+            suction,
+            snapshot,
+            cooling_kw,
+            precooling or lowered,
         )
     return Stillness(tuple(rooms), suction)
 

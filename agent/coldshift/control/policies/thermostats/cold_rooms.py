@@ -7,6 +7,7 @@ from coldshift.control.model.plant import Model
 from coldshift.control.observe.rooms import RoomHabit
 from coldshift.control.policies.stages import Stage
 from coldshift_config.refrigerants import saturation_c
+from coldshift_config.schema.plant import Suction
 from coldshift_config.schema.upkeep import COILS_IN_USE, LEAK_PER_K, LEAST_APPROACH_K, UNSTATED_FANS
 
 LIFT_GAIN = 0.85  # more cooling for the same power, as a share of the rise in suction pressure
@@ -38,15 +39,20 @@ def reach_of(
 
 
 def upkeep_kw(
-    model: Model, stage: Stage, load_kw: float, colder_k: float, lifted: float = 0.0
+    model: Model,
+    limits: Suction | None,
+    stage: Stage,
+    load_kw: float,
+    colder_k: float,
+    lifted: float = 0.0,
 ) -> float:
     """Colder air needs more coil and more fans for the same cooling, and draws more heat in.
 
     So does suction that is `lifted` by a share of its target, but that helps the compressors.
     """
-    if not model.suction:
+    if not limits:
         return 0.0
-    target_kpa = model.suction.target_kpa
+    target_kpa = limits.target_kpa
     boiling_c = saturation_c(model.refrigerant, target_kpa)
     closer_k = colder_k + saturation_c(model.refrigerant, target_kpa * (1 + lifted)) - boiling_c
     fans_kw = 0.0

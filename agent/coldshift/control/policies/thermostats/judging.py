@@ -21,7 +21,7 @@ def would_pay(work: Working, stage: Stage, share_kw: float) -> bool:
     duty, cycle = share_kw / stage.size_kw, work.cycle
     charge_h = min(duty, LONGEST_CHARGE) * work.cycle_h(stage)
     coast_h = cycle.returns * charge_h * (1 - duty) / duty
-    upkeep = upkeep_kw(work.model, stage, cycle.load_kw, work.reach.range_k / 2)
+    upkeep = upkeep_kw(work.model, work.view.suction, stage, cycle.load_kw, work.reach.range_k / 2)
     spared_kwh = trimming_kw(stage, share_kw) / (1 - duty) * coast_h
     outlasts_rest = coast_h * HOUR_S >= stage.machine.min_off_s
     return (

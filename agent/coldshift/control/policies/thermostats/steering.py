@@ -39,7 +39,9 @@ class Working:
             )
         elif past.stage:
             colder_k = max(past.depth * self.reach.range_k, self.reach.below_k)
-            upkeep = upkeep_kw(model, past.stage, past.load_kw, colder_k, view.call.mean_error)
+            upkeep = upkeep_kw(
+                model, view.suction, past.stage, past.load_kw, colder_k, view.call.mean_error
+            )
             self.cycle = self.cycle._replace(
                 cooled_kwh=past.cooled_kwh + cooling_kw * hours,
                 metered_kwh=past.metered_kwh + meter_kw * hours,
@@ -53,8 +55,8 @@ class Working:
 
     def steer(self, stage: Stage, aim_kw: float, past_full: float) -> None:
         """Machines at full load are aimed a little past it, which lifts suction and so saves."""
-        if self.model.suction and not self.view.nears_warm:
-            aim_kw *= 1 + GAIN * past_full * start_band(self.model.suction)
+        if self.view.suction and not self.view.nears_warm:
+            aim_kw *= 1 + GAIN * past_full * start_band(self.view.suction)
         # The coils answer by the size of the whole load, however small this machine is.
         unit_kw = max(stage.size_kw, self.cycle.load_kw / 2)
         shortfall = (aim_kw - self.view.whole_load_kw) / unit_kw

@@ -68,7 +68,7 @@ def _idle(work: Working) -> None:
         return  # it stands in for a cheaper machine
     # Time that the rooms cannot fill is better spent before the charge than deep in it.
     waited = view.now_s - record.since_s >= work.cycle_h(stage) * HOUR_S - cycle.lasts_s
-    band = start_band(model.suction) if model.suction else 0.0
+    band = start_band(view.suction) if view.suction else 0.0
     calm = (
         view.call.mean_error < band
         and view.call.noise < NOISIEST * band

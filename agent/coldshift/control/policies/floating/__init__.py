@@ -1,0 +1,1 @@
+"""Pressures that float within the plant's own limits. They work with any policy."""
