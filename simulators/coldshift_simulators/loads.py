@@ -1,10 +1,10 @@
-"""What the plant is put through: a made-up load and weather. Time zero is Monday's midnight."""
+"""What the plant is put through: a made-up load, or a history. Time zero is Monday's midnight."""
 
 import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from coldshift_config.durations import DAY_S, HOUR_S
+from coldshift_config.durations import HOUR_S
 
 Load = Callable[[float], float]  # kW, from simulated seconds
 
@@ -40,16 +40,6 @@ def weekly_rhythm(mean_kw: float) -> Load:
         return (before + (after - before) * part) * (1 + wobble)
 
     return load_kw
-
-
-def weather(mean_c: float) -> Callable[[float], float]:
-    """The wet bulb: highest in mid-afternoon, with fronts that take some days to pass."""
-
-    def wet_bulb_c(time_s: float) -> float:
-        days = time_s / DAY_S
-        return mean_c + 2.5 * math.cos(math.tau * (days - 15 / 24)) + 2 * math.sin(1.3 * days)
-
-    return wet_bulb_c
 
 
 def shares_at(time_s: float, usual: Sequence[float]) -> list[float]:

@@ -11,6 +11,7 @@ from coldshift_simulators.physics.rooms import SimulatedRoom
 from coldshift_simulators.sensor_faults import SensorFault, fixed
 from coldshift_simulators.sensors import Sensors
 from coldshift_simulators.truth import TruePlant
+from coldshift_simulators.weather import outdoor_air
 
 
 class SimulatedPlant(TruePlant):
@@ -62,6 +63,10 @@ class SimulatedPlant(TruePlant):
                 return self._sensors.pressure_kpa(self.condenser.pressure_kpa)
             case "wet_bulb":
                 return self._sensors.outdoors_c(self.wet_bulb_c)
+            case "dry_bulb":
+                return self._sensors.outdoors_c(outdoor_air(self.wet_bulb_c, self.time_s)[0])
+            case "humidity":
+                return outdoor_air(self.wet_bulb_c, self.time_s)[1]
             case "site_power":
                 return self._sensors.power_kw(self.site_kw)
             case "enable":

@@ -12,6 +12,7 @@ from coldshift_simulators.sequencer import LocalSequencer
 from coldshift_simulators.terminals import Outputs, Terminals
 
 _HEARTBEAT, _IN_CONTROL, _PRECOOL = PointId("heartbeat"), PointId("in_control"), PointId("precool")
+_HEAD = PointId("discharge_setpoint")
 _ROUNDING_K = 0.06  # `usual` may arrive half a count low
 
 
@@ -70,6 +71,11 @@ class Plc:
 
     def precooling(self, now_s: float) -> bool:
         return self.agent_in_control(now_s) and bool(self.outputs[_PRECOOL])
+
+    def asked_head_kpa(self, now_s: float) -> float:
+        """0 asks for nothing."""
+        followed = self.agent_in_control(now_s) and not self.deaf
+        return self.outputs.get(_HEAD, 0.0) if followed else 0.0
 
     def set_thermostats(self, now_s: float, rooms: Iterable[SimulatedRoom]) -> None:
         """A request only ever lowers the operator's setting, and never past `cold`.

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from coldshift_config.durations import HOUR_S
 from coldshift_config.schema.plant import Plant
-from coldshift_simulators.loads import MADE_UP, Conditions, Load, shares_at, weather, weekly_rhythm
+from coldshift_simulators.head_control import HeadControl
+from coldshift_simulators.loads import MADE_UP, Conditions, Load, shares_at, weekly_rhythm
 from coldshift_simulators.panel import SimulatedPanel
 from coldshift_simulators.physics.pressures import SimulatedCondenser, Vessel, build_of
 from coldshift_simulators.physics.room_sizing import size_rooms
@@ -13,6 +14,7 @@ from coldshift_simulators.physics.rooms import SimulatedRoom
 from coldshift_simulators.physics.sizing import size
 from coldshift_simulators.physics.thermostats import PressureLoop
 from coldshift_simulators.plc import Plc
+from coldshift_simulators.weather import weather
 
 _SLOW_STEP_S = 30.0  # for the weather, the condenser and each room's share of the load
 _PROCESS_APPROACH_K = 15.0
@@ -57,7 +59,7 @@ class TruePlant:
         self.rooms = {each.name: SimulatedRoom(each, settings) for each in size_rooms(plant, sizes)}
         self._rooms = list(self.rooms.values())
         self.vessel, self.condenser = Vessel(sizes), SimulatedCondenser(plant, sizes)
-        self._plc = Plc(plant, self.panels, sizes)
+        self._plc, self._head = Plc(plant, self.panels, sizes), HeadControl(plant, sizes)
         self._pressure_loop = PressureLoop(
             sizes.evaporator_gain_per_kpa, settings.evaporator_integral_s
         )
@@ -81,6 +83,10 @@ class TruePlant:
     @property
     def wet_bulb_c(self) -> float:
         return self._wet_bulb(self.time_s)
+
+    @property
+    def defrosting(self) -> bool:
+        return any(room.zones.thawing for room in self._rooms)
 
     @property
     def stored_kwh(self) -> float:
@@ -182,13 +188,20 @@ class TruePlant:
         now_s, history = self.time_s, self._history
         if history.suction_kpa:
             self._plc.sequencer.setpoint_kpa = history.suction_kpa(now_s)
-        if history.discharge_kpa:
-            self.condenser.setpoint_c = self.sizes.fluid.celsius(history.discharge_kpa(now_s))
+        self.condenser.setpoint_c = self._head_setpoint_c()
         self.condenser.step(now_s - self._slow_s, rejected_kw, self.wet_bulb_c)
         self._slow_s = now_s
         self._process_share, *shares = shares_at(now_s, self._usual_shares)
         for room, share in zip(self._rooms, shares, strict=True):
             room.load_share = share
+
+    def _head_setpoint_c(self) -> float:
+        asked_kpa, defrosting = self._plc.asked_head_kpa(self.time_s), self.defrosting
+        if (granted_c := self._head.granted_c(asked_kpa, defrosting=defrosting)) is not None:
+            return granted_c
+        if self._history.discharge_kpa:
+            return self.sizes.fluid.celsius(self._history.discharge_kpa(self.time_s))
+        return self._head.own_c(self.wet_bulb_c, defrosting=defrosting)
 
     def _cut_out(self, now_s: float) -> None:
         for panel in self.panels.values():

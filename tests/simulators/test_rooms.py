@@ -97,7 +97,11 @@ def test_energy_is_conserved_and_a_load_is_what_the_machines_carry():
 
 def test_the_condenser_holds_its_setpoint_until_its_fans_are_flat_out():
     cool, hot = (
-        steady(history=Conditions(wet_bulb_c=lambda _, c=c: c), condenser={"fans": "100 kW"})
+        steady(
+            history=Conditions(wet_bulb_c=lambda _, c=c: c),
+            condenser={"fans": "100 kW"},
+            simulator={"head_approach_k": 0},
+        )
         for c in (10, 28)
     )
     assert (cool.condenser.temperature_c, hot.condenser.fan_kw) == (26, pytest.approx(100))

@@ -55,6 +55,7 @@ class SimulatorSettings(Table):
     power_rise_per_k: Share | None = Field(None, ge=0, le=0.2)
     curve_error: Share | None = Field(None, ge=0, le=0.2)
     head_setpoint_kpa: Kilopascals | None = Field(None, alias="head_setpoint", gt=0, lt=1e4)
+    head_approach_k: float = Field(8.0, ge=0, le=40)
     condenser_kw_per_k: float | None = Field(None, gt=0)
     start_delay_s: Seconds | None = Field(None, alias="start_delay")
     stop_delay_s: Seconds | None = Field(None, alias="stop_delay")

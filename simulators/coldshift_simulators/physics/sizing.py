@@ -36,7 +36,7 @@ class Sizes:
     evaporator_gain_per_kpa: float
     setpoint_kpa: float
     setpoint_c: float  # where the refrigerant boils at the setpoint
-    head_c: float  # where the condenser's fans hold it
+    head_c: float  # the floor of the PLC's own head control
     has_condenser: bool
     capacity_loss_per_k: float
     power_rise_per_k: float
@@ -120,9 +120,12 @@ def _head(plant: Plant, fluid: Fluid, setpoint_c: float) -> tuple[float, bool]:
     """The usual condensing temperature, and whether load and weather move it."""
     rated_c = [fluid.celsius(m.rated_at_kpa[1]) for m in plant.compressors if m.rated_at_kpa]
     booster = bool(rated_c) and max(rated_c) < _BOOSTER_BELOW_C
-    told = plant.rooms or rated_c or plant.condenser.fans_kw or "discharge_pressure" in plant.points
+    fans_kw, floor_kpa = plant.condenser.fans_kw, plant.condenser.floor_kpa
+    told = plant.rooms or rated_c or fans_kw or floor_kpa or "discharge_pressure" in plant.points
     stated_kpa = plant.simulator.head_setpoint_kpa
     usual_c = max(rated_c) if booster else max(_HEAD_C, setpoint_c + LEAST_LIFT_K)
+    if floor_kpa:
+        usual_c = max(usual_c, fluid.celsius(floor_kpa))
     return fluid.celsius(stated_kpa) if stated_kpa else usual_c, bool(told) and not booster
 
 
