@@ -196,3 +196,11 @@ def test_tune_gives_a_plant_with_rooms_only_keys_that_it_accepts(run):
     capacity = re.search('Freezer 1: (capacity = ".*")', toml)[1]
     tuned = parse_plant(PLANT.replace("usual", f"{capacity}\nusual") + toml)
     assert tuned.rooms[0].capacity_kwh == pytest.approx(250 * 8 / 1.8, rel=0.1)
+
+
+def test_a_power_in_horsepower_is_at_the_shaft():
+    write_log(**{"C1 BHP": 300, "C2 BHP": 0})
+    text = PLANT.replace("{name} kW", "{name} BHP")
+    plant = parse_plant(text.replace("rated_at", 'motor = { efficiency = "90 %" }\nrated_at'))
+    history = coldshift.read_history("log.csv", plant=plant)
+    assert history._ran.power_kw == pytest.approx(300 * 0.7457 / 0.9, rel=1e-3)

@@ -29,6 +29,8 @@ HOUR = timedelta(hours=1)
         ("Date;Time", "{t:%Y-%m-%d};{e:%H:%M}"),
         ("Date;Hour Ending", "{t:%m/%d/%Y};{n}"),
         ("Date;HourEnding", "{t:%m/%d/%Y};{n:02}:00"),
+        ("Date;Hour", "{t:%F};HE{n:02}"),
+        ("YYYY;MM;DD;hh;mm", "{t:%Y;%m;%d;%H;%M}"),
         ("Date;HE", "{t:%m/%d/%Y};{n}"),
         ("Date;Hour", "{t:%m/%d/%Y};{n}"),
         ("OPR_HR;OPR_DT", "{n};{t:%Y-%m-%d}"),
@@ -51,6 +53,12 @@ def test_each_value_holds_from_the_start_of_its_interval(read, header, stamp):
 
 def test_a_number_of_many_digits_is_no_date(read):
     assert_the_day(read(day("time,kW,share", "{iso},{kw},50.12345678901234"), "kW"))
+
+
+@pytest.mark.parametrize("total", ["Total,300,87612", ",300,87612"])
+def test_a_sum_of_the_hours_is_no_time_of_day(read, total):
+    lines = day("Date,Hour Ending,kW", lambda t, kw: f"{t:%F},{t.hour + 1},{kw}")
+    assert_the_day(read([*lines, total]))
 
 
 def test_the_flag_says_which_end_a_stamp_marks(read):
@@ -89,6 +97,7 @@ def test_ends_by_the_real_clock_when_it_changes(read, start, minutes):
     ("header", "clock", "count"),
     [
         ("Settlement Period", lambda at: at + 1, 48),
+        ("HH", lambda at: at + 1, 48),
         ("Interval", lambda at: at + 1, 96),
         ("Delivery Hour,Delivery Interval", lambda at: f"{at // 4 + 1},{at % 4 + 1}", 96),
         ("Hour,Minute", lambda at: f"{at // 4},{at % 4 * 15}", 96),
@@ -115,6 +124,7 @@ def test_a_few_periods_show_no_length_unless_they_are_for_settlement(read, refus
         [f"{n:02}:00" for n in range(1, 25)],
         [f"{n % 24}:00" for n in range(1, 25)],
         [f"{n:02}:00-{n + 1:02}:00" for n in range(24)],
+        [f"{n:02}:00 (kW)" for n in range(24)],
         [f"HE{n}" for n in range(1, 25)],
         [f"Hour {n}" for n in range(1, 26)],
         [str(n) for n in range(24)],

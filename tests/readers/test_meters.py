@@ -69,6 +69,13 @@ def test_what_a_header_says_of_the_unit(read, header, kw):
     assert read(quarters(header, 3, 5, 4)).load_kw == pytest.approx([3 * kw, 5 * kw, 4 * kw], 1e-5)
 
 
+def test_a_factor_in_a_row_or_a_column_of_units(read):
+    above = quarters("Q\n,1000 Btu/h", 12, 24)
+    beside = quarters("Q,Unit", "12,1000 Btu/h", "24,1000 Btu/h")
+    for lines in (above, beside):
+        assert read(lines).load_kw == pytest.approx([TON_KW, 2 * TON_KW])
+
+
 def test_energy_before_a_gap_is_that_of_one_interval(read):
     assert read(quarters("kWh", 3, 5, 4, None, None, 2, 6)).load_kw.tolist() == [12, 20, 16, 8, 24]
     assert read(quarters("value", 3, 5, 4), unit="kWh").load_kw.tolist() == [12, 20, 16]
@@ -122,6 +129,10 @@ def test_a_mark_for_no_value(read, mark):
     [
         ("Validity", 1, 0),
         ("IsValid", "True", "False"),
+        ("Valid", "Y", "N"),
+        ("IsBad", 0, 1),
+        ("Quality", "No Fault", "No Value"),
+        ("Quality", "Valid", "Not Valid"),
         ("dataintegrity", 192, 0),
         ("StatusCode", "0x00000000", "0x80050000"),
         ("StatusCode", 0, -2147155968),

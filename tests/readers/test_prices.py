@@ -27,6 +27,7 @@ def prices(saved):
         ("time,price,unit", "{iso},30,EUR/MWh"),
         ("time,price,currency,unit", "{iso},30,EUR,MWh"),
         ("time,price,currency,unit", "{iso},3,GBp,kWh"),
+        ("time,Price ($/MWh)\n-,$", "{iso},30"),
         ("time,price", "{iso},3 ct/kWh"),
         *(
             (f"time,{header}", "{iso},3")

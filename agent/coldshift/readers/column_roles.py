@@ -26,7 +26,7 @@ _NUMBERED = {
         r"(number|no|[a-z]{1,2}[sdp]t|utc)?"
     ),
     "PERIOD": re.compile(_OF_DAY + r"(period[eo]?|interval|halfhour|slot|sp|ptu)(id|number|no)?"),
-    "MINUTE": re.compile(r"minute|minuto|min|mi|mn|second|sec|sekunde|ss"),
+    "MINUTE": re.compile(r"minute|minuto|min|mi|mm|mn|second|sec|sekunde|ss"),
 }
 _TAG_NAME = re.compile(
     r"(tag|point|item|var|variable|signal|sensor|channel|metric|parameter|object|node|attribute"
@@ -36,7 +36,7 @@ _UNIT_NAME = re.compile(r"(eng|engineering|price)?units?(ofmeasure)?|uom|eu|einh
 _CURRENCY_NAME = re.compile(r"currency(code|unit)?|wahrung|devise|moneda|valuta")
 _SIDE_NAME = re.compile(
     r"|id|index|no|nr|n|row|record|seq|unnamed\d*|millitm|ms|msec|milliseconds?|timems|marker"
-    r"|year|month|day|weekday|hour|minute|second"
+    r"|year|month|day|weekday|hour|minute|second|duration"
 )
 _ZONE_CELL = re.compile(r"[AP]M|[A-Z]{1,3}[SDE]T|UTC|GMT|MES?Z|[A-Z][a-z]+/[\w/]+|[+-]\d\d:\d\d")
 
@@ -98,11 +98,13 @@ def _numbered_times(roles: Roles, values: Collection[FileColumn]) -> Roles:
     """Hours, periods and minutes, in a table whose dates have no time of day."""
     found = {
         column: ColumnRole[role]
-        for column in having(roles, ColumnRole.VALUE, ColumnRole.SIDE, ColumnRole.HOUR)
+        for column in having(
+            roles, ColumnRole.VALUE, ColumnRole.SIDE, ColumnRole.HOUR, ColumnRole.TEXT
+        )
         for role, name in _NUMBERED.items()
         if name.fullmatch(folded(re.sub(r"\(.*\)", "", column.header)))
         and column not in values
-        and _mostly(column, str.isdigit)
+        and _mostly(column, lambda cell: cell.lstrip("HEP ").isdigit())
     }
     if ColumnRole.HOUR in (*found.values(), *roles.values()):
         return found
@@ -168,8 +170,10 @@ def _named_role(column: FileColumn) -> ColumnRole | None:
         return ColumnRole.QUALITY
     if is_status_name(column.header):
         return ColumnRole.STATUS
-    if _UNIT_NAME.fullmatch(name) and _mostly(column, lambda cell: not is_number(cell)):
-        return ColumnRole.UNIT if any(map(unit_in_cell, column.sample)) else ColumnRole.TEXT
+    if _UNIT_NAME.fullmatch(name) and any(map(unit_in_cell, column.sample)):
+        return ColumnRole.UNIT
+    if _UNIT_NAME.fullmatch(name) and not _mostly(column, is_number):
+        return ColumnRole.TEXT
     if _CURRENCY_NAME.fullmatch(name):
         return ColumnRole.CURRENCY
     if _TAG_NAME.fullmatch(name):

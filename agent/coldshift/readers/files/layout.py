@@ -8,13 +8,14 @@ from itertools import zip_longest
 from coldshift.readers.files.delimited import Row
 from coldshift.readers.stamps.parsing import form_of
 from coldshift.readers.values.numbers import is_number
-from coldshift.readers.values.units import unit_named
+from coldshift.readers.values.units import unit_in, unit_named
 
 _MOST_HEADER_ROWS = 6
 _SAMPLE_ROWS = 100
 _NUMBERED_SLOT = re.compile(
     r"(?i)(?:h[ehr]?|hour(?: ending)?|p|period|int|interval|kwh?)?[ _]?(\d{1,3})"
 )
+_UNIT_AFTER = re.compile(r" ?(\([^()]*\)|\[[^\[\]]*\])$")
 _SLOTS_A_DAY = (24, 25, 48, 50, 96, 100, 288)
 
 
@@ -58,6 +59,7 @@ def slots_of(names: Row) -> dict[int, str]:
     """In the header of a table with a row for each day: each value's time or number, by place."""
     if len(names) < 5 or any(map(_is_date, names)):
         return {}
+    names = [_UNIT_AFTER.sub("", name) for name in names]
     clocks = {at: name for at, name in enumerate(names) if form_of(name)}
     if len(set(clocks.values())) >= 4:
         return clocks
@@ -88,7 +90,10 @@ def _is_date(cell: str) -> bool:
 
 
 def _is_wordy(row: Row) -> bool:
-    return not any(is_number(cell) or form_of(cell) for cell in row) or bool(slots_of(row))
+    # A unit may begin with its factor, as 1000 Btu/h does.
+    return not any(form_of(x) or (is_number(x) and not unit_in(x)) for x in row) or bool(
+        slots_of(row)
+    )
 
 
 def _begin(head: list[Row], filled: list[int]) -> int | None:

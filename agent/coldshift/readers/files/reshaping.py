@@ -82,7 +82,9 @@ def _days_unrolled(table: FileTable) -> FileTable:
         raise too_many_rows()
     values = np.stack([table.columns[at].cells for at in slots], axis=1).ravel()
     first = table.columns[min(slots)]
-    name = "time of day" if form_of(first.header) else "hour" if len(slots) <= 25 else "period"
+    name = (
+        "time of day" if form_of(slots[first.place]) else "hour" if len(slots) <= 25 else "period"
+    )
     parts = [(each.name, each.labels, np.repeat(each.cells, len(slots))) for each in kept]
     parts.append((name, (name,), np.tile(as_cells(list(slots.values())), len(first.cells))))
     parts.append(("value", (*first.labels, *table.titles), values))

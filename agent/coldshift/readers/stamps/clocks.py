@@ -29,18 +29,29 @@ def blank_stamps(column: FileColumn) -> Stamps:
 
 
 def numbered_clock(
-    table: FileTable, roles: Roles, parts: list[FileColumn], hints: Hints, notes: list[str]
+    table: FileTable,
+    roles: Roles,
+    parts: list[FileColumn],
+    days_s: Floats | None,
+    hints: Hints,
+    notes: list[str],
 ) -> tuple[Stamps, float | None]:
     """`parts` begins with the hours or periods. If they are counted, also returns their length."""
     column, *others = parts
-    numbers = numbers_in(table, column)
+    numbers = numbers_in(table, replace(column, cells=np.strings.lstrip(column.cells, "HEP ")))
     numbers[numbers < 0] = np.nan
+    if days_s is not None:
+        numbers[np.isnan(days_s)] = np.nan
+    # A row of totals adds up the hours too.
+    numbers[(numbers > 25) & (numbers == np.nansum(numbers) / 2) & (len(numbers) > 5)] = np.nan
     least, most = np.nanmin(numbers, initial=np.inf), np.nanmax(numbers, initial=0)
     finer = [each for each in others if roles[each] in (ColumnRole.PERIOD, ColumnRole.MINUTE)]
     ends = names_end(column.header) or (most >= 24 and not names_start(column.header))
     ends = hints.stamps == "end" if hints.stamps else ends
     length_s = None
-    if roles[column] is ColumnRole.PERIOD:
+    if roles[column] is ColumnRole.PERIOD or (
+        25 < most <= 100 and least < 2 < len(set(column.sample))
+    ):
         length_s = _period_s(column, most + (least == 0), notes)
         clock_s = (numbers - (least > 0)) * length_s
     elif ends and least >= 1 and most <= 25 and not (numbers % 1 > 0).any():

@@ -104,14 +104,16 @@ def _wall(
             return wall
     clock, counted_s = of_day[0], None
     notes.append(f"took the time of day from {quoted(clock.name)}")
-    if roles[clock] is ColumnRole.CLOCK:
-        stamps = read_stamps(_joined(clock, suffixes))
-    else:
-        stamps, counted_s = clocks.numbered_clock(table, roles, [clock, *parts], hints, notes)
+    days_s = None
     if wall:  # reports give the date only on a day's first row
         dated = np.where(date.cells != "", np.arange(len(date.cells)), 0)
         days_s = wall.days_s[np.maximum.accumulate(dated)]
+    if roles[clock] is ColumnRole.CLOCK:
+        stamps = read_stamps(_joined(clock, suffixes))
     else:
+        numbered = [clock, *parts]
+        stamps, counted_s = clocks.numbered_clock(table, roles, numbered, days_s, hints, notes)
+    if days_s is None:
         first = first_date(hints, f"{quoted(clock.name)} has times of day, but no date")
         days = np.datetime64(first, "D").astype(np.int64) + clocks.days_passed(stamps.clock_s)
         days_s = days * DAY_S

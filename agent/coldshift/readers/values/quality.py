@@ -10,23 +10,27 @@ from coldshift.readers.files.columns import FileColumn
 from coldshift.readers.wording import WARNING, folded, listed, quoted, words_of
 from coldshift_config.errors import InputError
 
-_QUALITY = re.compile(r"(opc|data)?(quality|qualitat|qualite|qualita|calidad|qual|qc)(code|flag)?")
+_QUALITY = re.compile(
+    r"(opc|data)?(quality|qualitat|qualite|qualita|calidad|qual|qc|dq)(code|flag)?"
+)
 _VALIDITY = re.compile(r"(is|data)?(valid|validity|gultig|gultigkeit|validite|isgood)")
-_INTEGRITY = re.compile(r"(data)?integrity|(opc|ua|opcua)?statuscode|q")
-_STATUS = re.compile(r"status|statuscode|sts|flags?|reliability|statut|etat|estado|questionable")
+_INTEGRITY = re.compile(r"(data)?integrity|(opc|ua|opcua)?statuscode")
+_STATUS = re.compile(r"status|statuscode|sts|flags?|reliability|statut|etat|estado|estimated")
+_DOUBT = re.compile(r"(is)?(questionable|bad|invalid|suspect|stale)")
 _FILLER = re.compile(
     r"opc|ua|da|is|good|reading|read|data|code|detail|trend|value|tag|point|item|signal|sample|sensor|text|string|\d+"
 )
 _BAD = re.compile(
     r"bad\w*|uncertain\w*|questionable|doubtful|unreliable|invalid|stale|fault|faulty|disabled"
     r"|fail\w*|error|null|offline|timeout|disconnected|nodata|notconnected|notgood|notok"
-    r"|outofservice|missing|suspect|commfail|commlost|nocomm|schlecht|ungultig|unsicher|gestort|fehler|mauvaise?|invalide|malo?|mala"
+    r"|novalue|notvalid|outofservice|missing|suspect|commfail|commlost|nocomm|schlecht|ungultig|unsicher|gestort|fehler|mauvaise?|invalide|malo?|mala"
 )
 _FINE = re.compile(
-    r"good\w*|ok|actual|measured|validated|verified|raw|none|no|reliable|normal|valid|alarm|overridden|gut|gultig|bon|bonne"
+    r"good\w*|ok|actual|measured|validated|verified|raw|none|reliable|normal|valid|alarm|overridden|gut|gultig|bon|bonne"
     r"|running|stopped|on|off|auto|manual|defrost"
 )
-_TRUTHS = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}
+_TRUTHS = dict.fromkeys(("1", "true", "yes", "y"), True)
+_TRUTHS |= dict.fromkeys(("0", "false", "no", "n"), False)
 _UA_UNCERTAIN = 0x4000_0000  # and all that is bad lies above
 
 
@@ -37,7 +41,7 @@ def is_quality_name(header: str) -> bool:
 
 
 def is_status_name(header: str) -> bool:
-    return any(map(_STATUS.fullmatch, words_of(header)))
+    return any(map(_STATUS.fullmatch, words_of(header))) or bool(_DOUBT.fullmatch(folded(header)))
 
 
 def is_status_word(cell: str) -> bool:
@@ -109,15 +113,17 @@ def _verdicts(judge: FileColumn, cells: list[str]) -> list[bool | None]:
         if cell in ("", judge.header):
             return False
         truth = _TRUTHS.get(_mark(cell))
-        if truth is not None and (name == "questionable" or _VALIDITY.fullmatch(name)):
-            return truth == (name == "questionable")
+        if truth is not None and (_DOUBT.fullmatch(name) or _VALIDITY.fullmatch(name)):
+            return truth == bool(_DOUBT.fullmatch(name))
         if (code := _code(cell)) is not None:
             if _VALIDITY.fullmatch(name) and code == 2:  # WinCC's runtime was off
                 return True
             return code not in trusted if trusted else None
         if _is_bad(cell):
             return True
-        is_fine = any(map(_FINE.fullmatch, words_of(cell))) or not cell.strip("{ }-")
+        words = words_of(cell)  # if one of them is bad, it is denied, as in "No Fault"
+        is_fine = any(_FINE.fullmatch(x) or _BAD.fullmatch(x) for x in words) and "not" not in words
+        is_fine |= not cell.strip("{ }-")
         return False if is_fine else None
 
     return list(map(verdict, cells))
@@ -153,7 +159,7 @@ def _is_bad(cell: str) -> bool:
 
 
 def _subject(judge: FileColumn) -> list[str]:
-    patterns = (_QUALITY, _VALIDITY, _INTEGRITY, _STATUS, _FILLER)
+    patterns = (_QUALITY, _VALIDITY, _INTEGRITY, _DOUBT, _STATUS, _FILLER)
     words = words_of(judge.header)
     if all(any(each.fullmatch(word) for each in patterns) for word in words):
         return []

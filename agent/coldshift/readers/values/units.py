@@ -23,7 +23,7 @@ _RESPELLINGS = (
 _OTHER_UNITS = re.compile(
     r"a|amps?|v|volts?|kva|kvar|hz|rpm|psi|gpm|m3/h|l/s|kg/[sh]|kw/ton", re.IGNORECASE
 )
-_PRICE = re.compile(r"(?i)(?![kmg]?wh?\b)[^\d/]{1,14}(/| per ) ?[km]wh")
+_PRICE = re.compile(r"(?i)(?![kmg]?wh?\b)[^\d/(\[ ]{1,10}( cents?)?( ?/| per ) ?[km]wh")
 _POWER_OF_TEN = r"(?:10(?:\^|\*\*)\d|10[³⁶]|1[eE]\+?\d|1(?:[, ]?000)+|100?|0[.,]0*1)(?![\d.,]?\d)"
 _FACTOR = re.compile(
     rf"(?<!\d)(?<!\d )(?:(?<![A-Za-z])[xX]|(?<=[Wh])x|[×*])[ _]?(?P<times>{_POWER_OF_TEN})"
