@@ -9,6 +9,7 @@ from coldshift.readers.files.delimited import Row
 from coldshift.readers.stamps.parsing import form_of
 from coldshift.readers.values.numbers import is_number
 from coldshift.readers.values.units import unit_in, unit_named
+from coldshift.readers.wording import folded
 
 _MOST_HEADER_ROWS = 6
 _SAMPLE_ROWS = 100
@@ -172,4 +173,4 @@ def _widened(header: Row, data: Row) -> Row:
 
 def _as_names(row: Row) -> int:
     """How well a row of the header serves as names. Units do not."""
-    return sum(1 for cell in row if cell and not unit_named(cell.strip("()[]")))
+    return sum(1 for cell in row if folded(cell) and not unit_named(cell.strip("()[]")))
