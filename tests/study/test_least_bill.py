@@ -128,3 +128,16 @@ def test_no_replay_beats_it_across_a_gap(tmp_path, policy):
 def test_missing_loads_are_refused():
     with pytest.raises(InputError, match="a load in every step"):
         least_bill(PAPER, None, series_rate(BEGINS_S, 3600, [1.0]), steps_of([np.nan], 60))
+
+
+def test_a_ratchet_makes_the_least_bill_shave_a_peak_that_one_month_would_not():
+    """1,000 kWh of cooling, stored in the cheap hour before it is needed or spread over both."""
+    energy = [{"price": "1 $/kWh"}, {"price": "4 $/kWh", "hours": "23-24"}]
+    steps = Steps(at("2023-01-31T22:00") + 3600.0 * np.arange(3), np.array([0, 1000.0, 0]), 3600.0)
+    store = store_of(2000, 0)
+    peaks_kw = []
+    for ratchet in ({}, {"ratchet": {"share": "100 %"}}):
+        rate = written_rate(energy=energy, demand=[{"price": "2 $/kW"}], **ratchet)
+        peaks_kw.append(least_bill(PAPER[:1], store, rate, steps).months[0].peaks[0].kw)
+    whole_kw = 1000 * PAPER[0].best_kw_per_kw
+    assert peaks_kw == pytest.approx([whole_kw, whole_kw / 2])

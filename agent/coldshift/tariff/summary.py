@@ -133,6 +133,9 @@ def _terms(rate: Rate, year: int) -> Iterator[str]:
         )
     if ratchet.least_kw:
         yield f"At least {ratchet.least_kw:,.0f} kW of demand is billed."
+    if rate.has_floor:
+        held = dict.fromkeys(charge.name for charge in rate.charges if charge.held_by)
+        yield f"That holds the billed peak of: {', '.join(held) or 'no charge'}."
     for name, sums in (("Fixed charge", [rate.fixed]), ("Minimum bill", rate.minimums)):
         for amount, per in sums:
             if amount:
