@@ -59,6 +59,18 @@ def test_a_months_statement(tmp_path):
     assert f"Saved   {50 * hours:,.0f} kWh" in output("savings", *asked)
 
 
+def test_under_tiers_a_saved_kwh_is_worth_the_last_tier_reached(tmp_path):
+    times_s, _, on, wet_c = made_up_trial(4)
+    path = written(tmp_path, (times_s, 500 - 50 * on, on, wet_c))
+    energy = [{"price": "0.10 €/kWh", "tiers": [{"above": "100 MWh", "price": "0.04 €/kWh"}]}]
+    plant = write_plant(tmp_path, plant={"timezone": "UTC"}, tariff={"energy": energy})
+    asked = (path, *COLUMNS, "--month", "2026-04", "--plant", plant, "--timezone", "UTC")
+    month = found(*asked)["statement"]
+    cost = 6000 + 0.04 * month["used_kwh"]
+    assert month["saved_money"]["best"] == pytest.approx(0.04 * month["saved_kwh"]["best"])
+    assert f"energy cost €{cost:,.0f}; saved €" in output("savings", *asked)
+
+
 def test_a_journal_counts_fans_and_goes_by_the_turn(tmp_path):
     times_s, _, on, _ = made_up_trial(5, days=16, block_days=1)
     with open_journal(tmp_path) as journal:

@@ -41,7 +41,7 @@ def statement(
         "saved_money": None,
     }
     if rate:
-        found["energy_cost"] = _energy_cost(part, month, rate)
+        found["energy_cost"] = _energy_cost(part, rate)
         rate = at_margin(rate, _usage(record, rate))
         found["saved_money"] = trial and _saved(trial, _per_hour(trial.record, rate), part)
     return found
@@ -57,11 +57,12 @@ def _usage(record: PowerRecord, rate: Rate) -> Usage:
     return usage_of(rate, priced, hours, hours * site_kw, mean_kw[window])
 
 
-def _energy_cost(part: PowerRecord, month: int, rate: Rate) -> float:
+def _energy_cost(part: PowerRecord, rate: Rate) -> float:
     """With the recorded power's share of what tiers add to the site's energy."""
     hours, usage = part.spans_s / HOUR_S, _usage(part, rate)
-    use = usage.months[month]
-    more_per_kwh = beyond_first_tiers(rate, use, usage.peaks_kw, month) / (use.kwh or 1.0)
+    uses = usage.months.items()  # two, if the statement's time zone is not the plant's
+    more = sum(beyond_first_tiers(rate, use, usage.peaks_kw, month) for month, use in uses)
+    more_per_kwh = more / (sum(use.kwh for _, use in uses) or 1.0)
     return float(hours @ (_per_hour(part, rate) + more_per_kwh * part.power_kw))
 
 
