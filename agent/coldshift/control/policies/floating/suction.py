@@ -178,8 +178,10 @@ def _gain_kw(model: Model, view: Situation, boiling_c: float) -> float:
     if not running:
         return 0.0
     name = model.refrigerant
-    head_kpa = view.snapshot.discharge_kpa or saturation_kpa(name, boiling_c + USUAL_LIFT_K)
     now_kpa, raised_kpa = saturation_kpa(name, boiling_c), saturation_kpa(name, boiling_c + 1)
+    head_kpa = view.snapshot.discharge_kpa
+    if head_kpa is None or not head_kpa > raised_kpa:  # a broken wire may read below a vacuum
+        head_kpa = saturation_kpa(name, boiling_c + USUAL_LIFT_K)
     cooling, power = pressure_factors(name, (now_kpa, head_kpa), raised_kpa, head_kpa)
     curve, trim_kw = running[-1]
     slope = (curve.powers_kw[-1] - curve.powers_kw[0]) / (curve.most_kw - curve.least_kw)
