@@ -1,6 +1,6 @@
 """The agent under seeded random faults, on the simulator. Odd seeds have rooms.
 
-Exits 1 if it breaks a rule.
+Pressures float in seeds 2 and 3 of every four. Exits 1 if it breaks a rule.
 """
 
 import argparse

@@ -5,6 +5,7 @@ from collections import Counter
 
 from coldshift_config.wiring.points import PointId
 from support.campaign.outcomes import Outcomes, rooms_of
+from support.campaign.pressures import Pressures
 from support.campaign.setpoints import Setpoints
 
 PULSES = ("start", "stop", "load_pulse", "unload_pulse", "capacity_word")
@@ -36,6 +37,7 @@ class Checker:
         self._alarms, self._held = set(), False
         self._outcomes = Outcomes(plant, sim, self.breach)
         self._setpoints = Setpoints(plant, sim, self.breach)
+        self._pressures = Pressures(plant, sim, self.breach)
         self._points = plant.point_map()
         self.out_of_service = set()
         self.calm = False  # whether the plant is free of faults
@@ -53,6 +55,7 @@ class Checker:
         sim, role = self.sim, point.role
         self._on_since_s.pop(point, None)
         self._setpoints.wrote(point, value)
+        self._pressures.wrote(point, value)
         if point.machine is None:
             if role in HANDSHAKE and value and not sim.enable:
                 self.breach("write out of control", f"{point} = {value} with enable off")
@@ -118,6 +121,7 @@ class Checker:
                 self.breach("timer", f"{name} is stopped within min_run, with no alarm")
         self._early_stops.clear()
         if report:
+            self._pressures.cycled(report.decision)
             for alarm in report.alarms:
                 if (alarm.kind, alarm.subject) not in self._alarms:
                     self._count("alarms", f"{alarm.kind}: {alarm}")
@@ -140,6 +144,7 @@ class Checker:
             self._count("hand-backs", "the plant is handed back")
         self._held = held
         self._setpoints.look(unreachable)
+        self._pressures.look()
         # One silent panel is no reason to give the plant up, but all of them are.
         silent = {name for name in self.sim.panels if self._device_of(name) in unreachable}
         barred = self.out_of_service | (silent if len(silent) < len(self.sim.panels) else set())

@@ -15,6 +15,7 @@ from support.campaign.faults import (
     IN_RANGE,
     ROOM_FAULTS,
     SENSOR_FAULTS,
+    SENSORS,
     fail_sensor,
     switch_of,
 )
@@ -51,7 +52,9 @@ class Outcome(NamedTuple):
 class Episode:
     def __init__(self, seed, faults=None, plant=None, load_kw=None):
         self.rng = rng = random.Random(seed)
-        self.plant = plant = plant or random_plant(rng, with_rooms=seed % 2 == 1)
+        self.plant = plant = plant or random_plant(
+            rng, with_rooms=seed % 2 == 1, floats=seed % 4 > 1
+        )
         self.points = plant.point_map()
         rhythm, offset_s = weekly_rhythm(rng.uniform(600, 4500)), rng.uniform(0, 168 * HOUR_S)
         self._surge = 1.0
@@ -60,6 +63,8 @@ class Episode:
         self.checker = Checker(plant, self.sim)
         self.sim.listeners.append(self.checker.wrote)
         self.faults = faults or FAULTS + 2 * ROOM_FAULTS * bool(plant.rooms)
+        if plant.condenser.floor_kpa and not faults:
+            self.faults += 3 * ("weather sensor",)
         self.standing = {}  # (fault, subject): (when it ends, how it is mended)
         self.cut, self.cut_outs = set(), []
         self.story = []  # (time, text) of each fault and its mending
@@ -216,9 +221,9 @@ class Episode:
         """Starts a fault, notes when to mend it, and returns what it struck."""
         self.checker.counts[f"fault: {fault}"] += 1
         name = subject or self.rng.choice(["C1", "C1", "C2", "C2", "C3", "C4"])
-        if fault == "room sensor":
-            fault = self.rng.choice(SENSOR_FAULTS)
-            subject = self.rng.choice([p for p in self.points if p.role == "temperature"])
+        if fault in SENSORS:
+            roles, fault = SENSORS[fault], self.rng.choice(SENSOR_FAULTS)
+            subject = self.rng.choice([p for p in self.points if p.role in roles])
         if fault == "cold kill":
             self._cold_kill_s = lasts_s
         elif fault in ("stop", "kill"):

@@ -14,6 +14,7 @@ IN_RANGE = ("frozen sensor", "stuck sensor", "drifting sensor")
 SENSOR_FAULTS = (*IN_RANGE, "wild sensor", "failed sensor", "loose sensor", "broken wire")
 FAULTS = MACHINE_FAULTS + LINK_FAULTS + PLANT_FAULTS + AGENT_FAULTS + SENSOR_FAULTS
 ROOM_FAULTS = ("room sensor", "room off", "room set", "ignored setpoints", "cold kill")
+SENSORS = {"room sensor": ("temperature",), "weather sensor": ("wet_bulb", "dry_bulb", "humidity")}
 
 WILD = {
     "load": (-1e6, 1e9, 0.0, 9000.0),
@@ -21,8 +22,13 @@ WILD = {
     "suction_pressure": (1e5, -1e4, 101.325, 150.0, 450.0),
     "slide": (6000.0,),
     "power": (1e9,),
+    "discharge_pressure": (1e5, 101.325, 2500.0),
+    "wet_bulb": (3000.0, -50.0, 0.0, 44.0),
+    "dry_bulb": (3000.0, -50.0, 0.0, 55.0),
+    "humidity": (0.0, 2.0, 100.0, 600.0),
 }
 DRIFT_PER_H = {"load": 500.0, "temperature": 1.0, "suction_pressure": 20.0}  # kW, K and kPa
+DRIFT_PER_H |= {"wet_bulb": 3.0, "dry_bulb": 3.0, "humidity": 10.0}
 STATUS = ("running", "available", "tripped", "limited", "slide", "power")
 
 

@@ -18,7 +18,28 @@ def random_rooms(rng):
     return rooms
 
 
-def random_plant(rng, with_rooms=False):
+def float_pressures(rng, file):
+    """The limits lie between the counts of the setpoint's register."""
+    file["condenser"] = {"floor": "110.04 psig", "ceiling": "170.07 psig", "approach_k": 8}
+    if rng.random() < 0.6:
+        file["condenser"]["defrost_floor"] = "130.04 psig"
+    if "room" in file:
+        file["suction"]["float_to"] = f"{rng.choice([33, 35, 38])} psig"
+    tenths = {"type": "int16", "scale": 0.1}
+    outdoors = {"input": 7, "unit": "degC", **tenths}
+    held = rng.choice([tenths, {"type": "uint16"}, {"type": "float32"}])
+    points = {"discharge_setpoint": {"holding": 1, "unit": "psig", **held}}
+    if rng.random() < 0.8:
+        points["discharge_pressure"] = {"input": 6, "unit": "psig", **tenths}
+    points |= rng.choice(
+        [{"wet_bulb": outdoors}, {"dry_bulb": outdoors, "humidity": {"input": 8, **tenths}}]
+    )
+    file["simulator"]["wet_bulb"] = f"{rng.choice([-5, 12, 18, 24])} degC"
+    file["points"] |= {role: point | {"device": "plc"} for role, point in points.items()}
+    return file
+
+
+def random_plant(rng, with_rooms=False, floats=False):
     meter = rng.choice(["meter", "meter", "power", "slide"])
     run_min, off_min, starts = rng.choice([(15, 15, 2), (15, 15, 2), (5, 15, 3), (15, 5, 3)])
     timers = {"min_run": f"{run_min} min", "min_off": f"{off_min} min"}
@@ -66,4 +87,4 @@ def random_plant(rng, with_rooms=False):
                 if rng.random() < 0.4:
                     file["device"][name]["release_after"] = "4 min"
         machine["points"] = {role: point for role, point in points.items() if point}
-    return plant_from(file)
+    return plant_from(float_pressures(rng, file) if floats else file)

@@ -5,6 +5,7 @@ from coldshift.service.report import events_between
 UNTOLD_WRITES = (
     "heartbeat",
     "setpoint",
+    "discharge_setpoint",
     "slide_setpoint",
     "load_pulse",
     "unload_pulse",

@@ -78,6 +78,9 @@ class Readings:
     defrosting: tuple = ()  # by room
     hold: bool = False
     suction_psig: object = None
+    discharge_psig: float | None = None
+    wet_bulb_c: float | None = None
+    coils_pct: tuple = ()  # by room
     unavailable: object = ()  # tripped: the motor stops
     local: object = ()  # not available, and left running as it is
     unheard: object = ()  # no feedback arrives, and commands still do
@@ -231,6 +234,9 @@ class Timeline:
             temperatures_c=temperature_c,
             defrosting=now.defrosting,
             hold=now.hold,
+            coils_pct=now.coils_pct,
+            wet_bulb_c=now.wet_bulb_c,
+            discharge_kpa=None if now.discharge_psig is None else kpa(now.discharge_psig),
             suction_kpa=None if suction_psig is None else kpa(suction_psig - flutter_psi),
         )
 
