@@ -11,6 +11,7 @@ from coldshift_config.checks.entries import read_entries
 from coldshift_config.checks.machines import machine_problems
 from coldshift_config.checks.placement import MapOf, placement_problems
 from coldshift_config.checks.points import point_problems
+from coldshift_config.checks.pressures import pressure_problems
 from coldshift_config.checks.rooms import room_problems
 from coldshift_config.checks.tables import plant_problems
 from coldshift_config.checks.timing import timing_problems
@@ -52,6 +53,7 @@ def _cross_check(tables: Tables, map_of: MapOf) -> Iterator[Problem]:
     yield from device_problems(tables)
     yield from machine_problems(tables)
     yield from room_problems(tables, entries)
+    yield from pressure_problems(tables, entries)
     yield from unknown_roles
     for entry in entries:
         yield from point_problems(entry)

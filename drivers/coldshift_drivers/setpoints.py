@@ -2,6 +2,7 @@
 
 import struct
 
+from coldshift_config.schema.plant import Condenser
 from coldshift_config.schema.rooms import RoomTable
 from coldshift_config.wiring.points import MappedPoint, counts_between
 from coldshift_drivers.readings import Reading, WriteError
@@ -20,8 +21,8 @@ def is_setpoint(point: MappedPoint) -> bool:
 class Setpoint:
     """Compares what is asked of one output with what each poll finds there."""
 
-    def __init__(self, point: MappedPoint, room: RoomTable | None = None) -> None:
-        self._room = room
+    def __init__(self, point: MappedPoint, limits: RoomTable | Condenser | None = None) -> None:
+        self._limits = limits
         # A node counts in whole numbers until a reading shows otherwise, which is safe either way.
         self._whole = not point.spec.is_modbus or not point.spec.is_float
         self._point, self._unit = point, point.unit
@@ -39,19 +40,20 @@ class Setpoint:
         return f"was written as {wanted}, and the device holds {held}"
 
     def fitted(self, value: float) -> float:
-        """For a room, the nearest value that the device can hold from `cold` to `usual`."""
-        if self._room is None:
+        """For a room or the head, the nearest value within its limits that the device can hold."""
+        if (span := _span(self._limits, value)) is None:
             return value
+        lowest, highest, words = span
         spec, unit = self._point.spec, self._unit
-        low, high = map(unit.from_inside, (self._room.cold_c, self._room.usual_c))
-        shown = max(unit.from_inside(value), low) if value < self._room.usual_c else high
+        low, high = map(unit.from_inside, (lowest, highest))
+        shown = max(unit.from_inside(value), low) if value < highest else high
         raw = (shown - spec.offset) / spec.scale
         if self._whole:
             first, last = counts_between(spec, low, high)
             if first > last:
                 raise WriteError(
                     f"{self._point.id}: not written: it counts in steps of {abs(spec.scale):g} "
-                    f"{unit.symbol}, and none lies from cold to usual. Give it a finer scale."
+                    f"{unit.symbol}, and none lies from {words}. Give it a finer scale."
                 )
             raw = min(max(round(raw), first), last)
         else:
@@ -81,8 +83,8 @@ class Setpoint:
             self._misses = 0
             return
         self._tries += written and held != self._wanted
-        # A room's value is one that the device can hold, so a whole count off is a miss.
-        near = abs(held - self._wanted) < self._negligible() * (0.99 if self._room else 1)
+        # A fitted value is one that the device can hold, so a whole count off is a miss.
+        near = abs(held - self._wanted) < self._negligible() * (0.99 if self._limits else 1)
         self._misses = 0 if near else self._misses + written
 
     def _negligible(self) -> float:
@@ -93,6 +95,16 @@ class Setpoint:
 
     def _spoken(self, value: float) -> str:
         return f"{round(self._unit.from_inside(value), 1):g} {self._unit.symbol or '%'}"
+
+
+def _span(limits: RoomTable | Condenser | None, value: float) -> tuple[float, float, str] | None:
+    if isinstance(limits, RoomTable):
+        return limits.cold_c, limits.usual_c, "cold to usual"
+    if limits is None or limits.floor_kpa is None or limits.ceiling_kpa is None:
+        return None
+    if limits.defrost_floor_kpa and value >= limits.defrost_floor_kpa:
+        return limits.defrost_floor_kpa, limits.ceiling_kpa, "defrost_floor to ceiling"
+    return limits.floor_kpa, limits.ceiling_kpa, "floor to ceiling"
 
 
 def _single_within(raw: float, least: float, most: float) -> float:

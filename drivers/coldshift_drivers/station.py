@@ -37,8 +37,11 @@ class Station:
         self._inverted = [p.id for p in points if p.role.flag and p.spec.invert]
         self._blind = [p.id for p in points if p.role.output and not p.spec.read_back]
         rooms = {room.name: room for room in plant.rooms}
+        head = {"discharge_setpoint": plant.condenser}
         self.setpoints = {
-            p.id: Setpoint(p, rooms.get(p.id.room or "")) for p in points if is_setpoint(p)
+            p.id: Setpoint(p, head.get(p.id.role) or rooms.get(p.id.room or ""))
+            for p in points
+            if is_setpoint(p)
         }
         self._staleness = Staleness(points, max(self._period_s, poll_interval_s))
         self._stale: dict[PointId, str] = {}

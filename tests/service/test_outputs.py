@@ -7,6 +7,7 @@ from coldshift.control.model.signals import STOP, Decision, Requests
 from coldshift.service.inputs import HEARTBEAT, PRECOOL
 from coldshift.service.outputs import CycleWrites, Outputs, _Gate
 from coldshift_drivers.readings import Reading
+from support.made_up.floating import HEAD, POINTS
 from support.made_up.plants import TABLE_I, plant_from, room_tables
 from support.rigs.direct import at_slide, machine, running, state_of
 from support.search.world import World, at_once, room_plant, small_plant
@@ -27,10 +28,12 @@ class Wired:
         self.outputs = Outputs(self.world.plant, self.world, self.world)
         self.outputs.expire_at(self.world.now())
 
-    def send(self, write, fates=None, precool=False, setpoints_c=(), **orders):
+    def send(self, write, fates=None, precool=False, setpoints_c=(), head_kpa=None, **orders):
         self.world.fates = fates or {}
         readings = at_once(self.world.read())
-        orders = CycleWrites(readings=readings, requests=Requests(precool, setpoints_c), **orders)
+        orders = CycleWrites(
+            readings=readings, requests=Requests(precool, setpoints_c, head_kpa), **orders
+        )
         return at_once(self.outputs.send(write, orders))
 
     def held(self, role, name=None):
@@ -239,6 +242,14 @@ def test_a_setpoint_is_usual_unless_it_is_asked_for_and_a_refusal_is_a_fault():
     assert not wired.send(Write.CLEAR_REQUESTS, {"setpoint": "refused"})
     assert wired.send(Write.CLEAR_REQUESTS, setpoints_c=(0.5,))
     assert wired.held("setpoint") == 2
+
+
+def test_the_head_is_written_only_when_asked_for_and_a_refusal_is_a_fault():
+    wired = Wired(small_plant(condenser=HEAD, points=POINTS))
+    assert wired.send(Write.REQUESTS, head_kpa=1000.0)
+    assert wired.send(Write.CLEAR_REQUESTS, head_kpa=1100.0)
+    assert wired.held("discharge_setpoint") == 1000
+    assert not wired.send(Write.REQUESTS, {"discharge_setpoint": "refused"}, head_kpa=1100.0)
 
 
 def test_a_room_on_a_lost_device_of_its_own_is_passed_over_as_is_a_watched_room():

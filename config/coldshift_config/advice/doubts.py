@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import combinations
 
+from coldshift_config.advice.floating import floating_warnings
 from coldshift_config.advice.limits import limit_warnings
 from coldshift_config.advice.physics import physics_warnings
 from coldshift_config.advice.readiness import place_of, unstated_timers
@@ -24,6 +25,7 @@ def warnings(plant: Plant) -> list[str]:
         *found,
         *physics_warnings(plant),
         *limit_warnings(plant),
+        *floating_warnings(plant),
         *_store_warnings(plant),
         *_room_warnings(plant),
         *_point_warnings(plant),

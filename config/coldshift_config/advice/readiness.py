@@ -18,6 +18,7 @@ _WITHOUT = {
     "in_control": "the PLC can tell only from the heartbeat that the agent is in command",
     "suction_pressure": "the agent can neither correct the load nor unload at low suction",
     "temperature": "the agent cannot see the rooms reach warm or cold",
+    "discharge_pressure": "a take-over cannot begin from the head as it stands",
 }
 
 
@@ -48,6 +49,7 @@ def lacks(plant: Plant, *, writing: bool) -> list[str]:
         if role not in plant.points and (writing or not PLANT_ROLES[role].output)
     ]
     found += _room_lacks(plant, run, writing=writing)
+    found += _floating_lacks(plant, run, writing=writing)
     in_service = [machine for machine in plant.compressors if not machine.out_of_service]
     if not in_service:
         found.append(f"{run} needs a machine in service. Remove out_of_service from one.")
@@ -76,6 +78,24 @@ def _room_lacks(plant: Plant, run: str, *, writing: bool) -> Iterator[str]:
                 f"{place_of(room)}: {run} of {plant.policy} needs setpoint. Add it under {where}, "
                 "or write store = false to have the room only watched."
             )
+
+
+def _floating_lacks(plant: Plant, run: str, *, writing: bool) -> Iterator[str]:
+    points = plant.points
+    if plant.suction and plant.suction.float_to_kpa:
+        if "suction_pressure" not in points:
+            yield f"[suction]: {run} with float_to needs suction_pressure. Add it under [points]."
+        if not plant.rooms:
+            yield (
+                f"[suction]: {run} with float_to needs each room's temperature. "
+                "Add a [[room]] for each, or remove float_to."
+            )
+    if plant.condenser.floor_kpa:
+        needs = f"[condenser]: {run} with a floating head needs"
+        if writing and "discharge_setpoint" not in points:
+            yield f"{needs} discharge_setpoint. Add it under [points]."
+        if "wet_bulb" not in points and not points.keys() >= {"dry_bulb", "humidity"}:
+            yield f"{needs} wet_bulb, or both dry_bulb and humidity. Add them under [points]."
 
 
 def _load_lacks(plant: Plant, run: str) -> Iterator[str]:
@@ -115,6 +135,9 @@ def _missing_points(plant: Plant, machine: Compressor, *, writing: bool) -> list
 def run_warnings(plant: Plant, *, writing: bool) -> list[str]:
     """What a run can do without, at a price."""
     roles = ["enable", "in_control"] if writing else []
+    floats_head = writing and plant.condenser.floor_kpa
+    if floats_head:
+        roles.append("discharge_pressure")
     if plant.policy not in STORING_POLICIES:
         has_store = plant.store and not plant.rooms
         roles += ["suction_pressure", "temperature"] if has_store else ["suction_pressure"]
@@ -123,6 +146,11 @@ def run_warnings(plant: Plant, *, writing: bool) -> list[str]:
     ]
     if plant.suction is None and not (writing and plant.policy in STORING_POLICIES):
         found.append("Without [suction], the agent keeps no limits on suction pressure.")
+    if floats_head:
+        found.append(
+            "[condenser]: this instance writes the head. Where suction groups share condensers, "
+            "only one may, and its floor must suit them all."
+        )
     return found
 
 

@@ -32,7 +32,7 @@ def room_problems(tables: Tables, entries: list[Entry]) -> Iterator[Problem]:
     for entry in entries:
         if entry.keys[0] == "room" and entry.name == "setpoint" and entry.has_address:
             yield from _setpoint_problems(entry, value_at(tables, entry.owner))
-            yield from _overwritten_inputs(tables, entry, entries)
+            yield from overwritten_inputs(tables, entry, entries)
 
 
 def may_store(room: Tables | None) -> bool:
@@ -85,6 +85,21 @@ def _setpoint_problems(entry: Entry, room: Tables) -> Iterator[Problem]:
     stores = may_store(room)
     low, high = unit.from_inside(cold_c if stores else usual_c), unit.from_inside(usual_c)
     span = f"{low:g} to {high:g} {unit.symbol}" if stores else f"{high:g} {unit.symbol}"
+    problems = list(unheld(entry, low, high, span))
+    yield from problems
+    if problems or not point.is_modbus or point.is_float:
+        return
+    first, last = counts_between(point, unit.from_inside(cold_c), high)
+    if last - first < int(stores):
+        yield entry.problem(
+            f"moves in steps of {abs(point.scale):g} {unit.symbol}, too coarse for {span}. "
+            "If the PLC counts tenths of a degree, write scale = 0.1."
+        )
+
+
+def unheld(entry: Entry, low: float, high: float, span: str) -> Iterator[Problem]:
+    """Why a setpoint's point cannot hold these ends, which are in its own unit."""
+    point = entry.point
     if (ends := point.valid_range) and not (ends[0] - 1e-6 <= low and high <= ends[1] + 1e-6):
         yield entry.problem(f"leaves out some of what is written, {span}. Widen it.", "range")
     if not point.is_modbus or point.is_float:
@@ -95,16 +110,9 @@ def _setpoint_problems(entry: Entry, room: Tables) -> Iterator[Problem]:
         signed = not least and min(raws) < 0
         remedy = f'Write type = "{point.type[1:]}".' if signed else "Change its type or scale."
         yield entry.problem(f"must hold {span}, which {point.type} cannot. {remedy}")
-        return
-    first, last = counts_between(point, unit.from_inside(cold_c), high)
-    if last - first < int(stores):
-        yield entry.problem(
-            f"moves in steps of {abs(point.scale):g} {unit.symbol}, too coarse for {span}. "
-            "If the PLC counts tenths of a degree, write scale = 0.1."
-        )
 
 
-def _overwritten_inputs(tables: Tables, setpoint: Entry, entries: list[Entry]) -> Iterator[Problem]:
+def overwritten_inputs(tables: Tables, setpoint: Entry, entries: list[Entry]) -> Iterator[Problem]:
     devices = tables.get("device") or {}
     for entry in entries:
         is_read = entry.keys[0] != "map" and not entry.role.output and entry.has_address
@@ -114,7 +122,7 @@ def _overwritten_inputs(tables: Tables, setpoint: Entry, entries: list[Entry]) -
             and (station := station_of(entry, devices)) is not None
             and station == station_of(setpoint, devices)
         ):
-            own = entry.owner == setpoint.owner
+            own = entry.owner == setpoint.owner and entry.keys[0] == "room"
             whose = f"the room's own {entry.name}" if own else place(tables, entry.keys)
             yield setpoint.problem(f"would overwrite {whose}. Give it an address of its own.")
             return

@@ -96,7 +96,7 @@ RUNBOOK: dict[AlarmKind, RunbookEntry] = {
     ),
     "point": RunbookEntry(
         "A reading is missing or not believable.",
-        "Does without it, or hands back if it cannot.",
+        "Does without it, or hands back if it cannot. With no wet bulb, it holds a fixed head.",
         "Check the sensor and its wiring. Run `coldshift check --connect`.",
     ),
     "frozen": RunbookEntry(
@@ -110,9 +110,9 @@ RUNBOOK: dict[AlarmKind, RunbookEntry] = {
         "Check that the panel is in remote, and that the point may be written with that value.",
     ),
     "not_kept": RunbookEntry(
-        "A panel clamps or rounds a setpoint.",
+        "A panel or the PLC clamps or rounds a setpoint.",
         "Goes on, and writes it again only once a value changes.",
-        "Check the panel's own limits on that setpoint, and the point's `scale`.",
+        "Check its own limits on that setpoint, and the point's `scale`.",
     ),
     "journal": RunbookEntry(
         "The state folder cannot be written, or was damaged.",
