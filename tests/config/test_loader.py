@@ -53,6 +53,8 @@ def test_field_errors_and_cross_checks_come_together_in_the_files_order():
         ({"control": {"order": "C1"}}, "is not a list"),
         ({"control": {"starts_per_day": float("nan")}}, "starts_per_day = nan"),
         ({"plant": {"timezone": "America/Chicgo"}}, 'like "America/Chicago"'),
+        ({"plant": {"timezone": "CST"}}, 'like "America/Chicago"'),
+        ({"plant": {"timezone": "pdt"}}, 'like "America/Los_Angeles"'),
         ({"plant": {"timezone": "Europe"}}, "not a known time zone"),
         ({"machine": {"min_off": "-1 min"}}, "at least 0 min"),
         ({"machine": {"max_starts_per_hour": True}}, "= true is not a whole number"),

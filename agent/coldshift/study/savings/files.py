@@ -1,15 +1,13 @@
 """A record from any file with a column of power, and one of who was in control."""
 
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
 from coldshift.readers.hints import Hints
 from coldshift.readers.log import read_log
-from coldshift.readers.request import Log, Wanted
+from coldshift.readers.request import Wanted
 from coldshift.study.savings.record import PowerRecord, record_of, spans_of
-from coldshift_config.durations import HOUR_S
 from coldshift_config.errors import InputError
 from coldshift_config.units import Kind, duration_s
 
@@ -25,7 +23,8 @@ def read_record(
     wanted = {"control": Wanted(control, None, "--control", switch=True)}
     if weather:
         wanted["weather"] = Wanted(weather, None, "--weather")
-    log, is_energy = _with_power(path, power, wanted, hints)
+    power_kw = Wanted(power, Kind.POWER, "--power", hints.unit, usual_unit="kW")
+    log = read_log(path, {"power": power_kw, **wanted}, hints)
     times_s, used, turn = log.times_s, log.values["power"] * hints.scale, log.values["control"]
     if times_s is None or np.count_nonzero(~np.isnan(used + turn)) < 2:
         raise InputError(f"{path}: has fewer than two rows with both columns. Give a longer file.")
@@ -35,27 +34,5 @@ def read_record(
             "Give --control a column of on and off, true and false, or 1 and 0."
         )
     spans_s = spans_of(times_s, duration_s("--hold", hints.hold, "h") if hints.hold else None)
-    if is_energy:
-        steps = np.diff(used[~np.isnan(used)])
-        if len(steps) > 7 and (steps >= 0).mean() > 0.98 and (steps > 0).mean() > 0.5:
-            raise InputError(
-                f'{path}: "{power}" only rises, like a meter\'s total. '
-                "Give --power the power, or the energy used in each row."
-            )
-        used = used * HOUR_S / spans_s
     outside = log.values.get("weather", np.full(len(times_s), np.nan))
     return record_of(times_s, spans_s, used, turn, outside), log.notes
-
-
-def _with_power(
-    path: Path, column: str, others: dict[str, Wanted], hints: Hints
-) -> tuple[Log, bool]:
-    """Also returns whether the column holds each row's energy."""
-    power = Wanted(column, Kind.POWER, "--power", hints.unit, usual_unit="kW")
-    try:
-        return read_log(path, {"power": power, **others}, hints), False
-    except InputError:
-        with suppress(InputError):  # it is no energy either, so the first error stands
-            energy = Wanted(column, Kind.ENERGY, "--power", hints.unit)
-            return read_log(path, {"power": energy, **others}, hints), True
-        raise

@@ -22,6 +22,7 @@ MOST_DUTY = 0.62  # a machine that is needed more than this is not worth stoppin
 HOPELESS_DUTY = 0.85
 SLOWEST_PACE = 0.125
 LONGEST_RELEASE = 10  # staging delays
+LEAST_COOLER_K = 0.35
 SPENT = 0.95  # of the machine's cooling: with less than this drawn, the rooms are full
 ANSWER_SHARE = 0.3  # of what was asked, in temperature or in cooling
 NOISIEST = 0.32  # of the start band: with suction swinging more, a coast cannot be steered
@@ -98,6 +99,13 @@ def _charge(work: Working, stage: Stage) -> static.Lineup | None:
     spent = cycle.depth >= 1 and view.call.mean_kw < others_kw + SPENT * stage.size_kw
     enough = stored_kwh >= cycle.size * swing_kwh(stage, share_kw, work.cycle_h(stage))
     overdue = hours > LONGEST_CHARGE * work.cycle_h(stage)
+    # Heavy rooms hold a cycle's cooling in a tenth of a kelvin, which shuts no coil afterwards.
+    if (
+        work.reach.below_k - cycle.began_k < LEAST_COOLER_K
+        and cycle.depth < 1
+        and hours < 2 * work.cycle_h(stage)
+    ):
+        enough = overdue = False
     if work.share_kw(stage) > HOPELESS_DUTY * stage.size_kw:
         fail(work, "the load rose, and the machine was needed anyway")
         return None
@@ -124,7 +132,9 @@ def _charge(work: Working, stage: Stage) -> static.Lineup | None:
 def _release(work: Working, stage: Stage) -> static.Lineup | None:
     others_kw, view = work.others_kw(stage), work.view
     work.steer(stage, others_kw, PAST_FULL_COASTING)
-    holds_cold = work.cycle.depth > 0 or work.reach.below_k > ANSWER_SHARE * work.reach.range_k
+    holds_cold = (
+        work.cycle.depth > 0 or work.reach.below_k - work.cycle.began_k > LEAST_COOLER_K / 3
+    )
     if view.whole_load_kw <= others_kw + STOPS_AT * stage.size_kw and holds_cold:
         work.cycle = work.cycle.after(StintEvent.UNLOADED)
         return work.present[:-1]
