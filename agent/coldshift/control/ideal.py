@@ -60,12 +60,14 @@ def step_ideal(
     load_kw: float,
     available: Sequence[bool],
     target: Target | None = None,
+    peak_kw: float = math.inf,
 ) -> tuple[State, Decision]:
     feedback = [
         _FEEDBACK[command.run, usable]
         for command, usable in zip(state.fleet.commands, available, strict=True)
     ]
-    return step(model, state, Snapshot(time_s, utc_s, tuple(feedback), load_kw, target=target))
+    snapshot = Snapshot(time_s, utc_s, tuple(feedback), load_kw, target=target, peak_kw=peak_kw)
+    return step(model, state, snapshot)
 
 
 def twin_of(real: State) -> State:

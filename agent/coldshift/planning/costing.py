@@ -56,11 +56,15 @@ class Costing:
     def programme(
         self, ahead: Horizon, loads_kw: Floats, weights: Floats, breach_h: float, usable: float = 1
     ) -> PlanProgramme:
+        terms = self.terms(ahead, breach_h, usable)
+        return PlanProgramme(terms, loads_kw, weights, len(self.size_kw))
+
+    def terms(self, ahead: Horizon, breach_h: float, usable: float = 1) -> SlotTerms:
         """A shortfall pays the demand charges on the power that would make it up in `breach_h`."""
         per_kw = sum(window.per_kw * window.applies for window in ahead.windows.values())
         dearest = SHORTFALL_PRICES * max(float(np.abs(ahead.per_kwh).max()), 1e-3)
         penalty_kw = self._store.cold_penalty * self._usual_power_kw
-        terms = SlotTerms(
+        return SlotTerms(
             room_kwh=self.room_kwh * usable,
             loss_per_h=self._store.loss_per_h,
             air_lead_h=self.facts.air_lead_h,
@@ -70,7 +74,15 @@ class Costing:
             * (np.full(len(ahead.per_kwh), dearest) + per_kw / breach_h),
             per_held_kwh=ahead.per_kwh * penalty_kw / self._store.capacity_kwh,
         )
-        return PlanProgramme(terms, loads_kw, weights, len(self.size_kw))
+
+    def missed_kwh(self, hours: Floats, short_kw: Floats) -> float:
+        """What a store that is kept as full as it can be leaves of these shortfalls."""
+        level_kwh, missed_kwh = min(max(self.facts.level_kwh, 0.0), self.room_kwh), 0.0
+        for slot_h, kw in zip(hours.tolist(), short_kw.tolist(), strict=True):
+            level_kwh = level_kwh * math.exp(-self._store.loss_per_h * slot_h) - kw * slot_h
+            missed_kwh += max(-level_kwh, 0.0)
+            level_kwh = min(max(level_kwh, 0.0), self.room_kwh)
+        return missed_kwh
 
 
 @lru_cache(maxsize=32)

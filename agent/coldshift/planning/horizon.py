@@ -1,12 +1,13 @@
 """The time ahead, cut into slots within which the tariff stands still."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from coldshift.arrays import Floats, Mask
 from coldshift.tariff.rate import PriceSeries, Rate
-from coldshift_config.durations import HOUR_S, QUARTER_S
+from coldshift_config.durations import DAY_S, HOUR_S, QUARTER_S
 
 Charge = tuple[int, str]  # a demand charge's month and name
 
@@ -73,6 +74,21 @@ def horizon(rate: Rate, now_s: float, from_s: float, to_s: float, longest_h: int
         np.add.reduceat(per_kwh, first) / np.diff(first, append=len(quarter)),
         {(d.month, d.name): Window(d.per_kw, d.applies[first]) for d in demands},
     )
+
+
+def charges_at(rate: Rate, utc_s: float) -> tuple[int, tuple[str, ...]]:
+    """The month, and the names of the demand charges that apply."""
+    day, quarter = divmod(int(utc_s // QUARTER_S), DAY_QUARTERS)
+    return _charges_of_day(rate, day)[quarter]
+
+
+@lru_cache(maxsize=8)
+def _charges_of_day(rate: Rate, day: int) -> list[tuple[int, tuple[str, ...]]]:
+    priced = rate.over(day * DAY_S + QUARTER_S * np.arange(DAY_QUARTERS, dtype=np.float64))
+    return [
+        (month, tuple(demand.name for demand in priced.demands if demand.applies[quarter]))
+        for quarter, month in enumerate(priced.month.tolist())
+    ]
 
 
 def _carried_on(series: PriceSeries, times_s: Floats) -> Floats:

@@ -3,11 +3,9 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-import numpy as np
-
 from coldshift.control.observe.load_history import LoadHistory, remember
 from coldshift.planning.forecast import KEPT_HOURS
-from coldshift.planning.horizon import Charge
+from coldshift.planning.horizon import Charge, charges_at
 from coldshift.tariff.rate import Rate
 from coldshift_config.durations import HOUR_S
 
@@ -54,11 +52,10 @@ def _raised(
 ) -> Mapping[Charge, float]:
     if not rate.charges:
         return peaks_kw
-    priced = rate.over(np.array([within_s]))
-    month, mean_kw = int(priced.month[0]), quarter_kwh * HOUR_S / rate.window_s
+    (month, names), mean_kw = charges_at(rate, within_s), quarter_kwh * HOUR_S / rate.window_s
     raised = dict(peaks_kw)
-    for demand in priced.demands:
-        raised[month, demand.name] = max(raised.get((month, demand.name), 0.0), mean_kw)
+    for name in names:
+        raised[month, name] = max(raised.get((month, name), 0.0), mean_kw)
     # The month that was seen before this one stays, so a clock that is briefly wrong loses nothing.
     kept = max(rate.ratchet.lookback, 12) if rate.ratchet.lookback else 1
     before = list(dict.fromkeys(each for each, _ in raised if each != month))[-kept:]

@@ -8,17 +8,16 @@ import math
 from bisect import bisect_right
 from typing import NamedTuple
 
-import numpy as np
-
 from coldshift.control.model.plant import Model
 from coldshift.control.model.signals import Target
-from coldshift.control.observe.load_history import LoadHistory
+from coldshift.control.observe.load_history import LoadHistory, repeated
 from coldshift.planning.forecast import KEPT_HOURS
+from coldshift.planning.horizon import charges_at
 from coldshift.planning.memory import PlannerMemory, with_loads, with_power
 from coldshift.planning.site_meter import SiteMeter
 from coldshift.planning.terms import Facts, Plan
 from coldshift.tariff.rate import Rate
-from coldshift_config.durations import HOUR_S
+from coldshift_config.durations import HOUR_S, QUARTER_S
 
 GRACE_S = 300.0  # a plan is followed this long past its first slot, while the next is made
 RETRY_S = 300.0
@@ -70,6 +69,29 @@ class Pilot:
             self._first_s = min(self._first_s, seen.utc_s)
             self._follow_clock(int(seen.utc_s // HOUR_S))
             self.memory = with_loads(self.memory, seen.utc_s, seen.load_kw, self._other_kw)
+
+    def observe_more(self, utc_s: float, count: int, load_kw: float, power_kw: float) -> None:
+        """A replay's further cycles in the same quarter hour, with one load and this mean power."""
+        memory = with_power(self.memory, self.rate, utc_s, power_kw, QUARTER_S)
+        self.memory = memory._replace(
+            load=repeated(memory.load, load_kw, count), others=repeated(memory.others, 0.0, count)
+        )
+
+    def peak_kw(self, utc_s: float) -> float:
+        """What the higher of this month's and last month's peak leaves the compressors.
+
+        It is the least among the charges that apply within a minimum run from now.
+        """
+        peaks_kw, peak_kw = self.memory.peaks_kw, math.inf
+        last_s = utc_s + self._lead_s + self._min_run_s
+        for quarter in range(int(utc_s // QUARTER_S), int(last_s // QUARTER_S) + 1):
+            month, names = charges_at(self.rate, quarter * QUARTER_S)
+            for name in names:
+                paid_kw = max(
+                    peaks_kw.get((month, name), 0.0), peaks_kw.get((month - 1, name), 0.0)
+                )
+                peak_kw = min(peak_kw, paid_kw)
+        return max(peak_kw - self._other_kw, 0.0)
 
     def due(self) -> Facts | None:
         """The facts for a new plan, if it is time for one."""
@@ -168,8 +190,8 @@ class Pilot:
     def _holding_target(self, utc_s: float) -> Target:
         """Until the first plan, the store stays as it is, and the month's peaks stand."""
         peaks_kw = self.memory.peaks_kw
-        demands = self.rate.over(np.array([utc_s])).demands
-        caps_kw = [peaks_kw.get((each.month, each.name), math.inf) for each in demands]
+        month, names = charges_at(self.rate, utc_s)
+        caps_kw = [peaks_kw.get((month, name), math.inf) for name in names]
         cap_kw = max(min(caps_kw, default=math.inf) - self._other_kw, 0.0)
         level_kwh = max(self._seen.level_kwh, 0.0) if self._seen else 0.0
         return Target(0.0, 1.0, (1.0,), (level_kwh,), cap_kw, cap_kw)

@@ -9,8 +9,9 @@ from coldshift.planning.horizon import Horizon
 from coldshift.planning.ladder import ALIKE
 from coldshift.planning.margin import at_the_margin
 from coldshift.planning.month import choose_caps
-from coldshift.planning.programme import PlanProgramme
+from coldshift.planning.programme import Course, PlanProgramme
 from coldshift.planning.terms import Caps, Facts, Plan, PlanningError
+from coldshift.planning.worth import Worth
 from coldshift_config.durations import DAY_S, HOUR_S, WEEK_H
 
 AHEAD_H = (36, WEEK_H)  # at least, and at most
@@ -26,8 +27,8 @@ SURGE_RISES_H = 3.0
 SURGE_ENDS_H = 36.0
 
 
-def make_plan(model: Model, facts: Facts) -> Plan:
-    """Raises PlanningError."""
+def make_plan(model: Model, facts: Facts, *, shown: bool = True) -> Plan:
+    """Raises PlanningError. The likely course is worked out only for a plan that is `shown`."""
     if model.store is None or not facts.order:
         raise PlanningError(
             "no machine is available" if model.store else "no cooling can be stored"
@@ -40,17 +41,21 @@ def make_plan(model: Model, facts: Facts) -> Plan:
     ahead = costing.horizon(facts.utc_s, facts.utc_s + ahead_h * HOUR_S)
     other_kw = ahead.most(costing.others.mean_kw, costing.others.hour)
     load_kw = ahead.means(costing.load.mean_kw, costing.load.hour)
-    likely = costing.programme(ahead, load_kw[None], np.ones(1), BREACH_H)
     next_day_h = ahead.hours * (ahead.edges_s[:-1] < facts.utc_s + DAY_S)
 
     for kept in (_kept_caps(facts, ahead), None):
         caps = kept or choose_caps(costing, ahead)
         site_cap_kw = costing.slot_caps_kw(ahead, caps.site_kw)
         size_kw, kw_per_kw = costing.bands(site_cap_kw, other_kw)
+        missed_kwh = costing.missed_kwh(next_day_h, load_kw - size_kw.sum(axis=1))
+        if not kept or missed_kwh <= SHORT * costing.room_kwh:
+            break
+
+    course = Course(*np.zeros((2, 1, 0)))
+    if shown:
+        likely = costing.programme(ahead, load_kw[None], np.ones(1), BREACH_H)
         likely.offer(size_kw, kw_per_kw)
         course = likely.course_from(facts.level_kwh)
-        if not kept or course.short_kw[0] @ next_day_h <= SHORT * costing.room_kwh:
-            break
 
     unsure = _unsure(costing, ahead.later())
     unsure.offer(size_kw[1:], kw_per_kw[1:])
@@ -81,7 +86,7 @@ def _kept_caps(facts: Facts, ahead: Horizon) -> Caps | None:
     return caps if fresh and ahead.windows.keys() <= caps.site_kw.keys() else None
 
 
-def _unsure(costing: Costing, later: Horizon) -> PlanProgramme:
+def _unsure(costing: Costing, later: Horizon) -> PlanProgramme | Worth:
     """What follows the present slot, under every guess at the load and every surge."""
     guesses_kw = later.means(costing.load.guesses_kw, costing.load.hour)
     sizes, chances = np.array(SURGES).T
@@ -89,7 +94,10 @@ def _unsure(costing: Costing, later: Horizon) -> PlanProgramme:
     shape = (1 - np.exp(-hours / SURGE_RISES_H)) * np.exp(-((hours / SURGE_ENDS_H) ** 2))
     surges_kw = guesses_kw.mean(axis=0) * (1 + np.outer(sizes, shape))
     weights = np.append(np.full(len(guesses_kw), (1 - chances.sum()) / len(guesses_kw)), chances)
-    return costing.programme(later, np.vstack([guesses_kw, surges_kw]), weights, BREACH_H)
+    loads_kw = np.vstack([guesses_kw, surges_kw])
+    if costing.facts.air_lead_h > 0:
+        return costing.programme(later, loads_kw, weights, BREACH_H)
+    return Worth(costing.terms(later, BREACH_H), loads_kw, weights)
 
 
 def _distinct(kw_per_kw: Floats) -> list[float]:

@@ -27,7 +27,6 @@ class Course(NamedTuple):
 
     power_kw: Floats
     level_kwh: Floats  # as the slot ends
-    short_kw: Floats
 
 
 class SlotTerms(NamedTuple):
@@ -42,12 +41,16 @@ class SlotTerms(NamedTuple):
     per_held_kwh: Floats  # for each hour
 
 
+def check_numbers(terms: SlotTerms, loads_kw: Floats) -> None:
+    if not all(np.isfinite(each).all() for each in (*terms, loads_kw)):  # HiGHS would hang
+        raise PlanningError("a price or the forecast is not a number")
+
+
 class PlanProgramme:
     """It is built once and solved again as bounds change, which HiGHS does from the last basis."""
 
     def __init__(self, terms: SlotTerms, loads_kw: Floats, weights: Floats, bands: int) -> None:
-        if not all(np.isfinite(each).all() for each in (*terms, loads_kw)):  # HiGHS would hang
-            raise PlanningError("a price or the forecast is not a number")
+        check_numbers(terms, loads_kw)
         guesses, slots = loads_kw.shape
         self._terms, self._weights = terms, weights[:, None, None]
         self._shape = guesses, slots, bands + 2  # then the shortfall, and the level
@@ -103,7 +106,7 @@ class PlanProgramme:
         self.cost_from(level_kwh)
         values = np.reshape(self._highs.getSolution().col_value[1:], self._shape)
         power_kw = (values[..., :-2] * self._kw_per_kw).sum(axis=-1)
-        return Course(power_kw, values[..., -1], values[..., -2])
+        return Course(power_kw, values[..., -1])
 
     def level_worth(self, per_kwh: float) -> float:
         """The opening level that is worth having, if cooling can be bought at this price."""

@@ -146,6 +146,7 @@ class Agent:
         return snapshot._replace(
             handshake=handshake._replace(own_beat=outputs.own_beat, fresh=self._io.fresh),
             target=self._planning.target(snapshot.utc_s) if self._planning else None,
+            peak_kw=self._planning.pilot.peak_kw(snapshot.utc_s) if self._planning else math.inf,
         )
 
     async def _carry_out(self, state: State, orders: CycleWrites | None = None) -> State:

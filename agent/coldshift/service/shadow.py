@@ -35,7 +35,14 @@ class IdealTwin:
         }
         load_kw = max(load_kw - sum(command.cooling_kw for command in outside.values()), 0.0)
         self.state, decision = step_ideal(
-            self.model, state, snapshot.time_s, snapshot.utc_s, load_kw, usable, snapshot.target
+            self.model,
+            state,
+            snapshot.time_s,
+            snapshot.utc_s,
+            load_kw,
+            usable,
+            snapshot.target,
+            snapshot.peak_kw,
         )
         if not outside:
             return decision

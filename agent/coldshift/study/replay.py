@@ -1,24 +1,26 @@
 """A load history through the real control step, on ideal machines."""
 
-from array import array
+import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from coldshift.arrays import Floats
-from coldshift.control.ideal import ideal_model, rested_state, step_ideal
+from coldshift.control.ideal import ideal_model
 from coldshift.control.model.plant import Model
 from coldshift.control.model.signals import Target
 from coldshift.planning.pilot import Pilot, Seen
 from coldshift.planning.planner import make_plan
 from coldshift.planning.terms import PlanningError
 from coldshift.readers.series import Steps
+from coldshift.study.stretches import IdealRun, stretch_edges
 from coldshift.tariff.loading import load_rate
 from coldshift.tariff.rate import Rate
-from coldshift_config.durations import HOUR_S
+from coldshift_config.durations import HOUR_S, QUARTER_S
 from coldshift_config.errors import InputError
 from coldshift_config.schema.plant import STORING_POLICIES, Plant, PolicyName
 
@@ -99,57 +101,58 @@ def replay(
         raise InputError(
             f"{model.policy} needs a [store] in the plant file. Add one, or replay fixed."
         )
-    planning = _Planning(plant, model, rate) if model.policy == "plan" else None
-    loss_per_h = plant.store.loss_per_h if plant.store else 0.0
-    step_h = steps.step_s / HOUR_S
-    available = [True] * len(model.machines)
-    coolings, powers, levels = array("d"), array("d"), array("d")
-    state, stored_kwh, power_kw = rested_state(model, 0.0), 0.0, 0.0
-    for first in range(0, len(steps.load_kw), CHUNK_STEPS):
-        chunk = slice(first, first + CHUNK_STEPS)
-        rows = list(zip(steps.times_s[chunk].tolist(), steps.load_kw[chunk].tolist(), strict=True))
-        for number, (utc_s, load_kw) in enumerate(rows, start=first):
-            # Timers and the store stand still through a gap that is left out.
-            time_s = number * steps.step_s
-            target = planning.target(utc_s, load_kw, stored_kwh, power_kw) if planning else None
-            state, decision = step_ideal(model, state, time_s, utc_s, load_kw, available, target)
-            cooling_kw = [command.cooling_kw for command in decision.commands]
-            powers.append(power_kw := model.power_kw(cooling_kw, stored_kwh))
-            stored_kwh += (sum(cooling_kw) - load_kw - loss_per_h * max(stored_kwh, 0.0)) * step_h
-            coolings.extend(cooling_kw)
-            levels.append(stored_kwh)
-        if progress:
-            progress(len(rows))
+    if model.policy == "plan" and plant.tariff is None:
+        raise InputError("plan needs a [tariff] in the plant file. Add one, or replay shift.")
+    billing = None
+    if model.policy in STORING_POLICIES and plant.tariff:
+        rate = rate or load_rate(plant)
+        billing = _Billing(model, rate) if model.policy == "plan" or rate.charges else None
+    run, told = IdealRun(model, billing.asks if billing else None), 0
+    for first, end in pairwise(stretch_edges(steps, QUARTER_S if billing else HOUR_S)):
+        utc_s, load_kw = steps.times_s.item(first), steps.load_kw.item(first)
+        if billing:
+            billing.through(run, utc_s, load_kw, end - first)
+        else:
+            run.through(utc_s, load_kw, end - first)
+        if progress and (end - told >= CHUNK_STEPS or end == len(steps.load_kw)):
+            progress(end - told)
+            told = end
     return ReplayedSteps(
         model.policy,
         tuple(machine.name for machine in model.machines),
         steps,
-        np.frombuffer(coolings).reshape(-1, len(model.machines)),
-        np.frombuffer(powers),
-        np.frombuffer(levels),
-        dict(planning.fell_back_h) if planning else {},
+        np.frombuffer(run.coolings_kw).reshape(-1, len(model.machines)),
+        np.frombuffer(run.powers_kw),
+        np.frombuffer(run.levels_kwh),
+        dict(billing.fell_back_h) if billing else {},
     )
 
 
-class _Planning:
-    """Time stands still while a plan is made."""
+class _Billing:
+    """The month's peaks and, under `plan`, the plans. Time stands still while one is made."""
 
-    def __init__(self, plant: Plant, model: Model, rate: Rate | None) -> None:
-        if plant.tariff is None:
-            raise InputError("plan needs a [tariff] in the plant file. Add one, or replay shift.")
-        self._model, self._pilot = model, Pilot(model, rate or load_rate(plant))
+    def __init__(self, model: Model, rate: Rate) -> None:
+        self._model, self._pilot = model, Pilot(model, rate)
+        self._plans = model.policy == "plan"
         self.fell_back_h: defaultdict[str, float] = defaultdict(float)
 
-    def target(
-        self, utc_s: float, load_kw: float, stored_kwh: float, power_kw: float
-    ) -> Target | None:
+    def through(self, run: IdealRun, utc_s: float, load_kw: float, count: int) -> None:
         model, pilot = self._model, self._pilot
-        pilot.observe(Seen(utc_s, load_kw, stored_kwh, model.order, power_kw))
-        if facts := pilot.due():
+        power_kw = run.powers_kw[-1] if run.powers_kw else 0.0
+        pilot.observe(Seen(utc_s, load_kw, run.stored_kwh, model.order, power_kw))
+        if self._plans and (facts := pilot.due()):
+            run.unsettle()
             try:
-                pilot.adopt(make_plan(model, facts))
+                pilot.adopt(make_plan(model, facts, shown=False))
             except PlanningError as error:
                 pilot.fail(str(error))
-        if (target := pilot.target(utc_s)) is None:
-            self.fell_back_h[pilot.problem] += model.period_s / HOUR_S
-        return target
+        run.through(utc_s, load_kw, count)
+        if more := count - 1:
+            mean_kw = sum(run.powers_kw[-count:-1]) / more
+            pilot.observe_more(utc_s + more * model.period_s, more, load_kw, mean_kw)
+        if pilot.problem:
+            self.fell_back_h[pilot.problem] += count * model.period_s / HOUR_S
+
+    def asks(self, utc_s: float) -> tuple[Target | None, float]:
+        target = self._pilot.target(utc_s) if self._plans else None
+        return target, math.inf if target else self._pilot.peak_kw(utc_s)

@@ -1,5 +1,6 @@
 """What goes into one control step, and what comes out. None is missing, never zero."""
 
+import math
 from enum import Enum
 from typing import NamedTuple
 
@@ -69,6 +70,7 @@ class Snapshot(NamedTuple):
     coils_pct: tuple[float | None, ...] = ()
     discharge_kpa: float | None = None
     wet_bulb_c: float | None = None
+    peak_kw: float = math.inf  # the compressors' power that is paid for: `shift` stores within it
 
     @property
     def known_temperatures_c(self) -> list[float]:

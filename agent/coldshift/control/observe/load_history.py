@@ -30,3 +30,9 @@ def remember(
     if now < hour:  # the clock was set back
         del kept[now - hour - 1 :]
     return LoadHistory(tuple(kept[-kept_hours:]), now, load_kw, 1)
+
+
+def repeated(past: LoadHistory, load_kw: float, count: int) -> LoadHistory:
+    """With that many more samples in the present hour."""
+    hourly_kw, hour, sum_kw, samples = past
+    return LoadHistory(hourly_kw, hour, sum_kw + count * load_kw, samples + count)

@@ -13,6 +13,7 @@ from coldshift.control.policies.outlook import Outlook, look_ahead
 from coldshift.control.policies.stages import storing_pays
 from coldshift.control.policies.thermostats import policy as thermostats
 from coldshift.control.policies.thermostats.cycle import CHARGE, Cycle, StintEvent
+from coldshift.control.policies.under_peak import UnderPeak
 from coldshift.control.policies.verdicts import Verdicts
 from coldshift_config.schema.plant import STORING_POLICIES, Store
 
@@ -115,6 +116,8 @@ def _storing(
     if target := view.snapshot.target:
         proposal, breach = plan.propose(model, store, view, outlook, target, memory.breach)
         return proposal, memory if breach is memory.breach else memory._replace(breach=breach)
+    if view.snapshot.peak_kw < math.inf:
+        return UnderPeak(model, store, view, outlook).propose(), memory
     return shift.propose(model, store, view, outlook), memory
 
 

@@ -5,6 +5,7 @@ could use it, when the store holds more than its cooling is worth at this hour's
 """
 
 import math
+from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -66,7 +67,7 @@ class _Plan(Shift):
         self.left_h, self.all_stages = target.left_h, outlook.stages
         penalty = 1 + store.cold_penalty * min(max(view.stored_kwh / store.capacity_kwh, 0), 1)
         self.cap_kw, start_cap_kw = target.cap_kw / penalty, target.start_cap_kw / penalty
-        running = [index for index in view.order if not view.records[index].still]
+        running = tuple([index for index in view.order if not view.records[index].still])
         if breach:
             self.cap_kw = start_cap_kw = max(self.cap_kw, breach.cap_kw)
             self.all_stages = _at_hand(view, outlook.stages)
@@ -148,7 +149,10 @@ class _Plan(Shift):
         return (stage.boost or stage.machine.index in self.startable) and super()._may_start(stage)
 
 
-def _within(stages: tuple[Stage, ...], cap_kw: float, running: list[int]) -> tuple[Stage, ...]:
+@lru_cache(maxsize=64)
+def _within(
+    stages: tuple[Stage, ...], cap_kw: float, running: tuple[int, ...]
+) -> tuple[Stage, ...]:
     return stages if cap_kw == math.inf else stages_within(stages, cap_kw, running)
 
 

@@ -87,6 +87,11 @@ def allows_charge(work: Working) -> bool:
     return settled and _fits_cap(work, work.present)
 
 
+def passes_peak(work: Working) -> bool:
+    """Whether a charge that no plan looks after would raise the billed peak."""
+    return not _target(work) and not _fits_cap(work, work.present)
+
+
 def explain(work: Working, proposal: Proposal) -> None:
     for index in work.present[-1:]:
         spends = SPENDS if proposal.cooling_kw[index] else STAYS_OFF
@@ -160,7 +165,7 @@ def _fits_cap(work: Working, lineup: static.Lineup) -> bool:
     """Whether these machines may run at their best points, for a minimum run."""
     target, curves = _target(work), [work.model.machines[index].curve for index in lineup]
     power_kw = sum(curve.best_kw * curve.best_kw_per_kw for curve in curves)
-    return not target or power_kw <= target.start_cap_kw
+    return power_kw <= (target.start_cap_kw if target else work.view.snapshot.peak_kw)
 
 
 def _cooling_kw(work: Working, lineup: static.Lineup, cap_kw: float) -> float:

@@ -46,6 +46,9 @@ def advance(work: Working) -> static.Lineup | None:
     ):
         work.cycle = cycle.after(StintEvent.ENDED)
         return None
+    if cycle.stint is CHARGE and planned.passes_peak(work):  # a demand charge's hours come near
+        work.cycle = cycle.after(StintEvent.ENDED)
+        return None
     return _charge(work, stage) if cycle.stint is CHARGE else _release(work, stage)
 
 
