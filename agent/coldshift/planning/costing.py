@@ -18,6 +18,8 @@ from coldshift_config.durations import WEEK_H
 from coldshift_config.schema.plant import Store
 
 FORECAST_H = 40 * 24  # to the end of next month, from this one's last week
+WARY = 0.0
+WARY_H = 18.0
 LONGEST_SLOT_H = 4
 SHORTFALL_PRICES = 5  # cooling that is missed costs this many times the dearest
 
@@ -37,6 +39,10 @@ class Costing:
         self.size_kw, self.kw_per_kw = (row for (row,) in self.ladder.under(np.array([math.inf])))
         running_kw = np.diff(np.minimum(np.cumsum(self.size_kw), usual_kw), prepend=0.0)
         self._usual_power_kw = float(running_kw @ self.kw_per_kw)
+
+    def wary(self, ahead: Horizon) -> Floats:
+        hours = (ahead.edges_s[1:] - self.facts.utc_s) / 3600
+        return np.asarray(1 + WARY * (1 - np.exp(-hours / 3)) * np.exp(-((hours / WARY_H) ** 2)))
 
     def horizon(self, from_s: float, to_s: float) -> Horizon:
         longest_h = int(min(max(self.store_h, 1), LONGEST_SLOT_H))

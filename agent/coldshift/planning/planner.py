@@ -1,5 +1,7 @@
 """One plan: the caps on power, and how full to make the store in the present slot."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from coldshift.arrays import Floats
@@ -19,12 +21,21 @@ AHEAD_STORES = 8  # times as long as the store carries the usual load
 CAPS_LAST_S = DAY_S
 SHORT = 0.02  # of the store. Caps that miss more of the next day's load are chosen again.
 BREACH_H = 5.0
+PREMIUM_H = 50.0  # power that raises a peak pays its charge over this time
 
 # Loads that the past days did not show: how far above the forecast, and how likely. They are what
 # makes the plan keep a reserve wherever a demand charge is at stake.
 SURGES = ((0.2, 0.04), (0.5, 0.01), (1.0, 0.002))
 SURGE_RISES_H = 3.0
 SURGE_ENDS_H = 36.0
+
+
+class Offer(NamedTuple):
+    """A row for each slot, and a column for each band."""
+
+    size_kw: Floats
+    kw_per_kw: Floats
+    premium: Floats  # on the price of a kWh
 
 
 def make_plan(model: Model, facts: Facts, *, shown: bool = True) -> Plan:
@@ -47,7 +58,7 @@ def make_plan(model: Model, facts: Facts, *, shown: bool = True) -> Plan:
         caps = kept or choose_caps(costing, ahead)
         site_cap_kw = costing.slot_caps_kw(ahead, caps.site_kw)
         size_kw, kw_per_kw = costing.bands(site_cap_kw, other_kw)
-        missed_kwh = costing.missed_kwh(next_day_h, load_kw - size_kw.sum(axis=1))
+        missed_kwh = costing.missed_kwh(next_day_h, load_kw * costing.wary(ahead) - size_kw.sum(axis=1))
         if not kept or missed_kwh <= SHORT * costing.room_kwh:
             break
 
@@ -57,8 +68,14 @@ def make_plan(model: Model, facts: Facts, *, shown: bool = True) -> Plan:
         likely.offer(size_kw, kw_per_kw)
         course = likely.course_from(facts.level_kwh)
 
-    unsure = _unsure(costing, ahead.later())
-    unsure.offer(size_kw[1:], kw_per_kw[1:])
+    sure_cap_kw = costing.slot_caps_kw(ahead, {**caps.site_kw, **caps.sure_kw})
+    offer = _offer(costing, ahead, caps, sure_cap_kw, site_cap_kw, other_kw)
+    unsure = _unsure(costing, ahead.later(), offer.size_kw.shape[1])
+    unsure.offer(*(each[1:] for each in offer))
+    reached_kwh = facts.level_kwh + (offer.size_kw[0, :-1].sum() - load_kw[0]) * ahead.hours[0]
+    raising = (ahead.per_kwh[0] + offer.premium[0, -1]) * offer.kw_per_kw[0, -1]
+    if not offer.size_kw[0, -1] or unsure.level_worth(raising) <= reached_kwh:
+        site_cap_kw, kw_per_kw = sure_cap_kw, offer.kw_per_kw[:, :-1]
     costs = _distinct(np.append(kw_per_kw[0], costing.kw_per_kw))
     fills_kwh = [unsure.level_worth(ahead.per_kwh[0] * cost) for cost in costs]
     if model.by_thermostats and not ahead.windows and np.allclose(ahead.per_kwh, ahead.per_kwh[0]):
@@ -86,7 +103,31 @@ def _kept_caps(facts: Facts, ahead: Horizon) -> Caps | None:
     return caps if fresh and ahead.windows.keys() <= caps.site_kw.keys() else None
 
 
-def _unsure(costing: Costing, later: Horizon) -> PlanProgramme | Worth:
+def _offer(
+    costing: Costing,
+    ahead: Horizon,
+    caps: Caps,
+    sure_cap_kw: Floats,
+    site_cap_kw: Floats,
+    other_kw: Floats,
+) -> Offer:
+    """A peak cannot be taken back. So what a mild month would not need is a last, costly band."""
+    size_kw, kw_per_kw = costing.bands(sure_cap_kw, other_kw)
+    all_kw, all_kw_per_kw = costing.bands(site_cap_kw, other_kw)
+    more_kw = np.maximum(all_kw.sum(axis=1) - size_kw.sum(axis=1), 0.0)
+    power_kw = (all_kw * all_kw_per_kw - size_kw * kw_per_kw).sum(axis=1)
+    premium = np.zeros((len(more_kw), size_kw.shape[1] + 1))
+    for charge, window in ahead.windows.items():
+        paid_kw = costing.facts.memory.peaks_kw.get(charge, 0.0)
+        raised = site_cap_kw > max(caps.sure_kw.get(charge, np.inf), paid_kw)
+        premium[:, -1] += window.per_kw / PREMIUM_H * (window.applies & raised)
+    more_kw_per_kw = np.maximum(power_kw, 0.0) / np.maximum(more_kw, 1e-9) * (more_kw > 0)
+    return Offer(
+        np.column_stack([size_kw, more_kw]), np.column_stack([kw_per_kw, more_kw_per_kw]), premium
+    )
+
+
+def _unsure(costing: Costing, later: Horizon, bands: int) -> PlanProgramme | Worth:
     """What follows the present slot, under every guess at the load and every surge."""
     guesses_kw = later.means(costing.load.guesses_kw, costing.load.hour)
     sizes, chances = np.array(SURGES).T
@@ -95,9 +136,10 @@ def _unsure(costing: Costing, later: Horizon) -> PlanProgramme | Worth:
     surges_kw = guesses_kw.mean(axis=0) * (1 + np.outer(sizes, shape))
     weights = np.append(np.full(len(guesses_kw), (1 - chances.sum()) / len(guesses_kw)), chances)
     loads_kw = np.vstack([guesses_kw, surges_kw])
-    if costing.facts.air_lead_h > 0:
-        return costing.programme(later, loads_kw, weights, BREACH_H)
-    return Worth(costing.terms(later, BREACH_H), loads_kw, weights)
+    terms = costing.terms(later, BREACH_H)
+    if terms.air_lead_h > 0:
+        return PlanProgramme(terms, loads_kw, weights, bands)
+    return Worth(terms, loads_kw, weights)
 
 
 def _distinct(kw_per_kw: Floats) -> list[float]:

@@ -21,6 +21,7 @@ class Caps(NamedTuple):
     chosen_s: float
     order: tuple[int, ...]
     site_kw: Mapping[Charge, float]
+    sure_kw: Mapping[Charge, float] = {}  # those of a mild month, where they are lower
 
     def broken_by(self, memory: PlannerMemory) -> bool:
         return any(

@@ -21,12 +21,13 @@ class Worth:
         self._terms, self._loads_kw, self._weights = terms, loads_kw, weights
         self._levels_kwh = self._per_kwh = np.zeros(0)  # the one falls as the other rises
 
-    def offer(self, size_kw: Floats, kw_per_kw: Floats) -> None:
+    def offer(self, size_kw: Floats, kw_per_kw: Floats, premium: Floats | float = 0.0) -> None:
         terms = self._terms
         kept = np.exp(-terms.loss_per_h * terms.hours)
         left = np.cumprod(kept)
         held = np.append(0.0, np.cumsum(left * terms.per_held_kwh * terms.hours))
-        offers = np.column_stack([terms.per_kwh[:, None] * kw_per_kw, terms.per_short_kwh])
+        per_kwh = terms.per_kwh[:, None] + premium
+        offers = np.column_stack([per_kwh * kw_per_kw, terms.per_short_kwh])
         offers = offers * (left / np.sqrt(kept))[:, None] - held[:-1, None]
         prices = np.unique(np.append(offers, -held[-1]))
         cheaper = offers[..., None] < prices
