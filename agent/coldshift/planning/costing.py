@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Mapping
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from coldshift.arrays import Floats
 from coldshift.control.model.plant import Model
 from coldshift.control.policies.stages import stages_of
-from coldshift.planning.forecast import forecast
+from coldshift.planning.forecast import Forecast, forecast
 from coldshift.planning.horizon import Charge, Horizon, horizon
 from coldshift.planning.ladder import Ladder
 from coldshift.planning.programme import PlanProgramme, SlotTerms
@@ -18,8 +18,8 @@ from coldshift_config.durations import WEEK_H
 from coldshift_config.schema.plant import Store
 
 FORECAST_H = 40 * 24  # to the end of next month, from this one's last week
-WARY = 0.0
-WARY_H = 18.0
+AHEAD_H = (36, WEEK_H)  # at least, and at most
+AHEAD_STORES = 8  # times as long as the store carries the usual load
 LONGEST_SLOT_H = 4
 SHORTFALL_PRICES = 5  # cooling that is missed costs this many times the dearest
 
@@ -31,18 +31,25 @@ class Costing:
         whole_kwh = store.capacity_kwh - 2 * model.margin_kwh
         self.room_kwh = whole_kwh if facts.room_kwh is None else facts.room_kwh
         self.penalty = 1 + store.cold_penalty  # a cap must hold at a full store too
-        memory, zone = facts.memory, facts.rate.timezone
-        self.load = forecast(memory.load, facts.load_kw, FORECAST_H, zone)
-        self.others = forecast(memory.others, facts.other_kw, FORECAST_H, zone)
-        usual_kw = max(float(np.mean([*memory.load.hourly_kw[-WEEK_H:], facts.load_kw])), 1.0)
+        usual_kw = max(float(np.mean([*facts.memory.load.hourly_kw[-WEEK_H:], facts.load_kw])), 1.0)
         self.store_h = self.room_kwh / usual_kw
+        self.ahead_h = min(max(AHEAD_STORES * self.store_h, AHEAD_H[0]), AHEAD_H[1])
+        self.load, self.others = self._forecasts(math.ceil(self.ahead_h) + 3)
         self.size_kw, self.kw_per_kw = (row for (row,) in self.ladder.under(np.array([math.inf])))
         running_kw = np.diff(np.minimum(np.cumsum(self.size_kw), usual_kw), prepend=0.0)
         self._usual_power_kw = float(running_kw @ self.kw_per_kw)
 
-    def wary(self, ahead: Horizon) -> Floats:
-        hours = (ahead.edges_s[1:] - self.facts.utc_s) / 3600
-        return np.asarray(1 + WARY * (1 - np.exp(-hours / 3)) * np.exp(-((hours / WARY_H) ** 2)))
+    @cached_property
+    def long_run(self) -> tuple[Forecast, Forecast]:
+        return self._forecasts(FORECAST_H)
+
+    def _forecasts(self, hours: int) -> tuple[Forecast, Forecast]:
+        """Of the load, and of the rest of the site."""
+        facts, zone = self.facts, self.facts.rate.timezone
+        return (
+            forecast(facts.memory.load, facts.load_kw, hours, zone),
+            forecast(facts.memory.others, facts.other_kw, hours, zone),
+        )
 
     def horizon(self, from_s: float, to_s: float) -> Horizon:
         longest_h = int(min(max(self.store_h, 1), LONGEST_SLOT_H))

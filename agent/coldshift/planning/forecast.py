@@ -18,7 +18,6 @@ DAYS_AGO = (1, 2, 3, 4, 5, 7)
 QUICK_FADE_H = 9.0  # of this hour's departure from a past day
 SLOW_FADE_H = 48.0  # of the last day's
 PRESUMED_WEEKLY = 0.6  # the share of one week's pattern that is taken to repeat, until it is seen
-BUSY = 1.0
 FIRST_DAY_SPREAD = (0.85, 1.0, 1.25)
 
 
@@ -47,14 +46,13 @@ def forecast(past: LoadHistory, now_kw: float, hours: int, timezone: str) -> For
     if not days:
         fade = np.exp(-ahead / QUICK_FADE_H)
         guesses_kw = now_kw * fade + np.outer(FIRST_DAY_SPREAD, seen_kw.mean() * (1 - fade))
-        return Forecast(past.hour, guesses_kw, guesses_kw.mean(axis=0))
+        return Forecast(past.hour, guesses_kw, np.median(guesses_kw, axis=0))
 
     weekly_kw = _weekly_kw(seen_kw, grid % WEEK_H)
     plain_kw, coming_kw = seen_kw - weekly_kw[grid % WEEK_H], weekly_kw[wall[known - 1 :] % WEEK_H]
     guesses_kw = np.array([_like(plain_kw, ago, ahead) for ago in DAYS_AGO if ago <= days])
     trust = np.exp(-((ahead / 36) ** 2))
     sample_kw = _like(plain_kw, min(days, 14) if days < 7 else min(days // 7, 2) * 7, ahead)
-    trust = 1 - BUSY * (1 - trust)
     long_run_kw = trust * guesses_kw.mean(axis=0) + (1 - trust) * sample_kw
     return Forecast(
         past.hour, np.maximum(guesses_kw + coming_kw, 0), np.maximum(long_run_kw + coming_kw, 0)

@@ -3,11 +3,14 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+import numpy as np
+
+from coldshift.arrays import Floats
 from coldshift.control.observe.load_history import LoadHistory, remember
 from coldshift.planning.forecast import KEPT_HOURS
 from coldshift.planning.horizon import Charge, charges_at
 from coldshift.tariff.rate import Rate
-from coldshift_config.durations import HOUR_S
+from coldshift_config.durations import HOUR_S, WEEK_H
 
 
 class PlannerMemory(NamedTuple):
@@ -26,6 +29,24 @@ def with_loads(past: PlannerMemory, utc_s: float, load_kw: float, other_kw: floa
         remember(past.others, utc_s, other_kw, KEPT_HOURS),
         *past[2:],
     )
+
+
+def with_past(memory: PlannerMemory, times_s: Floats, loads_kw: Floats) -> PlannerMemory:
+    """Puts a file's hours before those that were seen. Its later hours are never looked at.
+
+    A file that ends too early is moved on by whole weeks, and an hour that it lacks is drawn
+    between its neighbours.
+    """
+    own = memory.load
+    first, hours = own.hour - len(own.hourly_kw), times_s // HOUR_S
+    earlier = hours < first
+    if len(own.hourly_kw) >= KEPT_HOURS or not earlier.any():
+        return memory
+    hours, wanted = hours[earlier], np.arange(own.hour - KEPT_HOURS, first)
+    wanted = wanted - WEEK_H * np.ceil(np.maximum(wanted - hours[-1], 0) / WEEK_H)
+    known = np.flip(np.minimum.accumulate(np.flip(wanted))) >= hours[0]
+    past_kw = np.interp(wanted[known], hours, loads_kw[earlier]).tolist()
+    return memory._replace(load=own._replace(hourly_kw=(*past_kw, *own.hourly_kw)))
 
 
 def with_power(

@@ -8,12 +8,13 @@ import math
 from bisect import bisect_right
 from typing import NamedTuple
 
+from coldshift.arrays import Floats
 from coldshift.control.model.plant import Model
 from coldshift.control.model.signals import Target
 from coldshift.control.observe.load_history import LoadHistory, repeated
 from coldshift.planning.forecast import KEPT_HOURS
 from coldshift.planning.horizon import charges_at
-from coldshift.planning.memory import PlannerMemory, with_loads, with_power
+from coldshift.planning.memory import PlannerMemory, with_loads, with_past, with_power
 from coldshift.planning.site_meter import SiteMeter
 from coldshift.planning.terms import Facts, Plan
 from coldshift.tariff.rate import Rate
@@ -43,11 +44,14 @@ class Pilot:
         memory: PlannerMemory | None = None,
         *,
         metered: bool = False,
+        last_peak_kw: float = 0.0,
     ) -> None:
         self.rate, self.memory = rate, memory or PlannerMemory()
         self.plan: Plan | None = None
         self.problem = ""  # why there is no plan to follow
         self.meter = SiteMeter(self.memory) if metered else None
+        self.past: tuple[Floats, Floats] | None = None  # a file's times and loads, to be taken in
+        self._stated_peak_kw = last_peak_kw
         self._seen: Seen | None = None
         self._asked: Facts | None = None
         self._before_leap: PlannerMemory | None = None
@@ -87,10 +91,11 @@ class Pilot:
         for quarter in range(int(utc_s // QUARTER_S), int(last_s // QUARTER_S) + 1):
             month, names = charges_at(self.rate, quarter * QUARTER_S)
             for name in names:
-                paid_kw = max(
-                    peaks_kw.get((month, name), 0.0), peaks_kw.get((month - 1, name), 0.0)
-                )
-                peak_kw = min(peak_kw, paid_kw)
+                last_kw = peaks_kw.get((month - 1, name))
+                if last_kw is None:
+                    seen_last = any(each == month - 1 for each, _ in peaks_kw)
+                    last_kw = 0.0 if seen_last else self._last_peak_kw
+                peak_kw = min(peak_kw, max(peaks_kw.get((month, name), 0.0), last_kw))
         return max(peak_kw - self._other_kw, 0.0)
 
     def due(self) -> Facts | None:
@@ -98,6 +103,8 @@ class Pilot:
         seen, plan = self._seen, self.plan
         if not seen or seen.load_kw is None or (self._asked and self._stands(self._asked, seen)):
             return None
+        if self.past:
+            self.memory, self.past = with_past(self.memory, *self.past), None
         caps = plan.caps if plan and self._asked and self._asked.rate is self.rate else None
         self._asked = Facts(
             rate=self.rate,
@@ -110,6 +117,7 @@ class Pilot:
             order=seen.order,
             caps=caps,
             room_kwh=seen.room_kwh,
+            last_peak_kw=self._last_peak_kw,
         )
         return self._asked
 
@@ -143,6 +151,11 @@ class Pilot:
     @property
     def _other_kw(self) -> float:
         return self.meter.other_kw if self.meter else 0.0
+
+    @property
+    def _last_peak_kw(self) -> float:
+        """A bill's peak is the whole site's, and those that are kept leave out `other_load`."""
+        return max(self._stated_peak_kw - self.rate.other_kw, 0.0)
 
     @property
     def _span_s(self) -> float:
@@ -191,7 +204,7 @@ class Pilot:
         """Until the first plan, the store stays as it is, and the month's peaks stand."""
         peaks_kw = self.memory.peaks_kw
         month, names = charges_at(self.rate, utc_s)
-        caps_kw = [peaks_kw.get((month, name), math.inf) for name in names]
+        caps_kw = [peaks_kw.get((month, name), self._last_peak_kw or math.inf) for name in names]
         cap_kw = max(min(caps_kw, default=math.inf) - self._other_kw, 0.0)
         level_kwh = max(self._seen.level_kwh, 0.0) if self._seen else 0.0
         return Target(0.0, 1.0, (1.0,), (level_kwh,), cap_kw, cap_kw)

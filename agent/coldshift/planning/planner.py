@@ -1,7 +1,5 @@
 """One plan: the caps on power, and how full to make the store in the present slot."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from coldshift.arrays import Floats
@@ -11,31 +9,21 @@ from coldshift.planning.horizon import Horizon
 from coldshift.planning.ladder import ALIKE
 from coldshift.planning.margin import at_the_margin
 from coldshift.planning.month import choose_caps
+from coldshift.planning.offer import offer_of
 from coldshift.planning.programme import Course, PlanProgramme
 from coldshift.planning.terms import Caps, Facts, Plan, PlanningError
 from coldshift.planning.worth import Worth
-from coldshift_config.durations import DAY_S, HOUR_S, WEEK_H
+from coldshift_config.durations import DAY_S, HOUR_S
 
-AHEAD_H = (36, WEEK_H)  # at least, and at most
-AHEAD_STORES = 8  # times as long as the store carries the usual load
 CAPS_LAST_S = DAY_S
 SHORT = 0.02  # of the store. Caps that miss more of the next day's load are chosen again.
 BREACH_H = 5.0
-PREMIUM_H = 50.0  # power that raises a peak pays its charge over this time
 
 # Loads that the past days did not show: how far above the forecast, and how likely. They are what
 # makes the plan keep a reserve wherever a demand charge is at stake.
 SURGES = ((0.2, 0.04), (0.5, 0.01), (1.0, 0.002))
 SURGE_RISES_H = 3.0
 SURGE_ENDS_H = 36.0
-
-
-class Offer(NamedTuple):
-    """A row for each slot, and a column for each band."""
-
-    size_kw: Floats
-    kw_per_kw: Floats
-    premium: Floats  # on the price of a kWh
 
 
 def make_plan(model: Model, facts: Facts, *, shown: bool = True) -> Plan:
@@ -48,28 +36,29 @@ def make_plan(model: Model, facts: Facts, *, shown: bool = True) -> Plan:
         raise PlanningError("there is no price for this hour")
     facts = at_the_margin(model, facts)
     costing = Costing(model, model.store, facts)
-    ahead_h = min(max(AHEAD_STORES * costing.store_h, AHEAD_H[0]), AHEAD_H[1])
-    ahead = costing.horizon(facts.utc_s, facts.utc_s + ahead_h * HOUR_S)
+    ahead = costing.horizon(facts.utc_s, facts.utc_s + costing.ahead_h * HOUR_S)
     other_kw = ahead.most(costing.others.mean_kw, costing.others.hour)
     load_kw = ahead.means(costing.load.mean_kw, costing.load.hour)
     next_day_h = ahead.hours * (ahead.edges_s[:-1] < facts.utc_s + DAY_S)
+    likely, course = None, Course(*np.zeros((3, 1, 0)))
+    if shown or facts.air_lead_h > 0:
+        likely = costing.programme(ahead, load_kw[None], np.ones(1), BREACH_H)
 
     for kept in (_kept_caps(facts, ahead), None):
         caps = kept or choose_caps(costing, ahead)
         site_cap_kw = costing.slot_caps_kw(ahead, caps.site_kw)
         size_kw, kw_per_kw = costing.bands(site_cap_kw, other_kw)
-        missed_kwh = costing.missed_kwh(next_day_h, load_kw * costing.wary(ahead) - size_kw.sum(axis=1))
+        if likely:
+            likely.offer(size_kw, kw_per_kw)
+            course = likely.course_from(facts.level_kwh)
+            missed_kwh = float(course.short_kw[0] @ next_day_h)
+        else:
+            missed_kwh = costing.missed_kwh(next_day_h, load_kw - size_kw.sum(axis=1))
         if not kept or missed_kwh <= SHORT * costing.room_kwh:
             break
 
-    course = Course(*np.zeros((2, 1, 0)))
-    if shown:
-        likely = costing.programme(ahead, load_kw[None], np.ones(1), BREACH_H)
-        likely.offer(size_kw, kw_per_kw)
-        course = likely.course_from(facts.level_kwh)
-
     sure_cap_kw = costing.slot_caps_kw(ahead, {**caps.site_kw, **caps.sure_kw})
-    offer = _offer(costing, ahead, caps, sure_cap_kw, site_cap_kw, other_kw)
+    offer = offer_of(costing, ahead, caps, sure_cap_kw, site_cap_kw, other_kw)
     unsure = _unsure(costing, ahead.later(), offer.size_kw.shape[1])
     unsure.offer(*(each[1:] for each in offer))
     reached_kwh = facts.level_kwh + (offer.size_kw[0, :-1].sum() - load_kw[0]) * ahead.hours[0]
@@ -78,6 +67,8 @@ def make_plan(model: Model, facts: Facts, *, shown: bool = True) -> Plan:
         site_cap_kw, kw_per_kw = sure_cap_kw, offer.kw_per_kw[:, :-1]
     costs = _distinct(np.append(kw_per_kw[0], costing.kw_per_kw))
     fills_kwh = [unsure.level_worth(ahead.per_kwh[0] * cost) for cost in costs]
+    if facts.goes_by_last_peak and ahead.windows:
+        fills_kwh = [costing.room_kwh] * len(costs)  # against a day that is not known
     if model.by_thermostats and not ahead.windows and np.allclose(ahead.per_kwh, ahead.per_kwh[0]):
         fills_kwh = [0.0] * len(costs)  # only energy counts, and `shift` judges that by results
     return Plan(
@@ -101,30 +92,6 @@ def _kept_caps(facts: Facts, ahead: Horizon) -> Caps | None:
         return None
     fresh = 0 <= facts.utc_s - caps.chosen_s < CAPS_LAST_S
     return caps if fresh and ahead.windows.keys() <= caps.site_kw.keys() else None
-
-
-def _offer(
-    costing: Costing,
-    ahead: Horizon,
-    caps: Caps,
-    sure_cap_kw: Floats,
-    site_cap_kw: Floats,
-    other_kw: Floats,
-) -> Offer:
-    """A peak cannot be taken back. So what a mild month would not need is a last, costly band."""
-    size_kw, kw_per_kw = costing.bands(sure_cap_kw, other_kw)
-    all_kw, all_kw_per_kw = costing.bands(site_cap_kw, other_kw)
-    more_kw = np.maximum(all_kw.sum(axis=1) - size_kw.sum(axis=1), 0.0)
-    power_kw = (all_kw * all_kw_per_kw - size_kw * kw_per_kw).sum(axis=1)
-    premium = np.zeros((len(more_kw), size_kw.shape[1] + 1))
-    for charge, window in ahead.windows.items():
-        paid_kw = costing.facts.memory.peaks_kw.get(charge, 0.0)
-        raised = site_cap_kw > max(caps.sure_kw.get(charge, np.inf), paid_kw)
-        premium[:, -1] += window.per_kw / PREMIUM_H * (window.applies & raised)
-    more_kw_per_kw = np.maximum(power_kw, 0.0) / np.maximum(more_kw, 1e-9) * (more_kw > 0)
-    return Offer(
-        np.column_stack([size_kw, more_kw]), np.column_stack([kw_per_kw, more_kw_per_kw]), premium
-    )
 
 
 def _unsure(costing: Costing, later: Horizon, bands: int) -> PlanProgramme | Worth:

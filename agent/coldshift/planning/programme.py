@@ -27,6 +27,7 @@ class Course(NamedTuple):
 
     power_kw: Floats
     level_kwh: Floats  # as the slot ends
+    short_kw: Floats
 
 
 class SlotTerms(NamedTuple):
@@ -107,7 +108,7 @@ class PlanProgramme:
         self.cost_from(level_kwh)
         values = np.reshape(self._highs.getSolution().col_value[1:], self._shape)
         power_kw = (values[..., :-2] * self._kw_per_kw).sum(axis=-1)
-        return Course(power_kw, values[..., -1])
+        return Course(power_kw, values[..., -1], values[..., -2])
 
     def level_worth(self, per_kwh: float) -> float:
         """The opening level that is worth having, if cooling can be bought at this price."""

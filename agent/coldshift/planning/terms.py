@@ -41,6 +41,12 @@ class Facts(NamedTuple):
     order: tuple[int, ...]  # the usable machines
     caps: Caps | None  # the last plan's
     room_kwh: float | None = None  # how much of the store can be used, where that is learnt
+    last_peak_kw: float = 0.0  # as the plant file states it
+
+    @property
+    def goes_by_last_peak(self) -> bool:
+        """With less than a day of load there is no forecast to choose caps by."""
+        return self.last_peak_kw > 0 and len(self.memory.load.hourly_kw) < 24
 
 
 class Plan(NamedTuple):

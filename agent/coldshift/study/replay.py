@@ -19,6 +19,7 @@ from coldshift.planning.terms import PlanningError
 from coldshift.readers.series import Steps
 from coldshift.study.stretches import IdealRun, stretch_edges
 from coldshift.tariff.loading import load_rate
+from coldshift.tariff.past_load import read_past_load
 from coldshift.tariff.rate import Rate
 from coldshift_config.durations import HOUR_S, QUARTER_S
 from coldshift_config.errors import InputError
@@ -106,7 +107,12 @@ def replay(
     billing = None
     if model.policy in STORING_POLICIES and plant.tariff:
         rate = rate or load_rate(plant)
-        billing = _Billing(model, rate) if model.policy == "plan" or rate.charges else None
+        if model.policy == "plan" or rate.charges:
+            pilot = Pilot(model, rate, last_peak_kw=plant.tariff.last_peak_kw)
+            if model.policy == "plan" and plant.tariff.history:
+                past = read_past_load(plant.tariff.history, plant)
+                pilot.past = past.times_s, past.load_kw
+            billing = _Billing(model, pilot)
     run, told = IdealRun(model, billing.asks if billing else None), 0
     for first, end in pairwise(stretch_edges(steps, QUARTER_S if billing else HOUR_S)):
         utc_s, load_kw = steps.times_s.item(first), steps.load_kw.item(first)
@@ -131,8 +137,8 @@ def replay(
 class _Billing:
     """The month's peaks and, under `plan`, the plans. Time stands still while one is made."""
 
-    def __init__(self, model: Model, rate: Rate) -> None:
-        self._model, self._pilot = model, Pilot(model, rate)
+    def __init__(self, model: Model, pilot: Pilot) -> None:
+        self._model, self._pilot = model, pilot
         self._plans = model.policy == "plan"
         self.fell_back_h: defaultdict[str, float] = defaultdict(float)
 

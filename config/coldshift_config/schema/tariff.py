@@ -65,6 +65,8 @@ class Tariff(AsWritten):
     ratchet: RatchetTable | None = None
     least_demand_kw: Kilowatts = Field(0.0, alias="least_demand", ge=0)
     other_load_kw: Kilowatts = Field(0.0, alias="other_load", ge=0)
+    history: File | None = None  # of the load, until the agent has its own
+    last_peak_kw: Kilowatts = Field(0.0, alias="last_peak", ge=0)
     holidays: Annotated[tuple[Holiday, ...], BeforeValidator(parse_holidays)] = ()
 
     @property

@@ -11,6 +11,7 @@ from coldshift.control.model.reasons import Alarm
 from coldshift.control.model.signals import Snapshot, Target
 from coldshift.control.observe.machines.fleet import cooling_of
 from coldshift.control.step import State
+from coldshift.planning.forecast import KEPT_HOURS
 from coldshift.planning.memory import PlannerMemory
 from coldshift.planning.pilot import Pilot, Seen
 from coldshift.planning.terms import Facts, Plan, PlanningError
@@ -20,6 +21,7 @@ from coldshift.service.saved_state.planner_memory import memory_from_saved, memo
 from coldshift.service.saved_state.timers import Saved
 from coldshift.service.shadow import available
 from coldshift.tariff.loading import read_rate
+from coldshift.tariff.past_load import read_past_load
 from coldshift.tariff.rate import Rate
 from coldshift_config.durations import HOUR_S
 from coldshift_config.errors import InputError
@@ -48,8 +50,14 @@ class Planning:
         except (KeyError, TypeError, ValueError):
             self._forgot = True
         self.pilot = Pilot(
-            self._model, rate, memory, metered=self.metered or self._model.by_thermostats
+            self._model,
+            rate,
+            memory,
+            metered=self.metered or self._model.by_thermostats,
+            last_peak_kw=plant.tariff.last_peak_kw if plant.tariff else 0.0,
         )
+        self._plant, self._past_problem = plant, ""
+        self._past_file = plant.tariff.history if plant.tariff else None
         self._task: asyncio.Task[None] | None = None
         self._task_began_s = self._now_s = -math.inf
         self._looked_s = -math.inf
@@ -96,6 +104,9 @@ class Planning:
         if self._file_problem:
             text = f"the tariff stays as it was last read: {self._file_problem}"
             alarms.append(Alarm("tariff", text))
+        if self._past_problem:
+            text = f"plan begins without its history: {self._past_problem}"
+            alarms.append(Alarm("tariff", text, "history"))
         if acting and self.pilot.problem:
             alarms.append(Alarm("plan", f"plan falls back to shift: {self.pilot.problem}"))
         return alarms
@@ -118,11 +129,21 @@ class Planning:
         if self._now_s - self._looked_s >= LOOK_EVERY_S:
             self._looked_s = self._now_s
             await self._reread()
+        await self._read_past()
         if facts := self.pilot.due():
             try:
                 self.pilot.adopt(await self._worker.call(_plan, self._model, facts))
             except PlanningError as error:
                 self.pilot.fail(str(error))
+
+    async def _read_past(self) -> None:
+        path, self._past_file = self._past_file, None
+        if path and len(self.pilot.memory.load.hourly_kw) < KEPT_HOURS:
+            try:
+                past = await self._worker.call(read_past_load, path, self._plant)
+                self.pilot.past = past.times_s, past.load_kw
+            except (InputError, PlanningError) as error:
+                self._past_problem = str(error)
 
     async def _reread(self) -> None:
         if not (self._tariff and self._tariff.files):

@@ -84,7 +84,8 @@ def watch(
             still = _followed(rooms[index], reading_c, noise_k, setpoint_c, snapshot)
             rooms[index] = _judged_by_thermostat(model, index, still, snapshot, setpoint_c)
             continue
-        still = _followed(rooms[index], reading_c, noise_k, load_kw - metered_kw, snapshot)
+        error_kw = load_kw - metered_kw if load_kw else 0.0  # the first cycle has no estimate
+        still = _followed(rooms[index], reading_c, noise_k, error_kw, snapshot)
         # Only while precooling does a surplus have to show in the rooms.
         surplus_kw = cooling_kw - metered_kw - still.basis if precooling else 0.0
         rooms[index] = _judged_room(model, index, still, snapshot, surplus_kw, elapsed_s)
