@@ -14,6 +14,7 @@ from coldshift.control.ideal import rested_state, step_ideal
 from coldshift.control.model.plant import Model
 from coldshift.control.model.signals import Target
 from coldshift.control.observe.load_history import repeated
+from coldshift.control.observe.picture import Picture
 from coldshift.control.observe.store_filter import StoreFilter
 from coldshift.control.step import State
 from coldshift.readers.series import Steps
@@ -98,9 +99,7 @@ class IdealRun:
             opening_kwh = levels_kwh[-2] if count > 1 else self.stored_kwh
             found = found._replace(store=StoreFilter(opening_kwh))
         history = repeated(history, load_kw, count)
-        return state._replace(
-            picture=state.picture._make((snapshot, fleet, found, history, findings))
-        )
+        return state._replace(picture=Picture(snapshot, fleet, found, history, findings))
 
     def _record(self, load_kw: float, skipped_kwh: list[float]) -> None:
         """The steps that were passed over, and the one after them."""
