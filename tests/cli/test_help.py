@@ -16,7 +16,7 @@ def help_of(capsys, *command):
 def test_help_has_bare_flags_and_a_plain_usage_line(command, capsys):
     text = help_of(capsys, *command.split())
     assert re.search(r"--help +Show this message", text)
-    assert "<bool>" not in text
+    assert not re.search(r"<(bool|str|path|int|float)", text)
     usage = re.search(r"Usage: coldshift .*\[OPTIONS\](.*)", text)[1]
     assert re.fullmatch(r"( [A-Z]+| \[[A-Z:]+\](\.\.\.)?)* *", usage)
 

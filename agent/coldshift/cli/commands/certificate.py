@@ -21,9 +21,14 @@ def certificate(
         Path, typer.Argument(metavar="DIR", help="Where to put the two files.")
     ] = Path("pki"),
     uri: Annotated[
-        str | None, typer.Option(help="The application URI. Default: urn:HOST:coldshift.")
+        str | None,
+        typer.Option(
+            "--uri", metavar="URI", help="The application URI. Default: urn:HOST:coldshift."
+        ),
     ] = None,
-    years: Annotated[int, typer.Option(min=1, max=50, help="How long it is valid.")] = 10,
+    years: Annotated[
+        int, typer.Option(metavar="N", min=1, max=50, help="How long it is valid.")
+    ] = 10,
 ) -> None:
     """Make the agent's OPC UA certificate and private key. Never replaces a file."""
     # Imported here, so that a plant without OPC UA does not carry them in memory.

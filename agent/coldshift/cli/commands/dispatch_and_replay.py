@@ -33,7 +33,10 @@ from coldshift_config.units import Kind, duration_s, parse_quantity
 def dispatch(
     plant_file: options.PlantFile,
     load: Annotated[
-        str, typer.Argument(help='The cooling load, such as "230 TR". A bare number is kW.')
+        str,
+        typer.Argument(
+            metavar="LOAD", help='The cooling load, such as "230 TR". A bare number is kW.'
+        ),
     ],
     policy: Annotated[Literal["fixed", "optimal"], typer.Option(help="How to split it.")] = "fixed",
     as_json: options.AsJson = False,
