@@ -5,6 +5,7 @@ import typer
 from typer.testing import CliRunner
 
 from coldshift.cli.commands.init_and_check import check, init
+from coldshift.cli.main import main
 from coldshift_config.errors import InputError
 from coldshift_config.examples import example_text
 from support.made_up.plants import TABLE_I, write_plant, write_room_plant
@@ -97,3 +98,14 @@ def test_a_data_sheet_comes_out_in_its_own_units_and_marked_as_assumed():
     assert "assumed for C1, C2, R3" in result.stdout
     machines = json.loads(run("check", "plant.toml", "--json").stdout)["machines"]
     assert all(machine["curve_assumed"] for machine in machines)
+
+
+@pytest.mark.parametrize("command", [["check"], ["run", "--for", "0.1s"]])
+def test_a_watched_room_is_shown_with_no_cold_limit_unless_it_states_one(command, tmp_path, capsys):
+    path = tmp_path / "plant.toml"
+    path.write_text(example_text("freezer").replace('cold = "-25 degF"\n', ""))
+    with pytest.raises(SystemExit, check=lambda ended: ended.code == 0):
+        main([*command, str(path)])
+    row = next(line for line in capsys.readouterr().out.splitlines() if "Ice cream" in line)
+    assert "-54" not in row
+    assert "-15.0" in row

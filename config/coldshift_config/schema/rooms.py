@@ -1,7 +1,7 @@
 """The plant file's [[room]] tables."""
 
 import math
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import Field
 
@@ -52,6 +52,10 @@ class RoomTable(Table):
             object.__setattr__(self, "usual_c", self.warm_c - min(_USUAL_BELOW_WARM_K, half_k))
         if math.isnan(self.cold_c):
             object.__setattr__(self, "cold_c", self.usual_c - _COLD_BELOW_USUAL_K)
+
+    def states(self, limit: Literal["cold_c", "usual_c"]) -> bool:
+        """A watched room may leave these out. What stands in for them is not shown as its own."""
+        return limit in self.model_fields_set
 
     @property
     def stores(self) -> bool:

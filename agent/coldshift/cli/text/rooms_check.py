@@ -11,8 +11,8 @@ def rooms_summary(plant: Plant) -> list[dict[str, Any]]:
     return [
         {
             "name": room.name,
-            "cold_c": room.cold_c,
-            "usual_c": room.usual_c,
+            "cold_c": room.cold_c if room.states("cold_c") else None,
+            "usual_c": room.usual_c if room.states("usual_c") else None,
             "warm_c": room.warm_c,
             "store": room.stores,
             "capacity_kwh": plant.room_capacity_kwh(room) if room.stores else None,
@@ -30,7 +30,8 @@ def print_rooms(rooms: list[dict[str, Any]], units: dict[str, str]) -> None:
 
     def row(room: dict[str, Any]) -> list[str]:
         limits = [
-            f"{degrees.from_inside(room[key]):.1f}" for key in ("cold_c", "usual_c", "warm_c")
+            "-" if room[key] is None else f"{degrees.from_inside(room[key]):.1f}"
+            for key in ("cold_c", "usual_c", "warm_c")
         ]
         held, use = "-", "only watched"
         if room["store"]:

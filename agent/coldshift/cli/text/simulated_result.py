@@ -72,13 +72,13 @@ class SideBySide:
 
     def _print_rooms(self) -> None:
         degrees = Display.of(self._plant.display_units).temperature
+        no_cold = {room.name for room in self._plant.rooms if not room.states("cold_c")}
         rows = [
             [
                 name if self._plant.rooms else "all rooms",
-                *(
-                    degrees(c)
-                    for c in (*self._ranges_c[name], room.sizes.cold_c, room.sizes.warm_c)
-                ),
+                *(degrees(c) for c in self._ranges_c[name]),
+                "-" if name in no_cold else degrees(room.sizes.cold_c),
+                degrees(room.sizes.warm_c),
                 spoken(room.out_of_band_s),
                 spoken(self._local.rooms[name].out_of_band_s),
             ]
