@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from coldshift.cli.text.connect_check import OWN_UNITS
 from coldshift.cli.text.output import print_table
 from coldshift.cli.text.spreadsheet import write_csv
 from coldshift_config.errors import InputError
@@ -56,7 +57,6 @@ ROOM_MEANINGS = {
     "defrost": "The room is in defrost.",
     "coils": "The share of the room's coils in use.",
 }
-_OWN_UNITS = {"slide": "%", "slide_setpoint": "%", "coils": "%", "amps": "A"}
 _FIRST_DIGIT = {"coil": 0, "discrete": 1, "input": 3, "holding": 4}
 _HEADER = (
     *("owner", "point", "device", "address", "in a manual", "direction"),
@@ -102,7 +102,7 @@ def _row(point: MappedPoint, machine: Compressor | None) -> list[object]:
         "agent writes" if point.role.output else "agent reads",
         _type(point),
         *(("", "") if point.role.flag else (_short(spec.scale), _short(spec.offset))),
-        _OWN_UNITS.get(name.role, spec.unit or ""),
+        OWN_UNITS.get(name.role, spec.unit or ""),
         _capacity_meaning(name.role, machine) or meanings[name.role],
     ]
 

@@ -11,6 +11,7 @@ from coldshift_drivers.modbus.hints import hints
 from coldshift_drivers.plant_io import PlantIO
 from coldshift_drivers.readings import NOT_READ_BACK, Reading
 
+OWN_UNITS = {"slide": "%", "slide_setpoint": "%", "coils": "%", "amps": "A"}
 _FAR_K = 5.0
 
 
@@ -65,7 +66,7 @@ def _row(point: MappedPoint, reading: Reading, point_hints: list[str]) -> dict[s
         "address": _address(point),
         "raw": raw,
         "value": value,
-        "unit": "%" if point.id.role in ("slide", "slide_setpoint", "coils") else point.spec.unit,
+        "unit": OWN_UNITS.get(point.id.role, point.spec.unit),
         "quality": quality,
         "problem": reading.problem if quality == "bad" else None,
         "hints": point_hints,
