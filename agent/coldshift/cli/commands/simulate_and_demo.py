@@ -13,9 +13,10 @@ import typer
 
 from coldshift.cli import options
 from coldshift.cli.histories import with_hints
+from coldshift.cli.made_up_history import write_history
 from coldshift.cli.simulated import SimulatedClock, simulated_load
 from coldshift.cli.stopping import request, stop_after, stop_request
-from coldshift.cli.text.output import note, print_json
+from coldshift.cli.text.output import note, print_json, say
 from coldshift.cli.text.simulated_result import SideBySide
 from coldshift.cli.web_option import open_page, page_access
 from coldshift.readers.hints import NO_HINTS, Hints
@@ -38,6 +39,7 @@ from coldshift_simulators.plant import SimulatedPlant
 from coldshift_simulators.servers.serving import serve
 
 TICK_S = 0.05
+HISTORY_DAYS, MOST_HISTORY_DAYS = 7, 731
 DEMO_PLANT_S = DAY_S
 DEMO_SPEED = 5000.0
 WATCHED_SPEED = 60.0
@@ -52,9 +54,30 @@ def simulate(
     load_file: options.LoadFile = None,
     column: options.Column = None,
     hints: Hints = NO_HINTS,
+    history: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Serve nothing, and write a made-up historian's file."),
+    ] = None,
+    days: Annotated[
+        float | None, typer.Option(metavar="N", help=f"For --history. Default: {HISTORY_DAYS}.")
+    ] = None,
 ) -> None:
-    """Serve a simulated plant on loopback, at the plant file's ports, for any client."""
+    """Serve a simulated plant on loopback, at the plant file's ports, or write its history."""
+    if history and (run_for or speed is not None):
+        raise InputError("--for and --speed belong to a served plant. With --history, give --days.")
+    if days is not None and not history:
+        raise InputError("--days is the length of a history. Name its file with --history.")
+    days = HISTORY_DAYS if days is None else days
+    if not 0 < days <= MOST_HISTORY_DAYS:
+        raise InputError(
+            f"--days {days:g} is out of range. Give above 0, up to {MOST_HISTORY_DAYS}."
+        )
     plant = load_plant(plant_file)
+    if history:
+        sim = SimulatedPlant(plant, simulated_load(plant, load_file, column, hints))
+        write_history(history, plant, sim, days * DAY_S)
+        say(f"Wrote {history}: {days:g} d under the plant's own sequencer. It is all made up.")
+        return
     if not plant.devices or not plant.point_map():
         raise InputError(f"{plant_file}: there is nothing to serve. Add a [device] and points.")
     sim = SimulatedPlant(plant, simulated_load(plant, load_file, column, hints))
