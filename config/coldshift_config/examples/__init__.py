@@ -7,6 +7,7 @@ from coldshift_config.parsing.problems import choices, quoted
 
 EXAMPLES: dict[str, str] = {
     "starter": "The paper's four compressors and three rooms, on one Modbus TCP PLC.",
+    "warehouse": "The tutorial's three screws and two freezers, in US units.",
     "freezer": "A screw, a variable-speed screw and a recip from US data sheets, with amps.",
     "precool": "The same machines with one [store], whose PLC places the surplus itself.",
     "opcua": "Three machines on an OPC UA server, encrypted, with a password.",
