@@ -122,6 +122,19 @@ def make_room_plant(*args, **changes):
     return plant_from(room_tables(*args, **changes))
 
 
+def floating_plant(**changes):
+    """Both pressures float."""
+    points = {
+        "discharge_pressure": {"input": 900, "type": "float32", "unit": "psig"},
+        "wet_bulb": {"input": 902, "type": "float32", "unit": "degC"},
+        "discharge_setpoint": {"holding": 900, "type": "float32", "unit": "psig"},
+    }
+    head = {"fans": "90 kW", "floor": "100 psig", "ceiling": "180 psig", "approach_k": 8}
+    return make_room_plant(
+        suction={"float_to": "35 psig"}, condenser=head, points=points, **changes
+    )
+
+
 def write_room_plant(folder, *args, **changes):
     path = folder / "plant.toml"
     path.write_text(tomli_w.dumps(room_tables(*args, **changes)), encoding="utf-8")

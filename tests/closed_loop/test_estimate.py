@@ -10,7 +10,7 @@ from coldshift.study.compare import compare
 from coldshift.tariff.loading import load_rate
 from coldshift_simulators.saving import saving_against
 from support.made_up.comparisons import steps_of
-from support.made_up.plants import make_plant, make_room_plant
+from support.made_up.plants import floating_plant, make_plant, make_room_plant
 from support.rigs.closed_loop import run_closed_loop
 
 
@@ -67,6 +67,31 @@ def test_the_plant_that_is_kept_swings_as_the_history_did():
         (kept,) = plants_like(plant, steps, Observed(suction_kpa=suction_kpa), [day])
         kept_kpa.append(run(kept, day, commanded=False).suction_kpa.std())
     assert kept_kpa[1] > 1.5 * kept_kpa[0]
+
+
+def test_a_trial_in_the_file_takes_no_turns_in_the_estimate():
+    assert wired(make_room_plant(trial={"block": "1 d"})).trial is None
+
+
+def test_a_measure_that_is_off_has_no_figure_and_names_its_key():
+    found = expected(make_room_plant(), steady(3600, 1)).summary()["measures"]
+    assert found["suction_pct"] is found["head_pct"] is None
+    assert "float_to" in found["lacking"]["suction"]
+    assert "floor" in found["lacking"]["head"]
+
+
+def test_the_head_gains_in_cool_weather_only_and_mostly_without_coldshift():
+    def head(wet_bulb_c, discharge_kpa):
+        seen = Observed(np.full(60, wet_bulb_c), None, np.full(60, discharge_kpa))
+        return expected(floating_plant(), steady(3600, 1), seen)
+
+    cool, hot = head(5.0, 1060.0), head(27.0, 1350.0)  # ammonia at 26.8 and at 35 degC
+    # The trade's rule is about 2% of the compressors' power for each kelvin, and here are 9.
+    assert 9 < cool.measures.alone_pct["head"] < 20
+    assert cool.fixed_head_pct == pytest.approx(cool.measures.alone_pct["head"], abs=0.2)
+    assert cool.saving_pct > hot.saving_pct + 7
+    assert hot.measures.alone_pct["head"] == pytest.approx(0, abs=0.2)
+    assert set(cool.measures.alone_pct) == {"shifting", "suction", "head"}
 
 
 def test_only_rooms_or_columns_get_an_expected_saving():

@@ -1,4 +1,5 @@
 import asyncio
+import json
 
 import pytest
 
@@ -8,7 +9,7 @@ from coldshift.service.status.saving_estimate import SavingEstimate, Side, saved
 from coldshift_config.wiring.points import PointId
 from coldshift_simulators.plant import SimulatedPlant
 from coldshift_simulators.saving import saving_against
-from support.made_up.plants import TABLE_I, make_plant, make_room_plant
+from support.made_up.plants import TABLE_I, floating_plant, make_plant, make_room_plant
 from support.made_up.random_rooms import random_room_plant
 from support.rigs.estimated_loop import CountedRun
 from support.rigs.sockets import QUICK_TIMERS, HandClock, PanelPeer
@@ -60,6 +61,28 @@ async def test_with_rooms_it_is_near_the_truth_with_fans():
     truth = saving_against(local, counted.sim).saving_with_fans
     assert truth - 0.03 < against["share"] < truth + 0.02
     assert against["fans_saved_kwh"] < 0 < against["saved_kwh"]
+
+
+async def test_the_head_counts_only_once_the_plcs_own_is_known_and_a_restart_keeps_that():
+    plant = floating_plant(control=SLOW, simulator={"wet_bulb": "6 degC"})
+    unseen = await CountedRun(plant, steady).run(1)
+    assert unseen["floating_head"]["reason"] == "it is at the plant's floor"
+    assert unseen["saving"]["parts"]["head"]["share"] is None
+
+    counted, local = CountedRun(plant, steady), SimulatedPlant(plant, steady)
+    counted.sim.enable = False
+    await counted.run(0.5)
+    counted.estimate = SavingEstimate(
+        plant, json.loads(json.dumps(counted.estimate.saved())), shadow=False
+    )
+    counted.sim.enable = True
+    status = await counted.run(8)
+    local.advance(counted.sim.time_s)
+    truth = saving_against(local, counted.sim).saving_with_fans * 8.5 / 8
+    parts = {name: part["share"] for name, part in status["saving"]["parts"].items()}
+    assert parts["head"] > 0.05
+    assert truth / 2 < share(status) < truth + 0.02
+    assert sum(parts.values()) == pytest.approx(share(status))
 
 
 async def test_setpoints_that_the_plc_ignores_are_no_saving():

@@ -51,19 +51,19 @@ class Day(NamedTuple):
     history: Conditions
 
 
-def count_of(steps: Steps) -> tuple[int, int]:
+def count_of(steps: Steps, most: int = MOST_DAYS) -> tuple[int, int]:
     """How many days are simulated, and the minutes in each. A short history is one short day."""
     minutes = max(round(min(steps.hours, 24.0) * 60), 1)
-    return int(np.clip(len(steps.load_kw) // _steps_a_day(steps), 1, MOST_DAYS)), minutes
+    return int(np.clip(len(steps.load_kw) // _steps_a_day(steps), 1, most)), minutes
 
 
 def _steps_a_day(steps: Steps) -> int:
     return int(np.clip(round(DAY_S / steps.step_s), 1, len(steps.load_kw)))
 
 
-def sample(steps: Steps, observed: Observed) -> list[Day]:
+def sample(steps: Steps, observed: Observed, most: int = MOST_DAYS) -> list[Day]:
     """The days are ranked by load, and each equal share of them gives its middle one."""
-    (count, minutes), width = count_of(steps), _steps_a_day(steps)
+    (count, minutes), width = count_of(steps, most), _steps_a_day(steps)
     whole = len(steps.load_kw) // width
     ranked = np.argsort(steps.load_kw[: whole * width].reshape(whole, width).mean(axis=1))
     firsts = width * ranked[((np.arange(count) + 0.5) * whole / count).astype(int)]

@@ -7,13 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from coldshift.arrays import Floats
-from coldshift.closed_loop.days import MINUTE_S, Day, Observed, count_of, sample
+from coldshift.closed_loop.days import MINUTE_S, MOST_DAYS, Day, Observed, count_of, sample
 from coldshift.closed_loop.likeness import plants_like
 from coldshift.closed_loop.loop import Run, run
+from coldshift.closed_loop.measures import each_alone, head_of, lacking
 from coldshift.closed_loop.wiring import wired
 from coldshift.readers.series import Steps
 from coldshift.study.comparison import ComparedMethods
-from coldshift.study.expected import Expected, Running
+from coldshift.study.expected import Expected, Measures, Running
 from coldshift.study.replay import Progress
 from coldshift.study.tune.variants import with_control
 from coldshift.tariff.bill import MonthBill, bill
@@ -25,13 +26,16 @@ from coldshift_simulators.saving import saving_against
 # No simulator is the plant. These allow for that, beside the spread between the simulated days.
 DOUBT_PCT, DOUBT_SHARE = 1.5, 0.5  # in points, and as a share of the saving
 WIDEST_PCT = 6.0
+DAYS_APART = 3  # fewer, where each day is also run with each measure alone
 SPREAD = "The simulated days differ by more than this range shows: from {:.1f}% to {:.1f}%."
 NO_PLAN = "This is for shift. It leaves out what plan gains by following the tariff."
 
 
-def simulated_s(steps: Steps) -> int:
+def simulated_s(steps: Steps, plant: Plant | None = None) -> int:
     """`expected` tells its `progress` of each of these."""
-    return round(MINUTE_S) * math.prod(count_of(steps))
+    apart = plant is not None and len(each_alone(plant)) > 1
+    days, minutes = count_of(steps, DAYS_APART if apart else MOST_DAYS)
+    return round(MINUTE_S) * days * minutes * (3 if apart else 1)
 
 
 def can_expect(plant: Plant, comparison: ComparedMethods) -> bool:
@@ -64,19 +68,43 @@ def expected(
     The variant is by default the same file, shifting in the cheapest order if it can store.
     """
     observed = observed or Observed()
+    own = variant is None
     variant = variant or (with_control(plant, policy="shift", order=None) if plant.store else plant)
-    days, today, changed = sample(steps, observed), wired(plant), wired(variant)
-    before, after = [], []
-    for day, built in zip(days, plants_like(today, steps, observed, days), strict=True):
-        before.append(run(built, day, commanded=False))
-        rebuilt = changed.model_copy(update={"simulator": built.simulator})
-        after.append(run(rebuilt, day, commanded=True, progress=progress))
+    singles = each_alone(variant) if own else {}
+    days = sample(steps, observed, DAYS_APART if len(singles) > 1 else MOST_DAYS)
+    likes = list(zip(days, plants_like(wired(plant), steps, observed, days), strict=True))
+    before = [run(built, day, commanded=False) for day, built in likes]
 
+    def under(changed: Plant) -> tuple[list[Run], Floats]:
+        rebuilt = [wired(changed).model_copy(update={"simulator": b.simulator}) for _, b in likes]
+        runs = [
+            run(each, day, commanded=True, progress=progress)
+            for each, day in zip(rebuilt, days, strict=True)
+        ]
+        return runs, np.array([_fair_kw(plant, a, b) for a, b in zip(before, runs, strict=True)])
+
+    after, after_kw = under(variant)
     savings = [saving_against(a.sim, b.sim) for a, b in zip(before, after, strict=True)]
-    gain_kw = _waste(plant, observed, days, before) * float(np.mean([s.local_kw for s in savings]))
+    local_kw = float(np.mean([each.local_kw for each in savings]))
+    gain_kw = _waste(plant, observed, days, before) * local_kw
     before_kw = np.array([each.local_with_fans_kw for each in savings]) + gain_kw
-    after_kw = np.array([_fair_kw(plant, a, b) for a, b in zip(before, after, strict=True)])
     pct_per_kw = 100 / (float(before_kw.mean()) or math.inf)
+    sequenced_kw = float(before_kw.mean()) - max(gain_kw, 0.0)
+    alone_kw = {
+        name: sequenced_kw - float((after_kw if each is variant else under(each)[1]).mean())
+        for name, each in singles.items()
+    }
+    fixed_head = None
+    if head := head_of(variant, steps, observed, today_kw := local_kw + gain_kw):
+        alone_kw["head"] = head.floating.saved_kw(today_kw)
+        if (fixed_kw := head.fixed.saved_kw(today_kw)) > 0:
+            fixed_head = round(pct_per_kw * fixed_kw, 1), head.fixed_kpa
+        after_kw = after_kw - [head.floating.saved_kw(each.mean_kw) for each in savings]
+    measures = Measures(
+        {name: round(pct_per_kw * kw, 1) for name, kw in alone_kw.items()},
+        {name: need for name, need in lacking(variant).items() if own and name not in alone_kw},
+        fixed_head,
+    )
     daily_pct = pct_per_kw * (before_kw - after_kw)
     saving_pct = float(daily_pct.mean())
     half_pct = _half_range_pct(daily_pct.tolist())
@@ -94,6 +122,7 @@ def expected(
         _running(before, before_kw.tolist(), days, rate),
         _running(after, after_kw.tolist(), days, rate),
         tuple(notes),
+        measures,
     )
 
 

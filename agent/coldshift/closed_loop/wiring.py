@@ -1,6 +1,6 @@
 """Made-up points, since a plant file that only reads a history has none."""
 
-from coldshift_config.schema.plant import Plant
+from coldshift_config.schema.plant import Condenser, Plant
 from coldshift_config.wiring.devices import Device
 from coldshift_config.wiring.points import Point
 
@@ -23,6 +23,9 @@ def wired(plant: Plant) -> Plant:
     }
     changes = {
         "devices": {"plc": Device.model_construct(url="")},
+        "trial": None,
+        # The head is worked out over the whole history, and not simulated.
+        "condenser": Condenser.model_construct(fans_kw=plant.condenser.fans_kw),
         "control": plant.control.model_copy(update=control),
         "points": _points(*roles),
         "compressors": tuple(

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from coldshift.control.model.plant import Model
 from coldshift.control.model.reasons import Alarm, spoken
 from coldshift.control.model.signals import Decision, Snapshot
+from coldshift.control.policies.floating.suction import IS_BEHIND, NO_ROOM
 from coldshift.control.step import State
 from coldshift.service.shifting import shifting_of
 
@@ -30,7 +31,7 @@ class Report(NamedTuple):
 
 
 class Event(NamedTuple):
-    kind: str  # mode, start, stop, setpoint, reason, shifting, alarm or cleared
+    kind: str  # mode, start, stop, setpoint, reason, shifting, suction, alarm or cleared
     subject: str
     text: str
     alarm: str = ""  # the kind of one that is raised or cleared
@@ -48,6 +49,10 @@ def events_between(model: Model, before: Report | None, report: Report) -> Itera
         yield Event("cleared", alarm.subject, f"cleared: {alarm}", alarm.kind)
 
     yield from _shifting_events(model, before, report)
+    # The target's small steps up and down are in the samples. Only a quick fall is news.
+    why = report.state.lift.why
+    if before and why in (IS_BEHIND, NO_ROOM) and why != before.state.lift.why:
+        yield Event("suction", "", f"suction target falls: {suction_reason(model, report.state)}")
     for machine in model.machines:
         name, index = machine.name, machine.index
         run, reason = report.decision.commands[index].run, report.decision.reasons[index]
@@ -62,6 +67,12 @@ def events_between(model: Model, before: Report | None, report: Report) -> Itera
             yield Event("setpoint", name, f"{name} slide to {slide_pct:.1f} %: it {reason}")
         elif before and reason.text != before.decision.reasons[index].text:
             yield Event("reason", name, f"{name} {reason}")
+
+
+def suction_reason(model: Model, state: State) -> str:
+    """Why a floating target stands where it does."""
+    neediest = state.lift.neediest
+    return state.lift.why.format("a room" if neediest is None else model.rooms[neediest].name)
 
 
 def _shifting_events(model: Model, before: Report | None, report: Report) -> Iterator[Event]:

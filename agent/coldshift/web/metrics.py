@@ -51,6 +51,8 @@ PLANT = (
         "suction_high_limit_pascals", "limits.suction_high_kpa", KILO, "The high limit, absolute."
     ),
     Field("discharge_pascals", "discharge_kpa", KILO, "Absolute discharge pressure."),
+    Field("suction_target_pascals", "floating_suction.target_kpa", KILO, "As floated, absolute."),
+    Field("head_setpoint_pascals", "floating_head.setpoint_kpa", KILO, "As floated, absolute."),
     Field("wet_bulb_celsius", "wet_bulb_c", 1, "The outdoor wet bulb."),
     Field("shifting_resumes_timestamp_seconds", "shifting.until_utc_s", 1, "When its wait ends."),
     Field("shadow_power_watts", "shadow.power_kw", KILO, "What the agent would draw, by curve."),
@@ -87,6 +89,7 @@ SAVING = (
     Field("estimated_saving_joules", "saved_kwh", JOULES_PER_KWH, "Electricity saved so far."),
     Field("baseline_energy_joules", "baseline_kwh", JOULES_PER_KWH, "What it is saved from."),
 )
+PART = (Field("estimated_saving_part_joules", "saved_kwh", JOULES_PER_KWH, "By each measure."),)
 
 
 def exposition(look: Look) -> bytes:
@@ -118,6 +121,12 @@ def _plant(status: Status) -> Iterator[Metric]:
     yield from _table(PLANT, [({}, status)])
     against = _value(status, "saving.against") or {}
     yield from _table(SAVING, [({"against": name}, each) for name, each in against.items()])
+    parts = _value(status, "saving.parts") or {}
+    yield from _table(PART, [({"measure": name}, each) for name, each in parts.items()])
+    if (room := _value(status, "floating_suction.neediest_room")) is not None:
+        yield from _gauge(
+            "neediest_room", "1 for the room that sets suction.", [({"room": room}, 1)]
+        )
     peaks = _value(status, "tariff.peaks") or []
     yield from _table(PEAK, [({"charge": peak["name"]}, peak) for peak in peaks])
     modes = [({"mode": mode.value}, mode.value == status["mode"]) for mode in Mode]

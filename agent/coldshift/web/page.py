@@ -8,6 +8,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from coldshift.control.model.reasons import spoken
+from coldshift.service.status.pressures import suction_why
 from coldshift.web.news_board import Look
 from coldshift.web.plan_chart import plan_chart
 from coldshift.web.room_order import trouble, troubled_first
@@ -37,6 +38,7 @@ _TEMPLATES = Environment(
     auto_reload=False,
 )
 _TEMPLATES.filters["spoken"] = spoken
+_TEMPLATES.filters["suction_why"] = suction_why
 _TEMPLATES.filters["trouble"] = trouble
 _TEMPLATES.filters["sentence"] = lambda text: text[:1].upper() + text[1:]
 

@@ -14,6 +14,15 @@ def test_a_saving_is_found_and_none_is_made_up():
     assert scores(20, 0.0)[3] <= 0.1
 
 
+def test_a_gain_that_bends_with_the_weather_is_the_trials_mean_and_is_said_to_depend_on_it():
+    times_s, power_kw, on, wet_c = made_up_trial(3, saving=0.0, noise=0.01)
+    gain_kw = np.clip(12 * (16 - wet_c), 0, 80)
+    found = trial_of(times_s, power_kw - on * gain_kw, on, wet_c).summary()
+    assert found["saved_kw"] == pytest.approx(gain_kw.mean(), abs=5)
+    assert found["by_weather"]["cooler_kw"] > found["by_weather"]["warmer_kw"] + 30
+    assert trial_of(times_s, power_kw, on, wet_c).summary()["by_weather"] is None
+
+
 @pytest.mark.parametrize("freedom", [3, 5, 60])
 def test_students_t(freedom):
     assert student(0.95, freedom) == pytest.approx(stats.t.ppf(0.95, freedom), rel=0.005)

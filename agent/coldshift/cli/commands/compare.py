@@ -43,7 +43,7 @@ def compare(
     with showing_progress("Comparing", total) as progress:
         comparison = comparing.compare(plant, steps, progress, rate=rate, history=history)
     if closed_loop.can_expect(plant, comparison):
-        with showing_progress("Simulating", closed_loop.simulated_s(steps)) as progress:
+        with showing_progress("Simulating", closed_loop.simulated_s(steps, plant)) as progress:
             comparison = closed_loop.with_expected(plant, comparison, progress)
     if as_json:
         print_json(comparison.summary())

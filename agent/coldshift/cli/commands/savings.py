@@ -131,6 +131,7 @@ def _from_journal(reader: JournalReader, power: str | None, weather: str | None)
         "run": reader.kind,
         "fans": "unknown" if power else "worked out" if with_fans else "left out",
         "estimate": _estimate(latest),
+        "head_floats": "head_setpoint_kpa" in offered,
     }
     trial = None
     if tried.any():
@@ -149,4 +150,5 @@ def _estimate(latest: Mapping[str, Any]) -> dict[str, Any] | None:
         return None
     fixed = saving["against"]["fixed"]
     pct = None if fixed["share"] is None else 100 * fixed["share"]
-    return {"saving_pct": pct, "saved_kwh": fixed["saved_kwh"], "hours": saving["hours"]}
+    found = {"saving_pct": pct, "saved_kwh": fixed["saved_kwh"], "hours": saving["hours"]}
+    return found | {"parts": saving.get("parts", {})}

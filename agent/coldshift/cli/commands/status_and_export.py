@@ -12,10 +12,13 @@ import typer
 
 from coldshift.cli.options import AsJson
 from coldshift.cli.text.output import print_json, print_table, say
+from coldshift.cli.text.savings import parts_text
 from coldshift.cli.text.spreadsheet import check_output, write_csv, writing
 from coldshift.service.journal import JournalReader, RunKind
 from coldshift.service.journal.folder import sole_folder
+from coldshift.service.status.pressures import suction_why
 from coldshift.web.room_order import trouble, troubled_first
+from coldshift_config.display import Display
 from coldshift_config.durations import DAY_S, HOUR_S
 from coldshift_config.errors import InputError
 from coldshift_config.units import Kind, duration_s, parse_quantity, parse_unit
@@ -159,6 +162,7 @@ def _show_plant(latest: Mapping[str, Any]) -> None:
                 f". It may try again at {datetime.fromtimestamp(until_s, _zone(latest)):%a %H:%M}"
             )
         say(f"{'Shifting':<12} {shifting['reason']}{wait}")
+    _show_pressures(latest)
     if saving := latest.get("saving"):
         fixed = saving["against"]["fixed"]
         say(
@@ -166,6 +170,17 @@ def _show_plant(latest: Mapping[str, Any]) -> None:
             f"against the fixed order, estimated over {_span(HOUR_S * saving['hours'])}"
             + (" in shadow" if latest.get("run") == "shadow" else "")
         )
+        if len(parts := saving.get("parts", {})) > 1:
+            say(f"{'':<12} {parts_text(parts)}")
+
+
+def _show_pressures(latest: Mapping[str, Any]) -> None:
+    if suction := latest.get("floating_suction"):
+        target = Display.of(latest["units"]).pressure(suction["target_kpa"])
+        say(f"{'Target':<12} suction {target}: {suction_why(suction)}")
+    if head := latest.get("floating_head"):
+        setpoint = Display.of(latest["units"]).pressure(head["setpoint_kpa"])
+        say(f"{'Setpoint':<12} head {setpoint}: {head['reason']}")
 
 
 def _show_machines(latest: Mapping[str, Any]) -> None:

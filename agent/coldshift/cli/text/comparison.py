@@ -5,7 +5,7 @@ from dataclasses import replace
 from textwrap import fill
 
 from coldshift.cli.text.bills import LEAST, in_currency, peak_cell
-from coldshift.cli.text.expected import expected_lines
+from coldshift.cli.text.expected import expected_lines, measure_lines
 from coldshift.cli.text.output import note, print_table, say
 from coldshift.readers.series import Steps
 from coldshift.study.bills import Bills
@@ -45,6 +45,9 @@ def print_comparison(comparison: ComparedMethods, display: Display) -> None:
     if comparison.expected:
         say()
         say(fill(" ".join(expected_lines(comparison.expected)), WIDTH))
+        say()
+        for line in measure_lines(comparison.expected, display):
+            say(fill(line, WIDTH))
 
 
 def print_notes(comparison: ComparedMethods) -> None:

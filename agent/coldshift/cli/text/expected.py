@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from coldshift.study.expected import Expected
+from coldshift_config.display import Display
 
 
 def expected_lines(found: Expected) -> Iterator[str]:
@@ -17,3 +18,10 @@ def expected_lines(found: Expected) -> Iterator[str]:
     elif not found.worthwhile:
         yield f"Nothing to gain here{': it would raise the bill' * found.raises_bill}."
     yield from found.notes
+
+
+def measure_lines(found: Expected, units: Display) -> Iterator[str]:
+    if set(found.measures.alone_pct) - {"shifting"}:
+        for label, pct in found.measures.rows(found.saving_pct):
+            yield f"{label:<28}{pct:z5.1f}%{found.yearly_kwh(pct) / 1000:z8,.0f} MWh a year"
+    yield from found.measures.remarks(units.pressure)

@@ -26,6 +26,13 @@ def savings_text(result: Result) -> str:
     return "\n".join(lines)
 
 
+def parts_text(parts: Result) -> str:
+    return ", ".join(
+        f"{name} {'not yet known' if part['share'] is None else format(part['share'], 'z.1%')}"
+        for name, part in parts.items()
+    )
+
+
 def _estimated(estimate: Result | None) -> list[str]:
     first = "No trial has run, so the measured saving is not yet known."
     lines = [first, "To measure it, add [trial] to the plant file."]
@@ -35,6 +42,8 @@ def _estimated(estimate: Result | None) -> list[str]:
             f"{estimate['saved_kwh']:z,.0f} kWh in {estimate['hours']:,.1f} h in all. "
             "It comes from a model of a sequencer, and is no measurement."
         )
+        if len(estimate["parts"]) > 1:
+            lines.append(f"Its parts: {parts_text(estimate['parts'])}.")
     return lines
 
 
@@ -50,6 +59,18 @@ def _measured(result: Result) -> list[str]:
     if result["saving_pct"] is not None:
         weather = "weather, " if result["weather"] else ""
         lines.append(f"Corrected for {weather}weekdays, slow drift and cold that crosses a switch.")
+    if by_weather := result["by_weather"]:
+        lines.append(
+            f"The saving depends on the weather: {by_weather['cooler_kw']:z,.1f} kW in the trial's "
+            f"cooler hours, and {by_weather['warmer_kw']:z,.1f} kW in its warmer ones."
+        )
+    if by_weather or result.get("head_floats"):
+        lines.append(
+            "Both sides are compared in the same weather. A floating head gains most when it is "
+            "cool, so do not take this figure for another season's."
+            if result["weather"]
+            else "A floating head gains most when it is cool, so weather may pass for a saving."
+        )
     if not result["weather"]:
         lines.append("No weather is known. With a wet bulb, the range would be narrower.")
     if (out_h := result.get("dropped_out_hours", 0)) >= 0.1:

@@ -9,6 +9,7 @@ from coldshift.control.observe.machines.rotation import running_order
 from coldshift.service.journal import Journal, RunKind
 from coldshift.service.report import Event, Mode, Report
 from coldshift.service.shifting import Shifting, shifting_of
+from coldshift.service.status.pressures import head_shown, suction_shown
 from coldshift.service.status.rooms import Overall, overall, rooms_shown
 from coldshift.service.status.trial import fans_kw, trial_sample, trial_shown
 from coldshift_config.durations import HOUR_S
@@ -38,6 +39,7 @@ def status_of(plant: Plant, model: Model, kind: RunKind, report: Report) -> Stat
     rooms = rooms_shown(plant, model, report, shifting)
     lowered = any(room["state"] in ("cooling", "giving_back") for room in rooms)
     cooling_kw = sum(machine["cooling_kw"] for machine in heard) if heard else None
+    power_kw = sum(machine["power_kw"] for machine in heard) if heard else None
     return {
         "plant": plant.site.name,
         "timezone": plant.site.timezone,
@@ -49,15 +51,17 @@ def status_of(plant: Plant, model: Model, kind: RunKind, report: Report) -> Stat
         "period_s": model.period_s,
         "load_kw": estimate.load_kw if knows_load else None,
         "cooling_kw": cooling_kw,
-        "power_kw": sum(machine["power_kw"] for machine in heard) if heard else None,
+        "power_kw": power_kw,
         "stored_kwh": estimate.store.stored_kwh if model.store and temperatures_c else None,
         "capacity_kwh": model.store and model.store.capacity_kwh,
         "temperature_c": mean.temperature_c,
         "suction_kpa": snapshot.suction_kpa,
         "discharge_kpa": snapshot.discharge_kpa,
         "wet_bulb_c": snapshot.wet_bulb_c,
+        "floating_suction": suction_shown(model, report),
+        "floating_head": head_shown(model, report),
         "site_kw": snapshot.site_kw,
-        "fans_kw": fans_kw(plant, report, cooling_kw),
+        "fans_kw": fans_kw(plant, report, cooling_kw, power_kw),
         "trial": None if kind == "shadow" else trial_shown(model, report),
         "precool": report.mode is Mode.CONTROL and (report.decision.precool or lowered),
         "shifting": shifting and _shifting(shifting, report),
@@ -136,6 +140,9 @@ def _limits(model: Model, mean: Overall) -> Status:
         "cold_c": mean.cold_c,
         "suction_low_kpa": suction and suction.low_kpa,
         "suction_high_kpa": suction and suction.high_kpa,
+        "suction_float_to_kpa": suction and suction.float_to_kpa,
+        "head_floor_kpa": model.head and model.head.floor_kpa,
+        "head_ceiling_kpa": model.head and model.head.ceiling_kpa,
     }
 
 
@@ -170,6 +177,10 @@ def record(journal: Journal, status: Status, events: Sequence[Event]) -> None:
     sample["in_control"] = float(status["mode"] == Mode.CONTROL.value)
     sample["power_measured"] = float(metered and not status["unheard"])
     sample |= {key: status[key] for key in ("wet_bulb_c", "discharge_kpa")}
+    if status["limits"]["suction_float_to_kpa"]:
+        sample["suction_target_kpa"] = (status["floating_suction"] or {}).get("target_kpa")
+    if status["limits"]["head_floor_kpa"]:
+        sample["head_setpoint_kpa"] = (status["floating_head"] or {}).get("setpoint_kpa")
     sample |= trial_sample(status)
     lasting = len(sample)
     for key, role in ROOM_SERIES.items():

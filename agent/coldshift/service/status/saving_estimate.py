@@ -8,8 +8,9 @@ from coldshift.service.report import Mode, Report
 from coldshift.service.saved_state.timers import Saved
 from coldshift.service.shadow import LONGEST_GAP_PERIODS
 from coldshift.service.status.fields import Status
-from coldshift.service.status.saving.live import Flows, LiveSides
+from coldshift.service.status.saving.live import Floated, Flows, LiveSides
 from coldshift.service.status.saving.shadow import ShadowSides
+from coldshift.service.status.saving.usual_head import Spell
 from coldshift_config.durations import HOUR_S
 from coldshift_config.schema.plant import Plant
 
@@ -28,6 +29,8 @@ class SavingTotals(NamedTuple):
     agent: Side = Side()
     fixed: Side = Side()
     plant: Side = Side()  # as it really ran, which differs from `agent` only in shadow
+    suction_kwh: float = 0.0  # the parts of the saving against `fixed` that the pressures gave
+    head_kwh: float = 0.0
 
 
 def saved_kwh(agent: Side, other: Side) -> float:
@@ -45,17 +48,24 @@ class SavingEstimate:
 
     def __init__(self, plant: Plant, saved: Saved | None, *, shadow: bool) -> None:
         self._longest_gap_s = LONGEST_GAP_PERIODS * plant.control.period_s
-        self._sides = ShadowSides(plant) if shadow else LiveSides(plant)
+        self._sides = ShadowSides(plant) if shadow else LiveSides(plant, _heads(saved))
+        self._floats_head = bool(plant.condenser.floor_kpa) and not shadow
         # Ideal machines say nothing of how real thermostats and fans would answer.
         self._unknowable = shadow and bool(plant.rooms)
         self._counted_s = -math.inf
         self.totals = _restored(saved)
 
     def saved(self) -> Saved | None:
-        return self.totals and self.totals._asdict()
+        saved = self.totals._asdict() if self.totals else {}
+        if isinstance(self._sides, LiveSides) and (spells := self._sides.usual_head.spells):
+            saved["heads"] = list(spells.values())
+        return saved or None
 
     def count(self, report: Report, status: Status) -> None:
         snapshot = report.snapshot
+        if isinstance(self._sides, LiveSides) and self._floats_head:
+            heat_kw = (status["cooling_kw"] or 0.0) + (status["power_kw"] or 0.0)
+            self._sides.usual_head.watch(report, heat_kw)
         if self._unknowable or report.mode not in (Mode.CONTROL, Mode.SHADOW) or status["unheard"]:
             self._counted_s = -math.inf
             return
@@ -63,8 +73,9 @@ class SavingEstimate:
         unbroken = elapsed_s <= self._longest_gap_s
         if isinstance(self._sides, ShadowSides):
             agent, fixed, plant = self._sides.at(report)
+            floated = Floated()
         else:
-            agent, fixed = self._sides.at(report, status, elapsed_s if unbroken else None)
+            agent, fixed, floated = self._sides.at(report, status, elapsed_s if unbroken else None)
             plant = agent
         if unbroken:
             hours = elapsed_s / HOUR_S
@@ -75,6 +86,8 @@ class SavingEstimate:
                 _after(past.agent, agent, hours),
                 _after(past.fixed, fixed, hours),
                 _after(past.plant, plant, hours),
+                past.suction_kwh + floated.suction_kw * hours,
+                past.head_kwh + floated.head_kw * hours,
             )
 
     def summary(self) -> Status | None:
@@ -87,7 +100,22 @@ class SavingEstimate:
             "since_utc_s": totals.since_utc_s,
             "hours": totals.hours,
             "against": {name: _against(totals.agent, side) for name, side in others.items()},
+            "parts": self._parts(totals),
         }
+
+    def _parts(self, totals: SavingTotals) -> Status:
+        """They add up to the saving against `fixed`. A head that cannot yet be judged is None."""
+        rest_kwh = saved_kwh(totals.agent, totals.fixed) - totals.suction_kwh - totals.head_kwh
+        parts = {"shifting": rest_kwh, "suction": totals.suction_kwh, "head": totals.head_kwh}
+        whole_kwh = totals.fixed.energy_kwh
+        shown: Status = {
+            name: {"saved_kwh": kwh, "share": kwh / whole_kwh if whole_kwh else None}
+            for name, kwh in parts.items()
+            if kwh or name == "shifting"
+        }
+        if self._floats_head:
+            shown.setdefault("head", {"saved_kwh": None, "share": None})
+        return shown
 
 
 def _after(side: Side, flows: Flows, hours: float) -> Side:
@@ -111,6 +139,17 @@ def _restored(saved: Mapping[str, Any] | None) -> SavingTotals | None:
         return None
     try:
         sides = [Side(*map(float, saved[name])) for name in ("agent", "fixed", "plant")]
-        return SavingTotals(float(saved["since_utc_s"]), float(saved["hours"]), *sides)
+        parts = [float(saved.get(name, 0.0)) for name in ("suction_kwh", "head_kwh")]
+        since_utc_s, hours = float(saved["since_utc_s"]), float(saved["hours"])
+        return SavingTotals(since_utc_s, hours, sides[0], sides[1], sides[2], *parts)
     except (KeyError, TypeError, ValueError):
         return None
+
+
+def _heads(saved: Mapping[str, Any] | None) -> list[Spell]:
+    """What makes no sense is learnt anew."""
+    try:
+        spells = [Spell(*map(float, each)) for each in (saved or {})["heads"]]
+    except (KeyError, TypeError, ValueError):
+        return []
+    return [each for each in spells if math.isfinite(sum(each)) and each.seen_s > 0]

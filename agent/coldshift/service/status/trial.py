@@ -2,9 +2,10 @@
 
 from typing import Any
 
+from coldshift.control.model.condenser import CondenserFans
 from coldshift.control.model.plant import Model
 from coldshift.service.report import Report
-from coldshift.service.status.saving.rooms import RoomCosts, condenser_fans_kw
+from coldshift.service.status.saving.rooms import RoomCosts, approach_k
 from coldshift_config.schema.plant import Plant
 
 
@@ -20,14 +21,18 @@ def trial_shown(model: Model, report: Report) -> dict[str, Any] | None:
     }
 
 
-def fans_kw(plant: Plant, report: Report, cooling_kw: float | None) -> float | None:
+def fans_kw(
+    plant: Plant, report: Report, cooling_kw: float | None, power_kw: float | None
+) -> float | None:
     """Worked out from the plant file, in the same way whoever has the plant."""
-    stated = plant.condenser.fans_kw or any(room.fans_kw for room in plant.rooms)
+    condenser = CondenserFans.of(plant)
+    stated = condenser.most_kw or any(room.fans_kw for room in plant.rooms)
     if not stated or cooling_kw is None:
         return None
     believed, load_kw = report.state.picture.snapshot, report.state.estimate.load_kw
     evaporators_kw = RoomCosts(plant).at(believed, cooling_kw, load_kw).fans_kw
-    return evaporators_kw + condenser_fans_kw(plant, cooling_kw)
+    heat_kw = cooling_kw + (power_kw or 0.0)
+    return evaporators_kw + condenser.power_kw(heat_kw, approach_k(plant, believed))
 
 
 def trial_sample(status: dict[str, Any]) -> dict[str, float | None]:

@@ -17,6 +17,7 @@ from coldshift_config.errors import InputError
 
 FEWEST_BLOCKS = 4  # of each kind
 SMALLEST_PCT = 2.0  # no trial is drawn out to find a saving below this
+CLEAR_ERRORS = 2.5  # standard errors
 MARGIN = 1.5  # a saving of so many half-widths is found four times in five
 
 
@@ -47,6 +48,7 @@ class MeasuredTrial:
         lacking = 2 * max(FEWEST_BLOCKS - min(agents, sequencers), 0)
         found = {
             **dict.fromkeys(("saving_pct", "low_pct", "high_pct", "baseline_kw", "saved_kw")),
+            "by_weather": None,
             "method": "trial",
             "known": False,
             "more_days": math.ceil(lacking * self.block_s / DAY_S),
@@ -70,6 +72,14 @@ class MeasuredTrial:
             "high_pct": pct + half_pct,
             "baseline_kw": baseline_kw,
             "saved_kw": -change_kw,
+            "by_weather": _by_weather(effect),
             "known": known,
             "more_days": 0 if known else math.ceil(days * (longer - 1)),
         }
+
+
+def _by_weather(effect: Effect) -> dict[str, float] | None:
+    """The saving at one standard deviation each way, if it clearly changes with the weather."""
+    if len(effect.means) < 2 or effect.means[1] ** 2 < CLEAR_ERRORS**2 * effect.covariance[1, 1]:
+        return None
+    return {"cooler_kw": -effect.at(-1.0)[0], "warmer_kw": -effect.at(1.0)[0]}

@@ -85,7 +85,9 @@ def _weather(record: PowerRecord, day: Ints) -> tuple[list[Floats], Climate | No
     now = climate.scaled(filled)
     # A building answers to the day's weather otherwise than to the hour's.
     daily = (np.bincount(day, now * spans_s) / np.bincount(day, spans_s))[day]
-    return [now * record.on, now, now**2 / 2, daily], climate
+    # A head's gain bends at its floor. With a mean of nil, this leaves the saving the trial's.
+    bend = (now**2 - np.average(now**2, weights=spans_s)) / 2
+    return [now * record.on, now, now**2 / 2, daily, bend * record.on], climate
 
 
 def _calendar(times_s: Floats, timezone: str) -> list[Floats]:

@@ -5,8 +5,10 @@ agent's side. So an error that both sides share is no saving.
 """
 
 import math
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from coldshift.control.model.condenser import CondenserFans
 from coldshift.control.model.curve import Curve, interpolate
 from coldshift.control.model.plant import Machine, Model
 from coldshift.control.model.pressures import UNCHANGED, Factors, rating_of
@@ -14,8 +16,9 @@ from coldshift.control.observe.machines.fleet import cooling_of
 from coldshift.control.observe.machines.rotation import running_order
 from coldshift.service.report import Report
 from coldshift.service.status.fields import Status
-from coldshift.service.status.saving.rooms import RoomCosts, condenser_fans_kw
+from coldshift.service.status.saving.rooms import RoomCosts, approach_k
 from coldshift.service.status.saving.sequencer import STRETCH, sequenced_kw
+from coldshift.service.status.saving.usual_head import UsualHead
 from coldshift_config.durations import HOUR_S
 from coldshift_config.refrigerants import saturation_c, saturation_kpa
 from coldshift_config.schema.plant import Plant
@@ -33,6 +36,13 @@ class Flows(NamedTuple):
     fans_kw: float = 0.0
 
 
+class Floated(NamedTuple):
+    """The parts of the saving that come from the pressures, fans included."""
+
+    suction_kw: float = 0.0
+    head_kw: float = 0.0
+
+
 class Share(NamedTuple):
     """One machine's part, or the sum of several."""
 
@@ -43,8 +53,10 @@ class Share(NamedTuple):
 
 
 class LiveSides:
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: Plant, heads: Iterable[Sequence[float]] = ()) -> None:
         self._plant, self._model, self._rooms = plant, Model(plant), RoomCosts(plant)
+        self._fans = CondenserFans.of(plant)
+        self.usual_head = UsualHead(self._model, self._fans, heads)
         # Cooling falls with suction whether or not the file says where its curves hold.
         self._assumed = None
         if suction := plant.suction:
@@ -54,8 +66,13 @@ class LiveSides:
         self._means: dict[str, float] = {}
         self._weight, self._stored_kwh, self._shifted_s = 1.0, 0.0, -math.inf
 
-    def at(self, report: Report, status: Status, elapsed_s: float | None) -> tuple[Flows, Flows]:
-        """The agent's side, and the sequencer's. `elapsed_s` is None after a gap."""
+    def at(
+        self, report: Report, status: Status, elapsed_s: float | None
+    ) -> tuple[Flows, Flows, Floated]:
+        """The agent's side, and the sequencer's. `elapsed_s` is None after a gap.
+
+        The sequencer first gets the agent's pressures. Then its suction is put back, then its head.
+        """
         model, fleet, seen = self._model, report.state.fleet, report.state.picture.snapshot
         self._weight = 1.0 if elapsed_s is None else elapsed_s / (SMOOTHING_S + elapsed_s)
         order = running_order(model, fleet)
@@ -72,8 +89,10 @@ class LiveSides:
             self._shifted_s = seen.time_s
         shifting = seen.time_s - self._shifted_s <= AFTERMATH_S
         drawn_kw = max(self._mean("load", whole.cooling_kw - storing_kw), 0.0)
-        upkeep = self._rooms.at(seen, whole.cooling_kw, drawn_kw)
-        extra_kw, penalty = upkeep.leak_kw + upkeep.fans_kw - upkeep.usual_fans_kw, 1.0
+        floated_kpa = self._floated_kpa(report)
+        upkeep = self._rooms.at(seen, whole.cooling_kw, drawn_kw, floated_kpa)
+        usual_fans_kw = upkeep.usual_fans_kw + upkeep.lift_fans_kw
+        extra_kw, penalty = upkeep.leak_kw + upkeep.fans_kw - usual_fans_kw, 1.0
         if (store := model.store) and not model.by_thermostats and shifting:
             extra_kw = store.loss_per_h * max(stored_kwh, 0.0)
             penalty += store.cold_penalty * min(max(stored_kwh / store.capacity_kwh, 0.0), 1.0)
@@ -84,28 +103,80 @@ class LiveSides:
         head_kpa = seen.discharge_kpa and self._mean("head", seen.discharge_kpa)
 
         others = _sum([share for index, share in enumerate(shares) if index not in order])
-        common_kw = others.power_kw + (condenser_kw := condenser_fans_kw(self._plant, drawn_kw))
+        # Shifting moves the heat and does not lessen it, so both sides are charged alike.
+        heat_kw = self._mean("heat", whole.cooling_kw + whole.power_kw)
+        condenser_kw = self._fans.power_kw(heat_kw, approach_k(self._plant, seen))
+        common_kw = others.power_kw + condenser_kw
         agent = Flows(
             ours.power_kw + upkeep.fans_kw + common_kw,
             whole.cooling_kw - extra_kw * shifting,
             upkeep.fans_kw + condenser_kw,
         )
         extra_kw = self._mean("extra", extra_kw * shifting)
-        if not shifting:
-            saved_kw = self._saved_by_the_split_kw(report, order, shares)
-            return agent, agent._replace(power_kw=agent.power_kw + saved_kw)
-
         load_kw = max(drawn_kw - extra_kw - others.cooling_kw, 0.0)
-        curves = [self._curve(model.machines[i], report, None, head_kpa) for i in order]
+        machines, scale = [model.machines[i] for i in order], self._means.get("scale", 1.0)
+
+        def sequenced(suction_kpa: float | None, load_kw: float, stretch: float) -> Flows:
+            curves = [self._curve(each, report, suction_kpa, head_kpa) for each in machines]
+            most_kw = max(stretch, STRETCH) * sum(curve.most_kw for curve in curves)
+            return Flows(scale * sequenced_kw(curves, load_kw, stretch), min(load_kw, most_kw))
+
         # A machine that is spared by letting suction rise is one that a sequencer would spare too.
-        stretch = self._factors(model.machines[0], seen.suction_kpa, None).cooling
-        power_kw = self._means.get("scale", 1.0) * sequenced_kw(curves, load_kw, stretch)
-        load_kw = min(load_kw, max(stretch, STRETCH) * sum(curve.most_kw for curve in curves))
-        return agent, Flows(
-            power_kw + upkeep.usual_fans_kw + common_kw,
-            load_kw + others.cooling_kw,
-            upkeep.usual_fans_kw + condenser_kw,
+        risen, held = (
+            self._factors(model.machines[0], kpa, None) for kpa in (seen.suction_kpa, floated_kpa)
         )
+        stretch = risen.cooling / held.cooling
+        if shifting:
+            power_kw, made_kw, _ = sequenced(floated_kpa, load_kw, stretch)
+            fixed = Flows(
+                power_kw + usual_fans_kw + common_kw,
+                made_kw + others.cooling_kw,
+                usual_fans_kw + condenser_kw,
+            )
+        else:
+            saved_kw = self._saved_by_the_split_kw(report, order, shares)
+            fixed = agent._replace(power_kw=agent.power_kw + saved_kw)
+
+        compressors_kw, lift_kw = fixed.power_kw - fixed.fans_kw, 0.0
+        if floated_kpa:
+            low_kw = sequenced(None, max(load_kw - upkeep.lift_fans_kw, 0.0), stretch).power_kw
+            high_kw = sequenced(floated_kpa, load_kw, stretch).power_kw
+            # A machine that the higher target could spare counts only if it was spared.
+            lift_kw = min(
+                self._mean("lift", low_kw - high_kw),
+                max(self._mean("spared", low_kw + others.power_kw - compressors_kw), 0.0),
+            )
+        head_kw, fans_kw = self._at_usual_head(report, compressors_kw + lift_kw, heat_kw)
+        floated = Floated(lift_kw - upkeep.lift_fans_kw, head_kw + fans_kw)
+        fixed = fixed._replace(
+            power_kw=fixed.power_kw + sum(floated),
+            fans_kw=fixed.fans_kw + fans_kw - upkeep.lift_fans_kw,
+        )
+        return agent, fixed, floated
+
+    def _floated_kpa(self, report: Report) -> float | None:
+        """The floated target, as far as suction has followed it."""
+        stated, floated = self._plant.suction, report.state.floated
+        if not (stated and floated and (now_kpa := report.state.picture.snapshot.suction_kpa)):
+            return None
+        return max(min(floated.target_kpa, self._mean("suction", now_kpa)), stated.target_kpa)
+
+    def _at_usual_head(
+        self, report: Report, power_kw: float, heat_kw: float
+    ) -> tuple[float, float]:
+        """How much more the compressors would draw at the PLC's own head, and how much the fans."""
+        seen, name = report.state.picture.snapshot, self._model.refrigerant
+        rating = self._model.machines[0].rating or self._assumed
+        if not (rating and seen.discharge_kpa) or seen.wet_bulb_c is None:
+            return 0.0, 0.0
+        now_c = saturation_c(name, seen.discharge_kpa)
+        if (usual_c := self.usual_head.head_c(seen.wet_bulb_c, heat_kw, now_c)) is None:
+            return 0.0, 0.0
+        now, usual = (rating.at(None, saturation_kpa(name, c)).power for c in (now_c, usual_c))
+        now_kw, usual_kw = (
+            self._fans.power_kw(heat_kw, c - seen.wet_bulb_c) for c in (now_c, usual_c)
+        )
+        return power_kw * (usual / now - 1), usual_kw - now_kw
 
     def _saved_by_the_split_kw(
         self, report: Report, order: tuple[int, ...], shares: list[Share]

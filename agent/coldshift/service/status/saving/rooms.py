@@ -7,13 +7,12 @@ from coldshift_config.refrigerants import saturation_c
 from coldshift_config.schema.plant import Plant
 from coldshift_config.schema.upkeep import COILS_IN_USE, LEAK_PER_K, LEAST_APPROACH_K
 
-BUSY_SHARE = 0.6  # of all the machines' cooling, at which the condenser's fans run flat out
-
 
 class Upkeep(NamedTuple):
     fans_kw: float = 0.0  # the evaporators'
     usual_fans_kw: float = 0.0  # for the same cooling, at `usual` and at the suction target
     leak_kw: float = 0.0  # beyond the usual
+    lift_fans_kw: float = 0.0  # what a floated target adds to the usual fans
 
 
 class RoomCosts:
@@ -21,10 +20,16 @@ class RoomCosts:
         self._plant = plant
         self._air_c = [room.usual_c for room in plant.rooms]  # as last believed
 
-    def at(self, snapshot: Snapshot, cooling_kw: float, load_kw: float) -> Upkeep:
+    def at(
+        self,
+        snapshot: Snapshot,
+        cooling_kw: float,
+        load_kw: float,
+        floated_kpa: float | None = None,
+    ) -> Upkeep:
         """A coil's cooling goes by how far the air stands above the boiling refrigerant."""
         rooms = self._plant.rooms
-        fans_kw = usual_fans_kw = below_k = 0.0
+        fans_kw = usual_fans_kw = lift_fans_kw = below_k = 0.0
         coils_pct = snapshot.coils_pct or (None,) * len(rooms)
         for index, room in enumerate(rooms):
             if (now_c := snapshot.temperatures_c[index]) is not None:
@@ -38,9 +43,12 @@ class RoomCosts:
                     pct = 100 * COILS_IN_USE * (cooling_kw / load_kw if load_kw else 0.0) / yields
                 in_use = min(max(pct / 100, 0.0), 1.0)
                 usual = in_use * yields
+                if floated_kpa:
+                    more = 1 / self._yield(room.usual_c, room.usual_c, floated_kpa) - 1
+                    lift_fans_kw += (room.fans_kw or 0.0) * usual * more
             fans_kw += (room.fans_kw or 0.0) * in_use
             usual_fans_kw += (room.fans_kw or 0.0) * usual
-        return Upkeep(fans_kw, usual_fans_kw, LEAK_PER_K * load_kw * below_k)
+        return Upkeep(fans_kw, usual_fans_kw, LEAK_PER_K * load_kw * below_k, lift_fans_kw)
 
     def _yield(self, air_c: float, usual_c: float, suction_kpa: float | None) -> float:
         if not (suction := self._plant.suction):
@@ -55,7 +63,8 @@ class RoomCosts:
         return now_k / usual_k
 
 
-def condenser_fans_kw(plant: Plant, load_kw: float) -> float:
-    """Shifting moves the heat and does not lessen it, so both sides are charged alike."""
-    busy_kw = BUSY_SHARE * sum(each.curve[-1][0] for each in plant.compressors)
-    return (plant.condenser.fans_kw or 0.0) * min(load_kw / busy_kw, 1.0)
+def approach_k(plant: Plant, seen: Snapshot) -> float | None:
+    """Of the condensing refrigerant to the wet bulb."""
+    if not seen.discharge_kpa or seen.wet_bulb_c is None:
+        return None
+    return saturation_c(plant.site.refrigerant, seen.discharge_kpa) - seen.wet_bulb_c
