@@ -1,10 +1,11 @@
 """What a live run would deliver. `coldshift.closed_loop` works it out on the simulator."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
 from coldshift.arrays import Floats
+from coldshift_config.display import Measure
 from coldshift_config.durations import YEAR_H
 
 WORTH_PCT = 1.0  # a smaller saving would not repay the work, and no meter would show it
@@ -34,7 +35,7 @@ class Measures:
         alone = [(f"{_LABELS[name]} alone", pct) for name, pct in self.alone_pct.items()]
         return [*alone, ("Together, in the best order", together_pct)]
 
-    def remarks(self, pressure: Callable[[float], str]) -> Iterator[str]:
+    def remarks(self, pressure: Measure) -> Iterator[str]:
         if self.fixed_head:
             pct, kpa = self.fixed_head
             yield (

@@ -47,16 +47,15 @@ def head_worth(
     power_kw, heat_kw = power_kw[known], (load_kw + power_kw)[known]
     suction_kpa = plant.suction.target_kpa if plant.suction else limits.floor_kpa / 3
     rated_kpa = nominal_kpa(plant) or (suction_kpa, float(np.median(discharge_kpa[known])))
-    cooling, power = np.array(
-        [pressure_factors(name, rated_kpa, rated_kpa[0], kpa) for kpa in grid_kpa]
-    ).T
+    # The little cooling that a lower head adds mostly unloads the trim machine, and is left out.
+    power = [pressure_factors(name, rated_kpa, rated_kpa[0], kpa)[1] for kpa in grid_kpa]
     # The condenser can do at least what it was seen to do.
     least_k = np.clip(today_c - wet_bulb_c, 0.0, fans.least_k_per_kw * heat_kw)
 
     def drawn(head_c: Floats) -> tuple[Floats, float]:
         duty = least_k / np.maximum(head_c - wet_bulb_c, np.maximum(least_k, 0.1))
         fans_kw = fans.most_kw * float(np.mean(duty**FAN_EXPONENT))
-        return np.interp(head_c, _GRID_C, power / cooling), fans_kw
+        return np.interp(head_c, _GRID_C, power), fans_kw
 
     today_per_kw, today_fans_kw = drawn(today_c)
 

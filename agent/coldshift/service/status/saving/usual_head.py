@@ -12,6 +12,7 @@ from coldshift_config.refrigerants import saturation_c
 
 SETTLING_S = QUARTER_S  # after a hand-back
 KNOWN_S = QUARTER_S
+NEAR = 0.95
 BAND_K = 2.0  # of wet bulb
 
 
@@ -40,8 +41,11 @@ class UsualHead:
         self._seen_s = seen.time_s
         if report.mode is Mode.CONTROL:
             self._commanded_s = seen.time_s
-        # A defrost may raise the head, and with no machine running it sinks.
-        unusual = seen.hold or any(seen.defrosting) or not heat_kw
+        # With no machine running the head sinks, and a defrost may hold it up at its own floor.
+        unusual = not heat_kw
+        if (limits := self._model.head) and (seen.hold or any(seen.defrosting)):
+            raised_kpa = limits.defrost_floor_kpa
+            unusual |= limits.floor_kpa < raised_kpa > NEAR * (seen.discharge_kpa or 0.0)
         if unusual or seen.time_s - self._commanded_s < SETTLING_S or elapsed_s <= 0:
             return
         if seen.discharge_kpa and seen.wet_bulb_c is not None:
