@@ -25,7 +25,11 @@ ROOMS = room_status(
     wet_bulb_c=20,
 )
 NEWER = {key: ROOMS[key] for key in ("rooms", "shifting", "discharge_kpa", "wet_bulb_c")}
-RARER = SHADOW | NEWER | {"site_kw": 800.0, "tariff": TARIFF, "plan": {"active": True}}
+FLOATING = {
+    "floating_suction": {"target_kpa": 320.0, "neediest_room": HOSTILE},
+    "floating_head": {"setpoint_kpa": 900.0},
+}
+RARER = SHADOW | NEWER | FLOATING | {"site_kw": 800.0, "tariff": TARIFF, "plan": {"active": True}}
 
 
 def text_of(status):
