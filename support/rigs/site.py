@@ -38,7 +38,7 @@ class Site:
         self.load_kw = load_kw
         self.sim = SimulatedPlant(self.plant, lambda _: self.load_kw)
         if not clears_in_control:
-            self.sim._plc.watch = lambda now_s: None
+            self.sim._plc.watch = lambda now_s, enabled: None
         self.clock = SimulatedClock(self.sim, math.inf, 0.0)
         self.log = []  # every write that was sent: when, where and what
         self.refused = set()  # the points that take no write

@@ -18,7 +18,7 @@ MODEL = Model(make_plant(store={"loss": "0 %/h"}, points={"temperature": SENSORS
 
 def after(past, load_kw, *temperatures_c, cooling_kw=0.0):
     snapshot = Snapshot(0.0, 0.0, (), load_kw, temperatures_c)
-    fleet = SimpleNamespace(cooling_kw=cooling_kw)
+    fleet = SimpleNamespace(cooling_kw=cooling_kw, told_kw=cooling_kw)
     return estimate(MODEL, past, snapshot, fleet, 10.0, by_suction=False)
 
 

@@ -271,6 +271,7 @@ def test_the_planner_hears_of_each_cycle_and_its_target_reaches_the_step():
     world, heard = World(), []
     planning = SimpleNamespace(
         target=lambda utc_s: ("target for", utc_s),
+        pilot=SimpleNamespace(peak_kw=lambda utc_s: 500.0),
         observe=lambda snapshot, state, kwh, blind: heard.append((snapshot, state, kwh, blind)),
         alarms=lambda acting: [Alarm("plan", "none")] * acting,
     )
