@@ -69,6 +69,15 @@ def test_min_off_and_min_run_count_from_the_feedback_and_not_from_the_command():
     assert followed(starting, True) == record(RUNNING, 0, MIN_RUN, [0])
 
 
+def test_a_machine_that_seems_to_run_against_our_command_stays_told_to_stop():
+    assert followed(record(OFF), True, run=False) == record(STOPPING, 0, MIN_OFF, [0])
+    assert followed(record(OFF), True).phase is RUNNING  # pulses hold no command
+    assert followed(record(OFF), True, THEIRS, run=False).phase is RUNNING
+    assert followed(record(OFF), True, available=False, run=False).phase is RUNNING
+    assert followed(record(OFF, usable=False), True, run=False).phase is RUNNING
+    assert followed(record(STARTING), True, run=False).phase is RUNNING
+
+
 def test_a_rest_ends_on_time():
     assert followed(record(RESTING, left=0.1), False).phase is RESTING
     assert followed(record(RESTING, left=0), False).phase is OFF

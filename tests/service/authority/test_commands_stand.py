@@ -144,3 +144,23 @@ async def test_a_wild_anti_recycle_reading_leaves_no_trace(cycles, restart):
         site.restart()
     site.load_kw = 4000
     await site.until(lambda: site.moves == ["C2 starts"], "2 min")
+
+
+@paces
+@pytest.mark.parametrize("polls", [2, 4])
+async def test_a_false_running_starts_no_machine(pace, polls):
+    site = Site(2000, tables_for(pace))
+    await site.take_over()
+    await site.cycle(3)
+    await site.misread(polls, {PointId("running", "C2"): True})
+    await site.cycle(30)
+    assert True not in site.written("run", "C2")
+    assert (site.moves, site.held, site.raised) == ([], True, set())
+
+
+async def test_a_running_that_stays_on_against_its_command_is_an_alarm():
+    site = Site(2000, tables_for("usual"))
+    await site.take_over()
+    site.sim.override_sensor(PointId("running", "C2"), True)
+    await site.until(lambda: "no_stop" in site.alarms, "5 min")
+    assert (site.moves, site.held) == ([], True)

@@ -74,7 +74,7 @@ RUNBOOK: dict[AlarmKind, RunbookEntry] = {
         "Check the starter and the panel's interlocks. Switch `enable` off and on for another try.",
     ),
     "no_stop": RunbookEntry(
-        "A machine did not stop in time.",
+        "A machine did not stop in time, or runs with its `run` off.",
         "Keeps the stop, and counts its cooling.",
         "Stop the machine at its panel. Check the starter and the `running` signal.",
     ),

@@ -106,6 +106,7 @@ def follow(
 ) -> MachineRecord:
     """The record, corrected by what the panel reports. `sound` is supervision's verdict."""
     usable = sound and seen.available is True and seen.running is not None
+    ours_throughout = mastery is OURS and usable and record.usable
     if usable is not record.usable:
         record = record._replace(usable=usable)
     if seen.running is None or (
@@ -114,8 +115,12 @@ def follow(
         return record
     if record.phase is not RUNNING if seen.running else not record.still:
         event = MachineEvent.SEEN_RUNNING if seen.running else MachineEvent.SEEN_STOPPED
+        # If this `running` is false, to match it would really start the motor. So the stop stands.
+        unasked = ours_throughout and record.still and seen.run is False
         record = after(machine, record, event, now_s)
-        if _lapses(machine, record, seen, now_s, mastery, sound):
+        if unasked:
+            record = after(machine, record, MachineEvent.TOLD_TO_STOP, now_s)
+        elif _lapses(machine, record, seen, now_s, mastery, sound):
             record = after(machine, record, MachineEvent.COMMAND_LAPSED, now_s)
     if seen.wait_s is not None and record.still:
         record = _with_panels_wait(machine, record, seen.wait_s, now_s)
