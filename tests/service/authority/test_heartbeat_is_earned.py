@@ -192,7 +192,7 @@ async def test_the_alarm_point_is_on_while_a_person_is_needed():
 
 
 async def test_precool_stays_while_in_control_cannot_be_cleared():
-    site = await holding(2500)
+    site = await holding(2500, clears_in_control=False)
     site.refused.add(PointId("in_control"))
     site.sim.enable = False
     await site.cycle(3)
@@ -216,3 +216,14 @@ async def test_each_hand_back_keeps_it_out_for_longer_until_enable_is_cycled():
     await site.misread(2, {PointId("enable"): False})
     await site.take_over()
     assert await out_for_s() == waits_s[0]
+
+
+async def test_slides_that_do_not_unload_at_low_suction_get_little_patience():
+    site = Site(4500, control=FIXED)
+    await site.take_over()
+    await site.cycle(6)
+    site.sim.ignore_commands(True)
+    site.load_kw = 500
+    site.sim.override_sensor(SUCTION, site.plant.suction.low_kpa - 1)
+    assert await site.hand_back("6 min") <= 3 * site.plant.compressors[0].slide_travel_s
+    assert "stuck" in site.alarms

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from coldshift.control.model.plant import SHORTEST_WATCHDOG_S, WATCHDOG_PERIODS, Machine, Model
 from coldshift.control.model.signals import Feedback
+from coldshift.control.observe.machines.states import STOPPING
 from coldshift.control.observe.machines.supervision import DISOBEDIENT
 from coldshift.control.observe.picture import Picture
 
@@ -54,10 +55,12 @@ def grave_trouble(model: Model, picture: Picture, *, holding: bool) -> Trouble |
 
 def _is_starved(model: Model, picture: Picture) -> bool:
     """A machine that disobeys may be the first sign of a PLC that acts on nothing."""
-    limits, suction_kpa = model.suction, picture.snapshot.suction_kpa
-    no_stop = any(health.fault == "no_stop" for health in picture.fleet.health)
-    return (
-        no_stop and limits is not None and suction_kpa is not None and suction_kpa <= limits.low_kpa
+    fleet, now_s = picture.fleet, picture.snapshot.time_s
+    # At low suction the panels would cut out before a stop had timed out.
+    return model.is_low(picture.snapshot.suction_kpa) and any(
+        health.fault == "no_stop"
+        or (record.phase is STOPPING and now_s - record.since_s > machine.longest_lag_s)
+        for machine, record, health in zip(model.machines, fleet.records, fleet.health, strict=True)
     )
 
 

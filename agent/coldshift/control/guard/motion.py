@@ -5,12 +5,7 @@ from coldshift.control.guard.steps import keep_to_steps
 from coldshift.control.guard.suction import CUT_SHORT
 from coldshift.control.model.reasons import Alarm, Reason
 from coldshift.control.model.signals import STOP, Command
-from coldshift.control.observe.machines.states import (
-    RUNNING,
-    STARTING,
-    UNLOADING,
-    MachineEvent,
-)
+from coldshift.control.observe.machines.states import RUNNING, STARTING, UNLOADING, MachineEvent
 from coldshift.control.observe.machines.supervision import FAULT_TEXT
 from coldshift.control.observe.machines.timers import MachineRecord, after, matching, told
 
@@ -44,11 +39,7 @@ def move(draft: Draft) -> tuple[tuple[Command, ...], tuple[MachineRecord, ...]]:
 def _leave_alone(draft: Draft, index: int) -> tuple[Command, MachineRecord]:
     """A machine that is not usable is never started or loaded. A stuck one may be stopped."""
     view, machine = draft.view, draft.model.machines[index]
-    seen, record, fault = (
-        view.feedback[index],
-        view.records[index],
-        view.health[index].fault,
-    )
+    seen, record, fault = view.feedback[index], view.records[index], view.health[index].fault
     command = matching(machine, record, seen, view.last[index])
     if not machine.in_service:
         draft.reasons[index] = OUT_OF_SERVICE
@@ -69,12 +60,10 @@ def _leave_alone(draft: Draft, index: int) -> tuple[Command, MachineRecord]:
 
 
 def _can_spare(draft: Draft, record: MachineRecord, cooling_kw: float) -> bool:
-    view, limits = draft.view, draft.model.suction
-    suction_kpa = view.snapshot.suction_kpa
-    low = limits is not None and suction_kpa is not None and suction_kpa <= limits.low_kpa
+    view = draft.view
     if draft.forced_stop is not None:  # one stop may be enough
         return False
-    if low and all(map(draft.is_unloaded, view.order)):
+    if draft.model.is_low(view.snapshot.suction_kpa) and all(map(draft.is_unloaded, view.order)):
         return True
     spare_kw = sum(
         draft.model.machines[index].curve.most_kw

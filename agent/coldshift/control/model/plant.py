@@ -191,6 +191,10 @@ class Model:
             curve_assumed=compressor.curve_assumed,
         )
 
+    def is_low(self, suction_kpa: float | None) -> bool:
+        limits = self.suction
+        return limits is not None and suction_kpa is not None and suction_kpa <= limits.low_kpa
+
     @property
     def curves_in_service(self) -> list[Curve]:
         return [self.machines[index].curve for index in self.order]

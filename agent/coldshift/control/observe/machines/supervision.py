@@ -21,6 +21,7 @@ OUT_OF_USE: tuple[MachineFault, ...] = ("tripped", "no_start", "no_stop", "stuck
 DISOBEDIENT: tuple[MachineFault, ...] = ("no_start", "no_stop", "stuck", "dropped")
 ASTRAY_PCT = 15.0  # a slide this far from its setpoint must be moving
 MOVED_PCT = 2.0
+LOW_SUCTION_HASTE = 3  # the panels cut out soon after, so a slide that stays loaded gets less time
 COMMON_CAUSE_S = 600.0
 
 
@@ -76,7 +77,10 @@ def examine(
     else:
         if seen.running and record.phase is RUNNING and record.usable and not seen.limited:
             astray = _astray(past.astray, told, seen, now_s)
-        fault = _overdue(machine, record, seen, astray, now_s)
+        stuck = astray and now_s - astray[0] > _patience_s(
+            model, machine, told, astray[1], snapshot
+        )
+        fault = "stuck" if stuck else _overdue(machine, record, seen, now_s)
         fault = fault or _lasting(machine, past, seen, snapshot, commanding)
     if fault is None and astray is None:
         return WELL
@@ -93,15 +97,16 @@ def _astray(
     return past
 
 
+def _patience_s(
+    model: Model, machine: Machine, told: Command, slide_pct: float, snapshot: Snapshot
+) -> float:
+    pressing = slide_pct > told.slide_pct and model.is_low(snapshot.suction_kpa)
+    return machine.patience_s / (LOW_SUCTION_HASTE if pressing else 1)
+
+
 def _overdue(
-    machine: Machine,
-    record: MachineRecord,
-    seen: Feedback,
-    astray: tuple[float, float] | None,
-    now_s: float,
+    machine: Machine, record: MachineRecord, seen: Feedback, now_s: float
 ) -> MachineFault | None:
-    if astray and now_s - astray[0] > machine.patience_s:
-        return "stuck"
     if now_s - record.since_s > machine.start_timeout_s:
         if record.phase is STARTING and not seen.running:
             return "no_start"
