@@ -104,7 +104,7 @@ def from_saved(model: Model, saved: Mapping[str, Any], clock: Clock) -> State:
             Command(True, slide_pct, machine.cooling_at(slide_pct)) if record.on else STOP
         )
         heard_s = unseen_since_s - (float(entry.get("unheard_age_s", 0.0)) if entry else 0.0)
-        health.append(_health(entry, then_s)._replace(unheard_since_s=heard_s))
+        health.append(_health(machine, entry, then_s)._replace(unheard_since_s=heard_s))
         run_s.append(float(entry["run_s"]) if entry else 0.0)
 
     state = fresh_state(now_s, records, commands)
@@ -159,8 +159,9 @@ def _record(machine: Machine, entry: Mapping[str, Any], then_s: float) -> Machin
     return record._replace(phase=phase, free_s=min(max(record.free_s, free_s), free_s + HOUR_S))
 
 
-def _health(entry: Mapping[str, Any] | None, then_s: float) -> MachineHealth:
-    if not entry or entry["fault"] not in get_args(MachineFault):
+def _health(machine: Machine, entry: Mapping[str, Any] | None, then_s: float) -> MachineHealth:
+    """A machine that is out of service is not examined, so nothing would clear its fault."""
+    if not (entry and machine.in_service) or entry["fault"] not in get_args(MachineFault):
         return WELL
     return MachineHealth(entry["fault"], then_s - entry["fault_age_s"])
 

@@ -74,10 +74,11 @@ def findings_from_saved(model: Model, saved: Mapping[str, Any], now_s: float) ->
 
     by_room = saved.get("room_spells", {})
     rooms = tuple(RoomSpells(*spells(by_room.get(room.name, []))) for room in model.rooms)
+    stills = tuple(still(room.sensor.name) for room in model.rooms)
+    if not model.holds_suction:  # no reading would ever clear what was wrong with it
+        return Findings(stillness=Stillness(stills), outcomes=Outcomes(rooms))
     high, neglected, starved = spells(saved.get("suction_spells", [Spell()] * 3))
     return Findings(
-        stillness=Stillness(
-            tuple(still(room.sensor.name) for room in model.rooms), still(model.suction_sensor.name)
-        ),
+        stillness=Stillness(stills, still(model.suction_sensor.name)),
         outcomes=Outcomes(rooms, high, neglected, starved),
     )
