@@ -56,6 +56,13 @@ def test_it_stays_down_where_fans_would_cost_more():
     assert (line.decision.suction_kpa, line.state.lift.why) == (STATED, FANS)
 
 
+def test_it_floats_over_machines_that_have_only_one_step():
+    plant = floating_plant(machine={"steps": ["100 %"]}, control={"period": "30 s"})
+    line = Timeline(plant, "fixed", rested=False, running={"C1": 100, "C2": 100})
+    line.set(load_kw=4560, suction_psig=30, temperature_c=rooms_at(2, 3, 7))
+    assert kpa(30) - 0.1 <= line.at("2 min").decision.suction_kpa < kpa(35)
+
+
 def test_a_head_that_reads_below_a_vacuum_is_passed_over():
     assert steady(discharge_psig=-15).at("15 min").decision.suction_kpa > kpa(30.1)
 

@@ -184,9 +184,10 @@ def _gain_kw(model: Model, view: Situation, boiling_c: float) -> float:
         head_kpa = saturation_kpa(name, boiling_c + USUAL_LIFT_K)
     cooling, power = pressure_factors(name, (now_kpa, head_kpa), raised_kpa, head_kpa)
     curve, trim_kw = running[-1]
-    slope = (curve.powers_kw[-1] - curve.powers_kw[0]) / (curve.most_kw - curve.least_kw)
     # A machine that goes on and off at full load spares its idle power too.
-    spared = curve.best_kw_per_kw if trim_kw >= curve.most_kw else slope
+    spared = curve.best_kw_per_kw
+    if max(trim_kw, curve.least_kw) < curve.most_kw:
+        spared = (curve.powers_kw[-1] - curve.powers_kw[0]) / (curve.most_kw - curve.least_kw)
     by_curves_kw = sum(each.power_kw(kw) for each, kw in running)
     gain_kw = (cooling - 1) * spared * sum(kw for _, kw in running) - (power - 1) * by_curves_kw
     measured_kw = [seen.power_kw for seen in view.feedback if seen.running]
