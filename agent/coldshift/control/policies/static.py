@@ -194,8 +194,10 @@ def _swap_delay_s(
     new_kw, old_kw = (
         model.power_kw(method.share(model, each, load_kw)) for each in (lineup, present)
     )
-    share = 1 - new_kw / old_kw if old_kw else 0.0
-    if share <= 0:
+    share = 1 - new_kw / old_kw if old_kw else -1.0
+    if math.isclose(new_kw, old_kw):  # like machines, taking their turns
+        return model.stage_delay_s
+    if share < 0:
         return math.inf
     return min(
         max(SWAP_COST / share * model.min_run_s, model.stage_delay_s), model.dead_band_fade_s
