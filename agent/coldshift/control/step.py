@@ -25,6 +25,7 @@ from coldshift.control.observe.situation import situation
 from coldshift.control.policies.choice import PolicyMemory, precools, propose
 from coldshift.control.policies.floating.pressures import with_pressures
 from coldshift.control.policies.floating.suction import Lift
+from coldshift.control.policies.verdicts import Verdicts
 from coldshift_config.schema.plant import Suction
 
 WATCHED = Reason("is under the plant's own control")
@@ -56,62 +57,63 @@ class State(NamedTuple):
 
 
 def step(model: Model, state: State, snapshot: Snapshot) -> tuple[State, Decision]:
-    tenure, memory = state.tenure, state.memory
-    mastery = tenure.mastery(model, snapshot)
-    asked = Requests(precools(model, memory), state.setpoints_c, state.head_kpa, state.floated)
-    picture = observe(model, state.picture, snapshot, mastery, asked)
-    if model.supervised:
-        tenure = judge(model, tenure, picture, mastery)
+    mastery = state.tenure.mastery(model, snapshot)
+    picture = observe(model, state.picture, snapshot, mastery, _asked(model, state))
+
+    tenure = judge(model, state.tenure, picture, mastery) if model.supervised else state.tenure
     if tenure.authority is not COMMANDING:
         return _standing_still(model, state, picture, tenure, holding=mastery is not THEIRS)
 
     view = situation(model, picture, state.aims_kw, state.floated)
-    proposal, memory = propose(model, view, picture.history, memory)
-    lift = state.lift
-    if model.floats:
-        elapsed_s = view.now_s - state.time_s
-        proposal, lift = with_pressures(model, view, proposal, lift, state.head_kpa, elapsed_s)
+    proposal, memory = propose(model, view, picture.history, state.memory)
+    proposal, lift = with_pressures(model, view, proposal, state.lift, state.head_kpa, state.time_s)
+
     decision, records, watch = guard(model, view, proposal, state.watch, state.setpoints_c)
 
-    _, fleet, found, history, findings = picture
-    picture = Picture(
-        view.snapshot, fleet.commanded(records, decision.commands), found, history, findings
-    )
-    if findings.alarms:
-        decision = decision._replace(alarms=(*findings.alarms, *decision.alarms))
-    floated = None
-    if decision.suction_kpa and model.suction:
-        floated = model.suction.model_copy(update={"stated_target_kpa": decision.suction_kpa})
-    standing = decision.setpoints_c, decision.head_kpa, floated, lift
-    return State(picture, tenure, tuple(proposal.cooling_kw), memory, watch, *standing), decision
+    if alarms := picture.findings.alarms:
+        decision = decision._replace(alarms=(*alarms, *decision.alarms))
+    return State(
+        picture=picture._replace(fleet=picture.fleet.commanded(records, decision.commands)),
+        tenure=tenure,
+        aims_kw=tuple(proposal.cooling_kw),
+        memory=memory,
+        watch=watch,
+        setpoints_c=decision.setpoints_c,
+        head_kpa=decision.head_kpa,
+        floated=_floated(model, decision.suction_kpa),
+        lift=lift,
+    ), decision
+
+
+def _asked(model: Model, state: State) -> Requests:
+    return Requests(precools(model, state.memory), state.setpoints_c, state.head_kpa, state.floated)
+
+
+def _floated(model: Model, target_kpa: float | None) -> Suction | None:
+    if not (target_kpa and model.suction):
+        return None
+    return model.suction.model_copy(update={"stated_target_kpa": target_kpa})
 
 
 def _standing_still(
     model: Model, state: State, picture: Picture, tenure: Tenure, *, holding: bool
 ) -> tuple[State, Decision]:
     """The commands that change nothing. A take-over asks for nothing, and a resumption no more."""
-    commands, precool = picture.fleet.commands, holding and picture.snapshot.handshake.precool
-    reasons = (LEFT if tenure.has_plant else WATCHED,) * len(commands)
-    setpoints_c = (holding and state.setpoints_c) or usual_setpoints(model)
-    memory = (
-        PolicyMemory(verdicts=state.memory.verdicts)
-        if picture.snapshot.handshake.enabled
-        else PolicyMemory()
+    snapshot, commands = picture.snapshot, picture.fleet.commands
+    # The operator's switch gives shifting another try.
+    verdicts = state.memory.verdicts if snapshot.handshake.enabled else Verdicts()
+    if not holding:  # all else that the policies knew has lapsed
+        aims_kw = tuple(command.cooling_kw for command in commands)
+        state = State(picture, tenure, aims_kw, PolicyMemory(verdicts=verdicts))
+    decision = Decision(
+        commands=commands,
+        reasons=(LEFT if tenure.has_plant else WATCHED,) * len(commands),
+        precool=holding and snapshot.handshake.precool,
+        alarms=(*picture.findings.alarms, *verdicts.alarms(model)),
+        setpoints_c=state.setpoints_c or usual_setpoints(model),
+        head_kpa=safe_head_kpa(model, snapshot, state.head_kpa or snapshot.discharge_kpa),
     )
-    alarms = (*picture.findings.alarms, *memory.verdicts.alarms(model))
-    head_kpa = safe_head_kpa(
-        model, picture.snapshot, (holding and state.head_kpa) or picture.snapshot.discharge_kpa
-    )
-    decision = Decision(commands, reasons, precool, alarms, setpoints_c, head_kpa=head_kpa)
-    if holding:
-        return state._replace(picture=picture, tenure=tenure, head_kpa=head_kpa), decision
-    return State(
-        picture,
-        tenure,
-        tuple(command.cooling_kw for command in commands),
-        memory,
-        head_kpa=head_kpa,
-    ), decision
+    return state._replace(picture=picture, tenure=tenure, head_kpa=decision.head_kpa), decision
 
 
 def fresh_state(time_s: float, records: list[MachineRecord], commands: list[Command]) -> State:

@@ -84,7 +84,7 @@ class Service:
             if self.kind == "live" and not self._planned:
                 self._planned = _learnt_in_shadow(self._journal.path.parent)
             self._planning = Planning(self.plant, rate, self._worker, self._planned)
-        self._ledger = SavingEstimate(self.plant, (saved or {}).get("saving"), shadow=shadow)
+        self._saving = SavingEstimate(self.plant, (saved or {}).get("saving"), shadow=shadow)
         self._agent = Agent(
             self.plant,
             self._io,
@@ -100,7 +100,7 @@ class Service:
 
     def _also_saved(self) -> Saved:
         planned = self._planning.saved() if self._planning else self._planned
-        return {"saving": self._ledger.saved(), "planning": planned}
+        return {"saving": self._saving.saved(), "planning": planned}
 
     async def _close(self) -> None:
         await self._io.close()
@@ -116,8 +116,8 @@ class Service:
 
     def _keep(self, report: Report, events: Sequence[Event]) -> None:
         status = status_of(self.plant, self._agent.model, self.kind, report)
-        self._ledger.count(report, status)
-        self.status = status | {"saving": self._ledger.summary(), "tariff": None, "plan": None}
+        self._saving.count(report, status)
+        self.status = status | {"saving": self._saving.summary(), "tariff": None, "plan": None}
         if self._plan_status:
             self.status |= self._plan_status.at(report.snapshot.utc_s)
         events, self._notes = [*self._notes, *events], []

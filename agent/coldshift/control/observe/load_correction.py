@@ -44,32 +44,35 @@ def estimate(
     if not model.meter_error:
         return _counted(model, past, snapshot.load_kw, fleet.cooling_kw, elapsed_s)
     if model.by_thermostats:
-        found, meter_kw = _by_rooms(model, past, snapshot, fleet.cooling_kw, elapsed_s), None
+        found = _by_rooms(model, past, snapshot, fleet.cooling_kw, elapsed_s)
+        metered = not model.holds_suction
     else:
         found = _by_store(model, past, snapshot, fleet.cooling_kw, elapsed_s)
-        meter_kw = found.nominal_kw or 0.0 if model.load_from == "meter" else None
-    if model.by_thermostats and not model.holds_suction:
-        meter_kw = found.nominal_kw or 0.0
-    pairs = zip(model.rooms, snapshot.temperatures_c, strict=False)
-    gaps_k = [(room.warm_c - c, c - room.cold_c) for room, c in pairs if c is not None]
-    to_warm_k, to_cold_k = map(min, zip(*gaps_k, strict=True)) if gaps_k else (math.inf, math.inf)
-    nears_warm, load_kw, demand = (
-        to_warm_k <= NEAR_WARM_K,
-        found.load_kw,
-        settled(fleet.told_kw, meter_kw),
-    )
-    call = at_once(demand)
+        metered = model.load_from == "meter"
+    meter_kw = (found.nominal_kw or 0.0) if metered else None
+    to_warm_k, to_cold_k = _nearest_limits_k(model, snapshot)
+    nears_warm, load_kw = to_warm_k <= NEAR_WARM_K, found.load_kw
     if by_suction:
         cold = found.store.stored_kwh > SHUT_BELOW_WARM_K * model.kwh_per_k
         demand = follow_suction(
-            model, limits, past.demand, fleet, meter_kw, snapshot.suction_kpa, elapsed_s,
-            nears_warm=nears_warm, coils_shut=cold and snapshot.hold,
+            model,
+            limits,
+            past.demand,
+            fleet,
+            meter_kw,
+            snapshot.suction_kpa,
+            elapsed_s,
+            nears_warm=nears_warm,
+            coils_shut=cold and snapshot.hold,
             noise=past.call.noise,
-        )  # fmt: skip
+        )
         call = weigh_call(
             model, limits, past.call, demand, fleet, snapshot.time_s, elapsed_s, nears_warm
         )
         load_kw = load_kw if model.by_thermostats else demand.kw
+    else:
+        demand = settled(fleet.told_kw, meter_kw)
+        call = at_once(demand)
     return found._replace(
         load_kw=load_kw,
         at_warm=to_warm_k <= 0,
@@ -77,6 +80,16 @@ def estimate(
         nears_warm=nears_warm,
         demand=demand,
         call=call,
+    )
+
+
+def _nearest_limits_k(model: Model, snapshot: Snapshot) -> tuple[float, float]:
+    """The least that any room has left to its `warm`, and to its `cold`."""
+    pairs = zip(model.rooms, snapshot.temperatures_c, strict=False)
+    read = [(room, c) for room, c in pairs if c is not None]
+    return (
+        min((room.warm_c - c for room, c in read), default=math.inf),
+        min((c - room.cold_c for room, c in read), default=math.inf),
     )
 
 
@@ -107,7 +120,9 @@ def _by_store(
     load_kw = nominal_kw or 0.0
     if metered or (limits and temperatures_c):
         load_kw = _by_store_kw(model, load_kw, store)
-    return Estimate(load_kw, nominal_kw, store, False, False, warm_gap_kwh, cold_gap_kwh)
+    return Estimate(
+        load_kw, nominal_kw, store, warm_gap_kwh=warm_gap_kwh, cold_gap_kwh=cold_gap_kwh
+    )
 
 
 def _by_rooms(

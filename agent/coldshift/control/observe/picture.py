@@ -61,11 +61,8 @@ def observe(
 def _examined(
     model: Model, past: Picture, raw: Snapshot, fleet: Fleet, mastery: Mastery, asked: Requests
 ) -> tuple[Snapshot, Findings]:
-    elapsed_s, before, habits = (
-        raw.time_s - past.snapshot.time_s,
-        past.findings,
-        past.findings.rooms,
-    )
+    elapsed_s = raw.time_s - past.snapshot.time_s
+    before, habits = past.findings, past.findings.rooms
     lost = [c is None for c in raw.temperatures_c]
     if model.by_thermostats:
         habits, raw = timed_defrosts(model, habits, raw, elapsed_s)
@@ -97,9 +94,16 @@ def _examined(
         *doubts,
         *alarms_of(model, fleet.health, trips, mastery is OURS),
     )
-    beats = listen(before.beats, raw.handshake, raw.time_s)
     return snapshot, Findings(
-        gauges, stillness, outcomes, trips, beats, tuple(doubted), alarms, habits, weather
+        gauges=gauges,
+        stillness=stillness,
+        outcomes=outcomes,
+        trips=trips,
+        beats=listen(before.beats, raw.handshake, raw.time_s),
+        doubted=tuple(doubted),
+        alarms=alarms,
+        rooms=habits,
+        weather=weather,
     )
 
 

@@ -39,22 +39,18 @@ def timed_defrosts(
 ) -> tuple[tuple[RoomHabit, ...], Snapshot]:
     """Also returns the snapshot without the readings of the rooms that defrost."""
     past = past or (RoomHabit(),) * len(model.rooms)
-    habits = tuple(
-        [
-            habit._replace(defrost_s=habit.defrost_s + (elapsed_s or model.period_s), defrost_c=c)
-            if on
-            else habit._replace(defrost_s=0.0, defrost_c=None)
-            if habit.defrost_s
-            else habit
-            for habit, on, c in zip(
-                past, raw.defrosting or (False,) * len(past), raw.temperatures_c, strict=True
-            )
-        ]
-    )
+    rows = zip(past, raw.defrosting or (False,) * len(past), raw.temperatures_c, strict=True)
+    habits = tuple([_timed(*row, elapsed_s or model.period_s) for row in rows])
     pairs = zip(habits, raw.temperatures_c, strict=True)
     return habits, raw._replace(
         temperatures_c=tuple([None if habit.defrosting else c for habit, c in pairs])
     )
+
+
+def _timed(past: RoomHabit, defrosts: bool, now_c: float | None, elapsed_s: float) -> RoomHabit:
+    if defrosts:
+        return past._replace(defrost_s=past.defrost_s + elapsed_s, defrost_c=now_c)
+    return past._replace(defrost_s=0.0, defrost_c=None) if past.defrost_s else past
 
 
 def learn(

@@ -55,10 +55,8 @@ def weigh_call(
     def toward(before: float, now: float, delays: float) -> float:
         return before + (now - before) * elapsed_s / (delays * delay_s + elapsed_s)
 
-    mean_kw, mean_error = (
-        toward(past.mean_kw, demand.kw, 1),
-        toward(past.mean_error, demand.error, 1 / 3),
-    )
+    mean_kw = toward(past.mean_kw, demand.kw, 1)
+    mean_error = toward(past.mean_error, demand.error, 1 / 3)
     slow_error = toward(past.slow_error, demand.error, 1)
     # The lesser of the swing now and its mean so far, so that one step is not taken for noise.
     noise = toward(
@@ -87,16 +85,16 @@ def weigh_call(
     by_meter = for_more and demand.excess_kw > 0
     urgent = by_meter or above > (1.0 if nears_warm else STAND_IN) * band
     return Call(
-        mean_kw,
-        mean_error,
-        steady_kw,
-        for_more,
-        urgent,
-        by_meter,
-        pressed_s,
-        slow_error,
-        noise,
-        noise_kw,
+        mean_kw=mean_kw,
+        mean_error=mean_error,
+        steady_kw=steady_kw,
+        for_more=for_more,
+        urgent=urgent,
+        by_meter=by_meter,
+        pressed_s=pressed_s,
+        slow_error=slow_error,
+        noise=noise,
+        noise_kw=noise_kw,
     )
 
 

@@ -103,15 +103,15 @@ def survey(
         elif seen.limited and cooling_kw < told_kw:
             uncommanded_kw += cooling_kw - told_kw
     return Fleet(
-        tuple(records),
-        health,
-        tuple(commands),
-        tuple(run_s),
-        heard,
-        feedback,
-        delivered_kw,
-        uncommanded_kw,
-        calibrations,
+        records=tuple(records),
+        health=health,
+        commands=tuple(commands),
+        run_s=tuple(run_s),
+        heard=heard,
+        feedback=feedback,
+        cooling_kw=delivered_kw,
+        uncommanded_kw=uncommanded_kw,
+        calibrations=calibrations,
     )
 
 

@@ -52,10 +52,8 @@ def believe(model: Model, past: Gauges, raw: Snapshot) -> tuple[Gauges, Snapshot
             model.suction_sensor, suction, suction_kpa, step_kpa, now_s
         )
 
-    rooms, temperatures_c = (
-        list(past.rooms or [Gauge()] * len(model.rooms)),
-        list(raw.temperatures_c),
-    )
+    rooms = list(past.rooms or [Gauge()] * len(model.rooms))
+    temperatures_c = list(raw.temperatures_c)
     for index, (room, reading_c) in enumerate(zip(model.rooms, raw.temperatures_c, strict=False)):
         if reading_c is not None and (why := _room_doubt(room, rooms[index], reading_c, now_s)):
             doubts.append(Alarm("point", f"cannot be used: {why}", room.sensor.name))

@@ -13,10 +13,12 @@ def with_pressures(
     proposal: Proposal,
     lift: Lift,
     head_kpa: float | None,
-    elapsed_s: float,
+    before_s: float,
 ) -> tuple[Proposal, Lift]:
-    """`head_kpa` is the setpoint that stands."""
-    elapsed_s = min(elapsed_s, model.silence_s)
+    """`head_kpa` is the setpoint that stands, and `before_s` the time of the last cycle."""
+    if not model.floats:
+        return proposal, lift
+    elapsed_s = min(view.now_s - before_s, model.silence_s)
     if (limits := model.suction) and limits.float_to_kpa and model.holds_suction:
         target_kpa, lift = float_suction(
             model, limits, limits.float_to_kpa, view, lift, elapsed_s, precooling=proposal.precool

@@ -4,12 +4,8 @@ import math
 
 from coldshift.control.policies.stages import Stage, trimming_kw
 from coldshift.control.policies.thermostats.cold_rooms import upkeep_kw
-from coldshift.control.policies.thermostats.cycle import (
-    StintEvent,
-)
-from coldshift.control.policies.thermostats.steering import (
-    Working,
-)
+from coldshift.control.policies.thermostats.cycle import StintEvent
+from coldshift.control.policies.thermostats.steering import Working
 from coldshift.control.policies.verdicts import Verdicts
 from coldshift_config.durations import HOUR_S
 
