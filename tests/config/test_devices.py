@@ -122,7 +122,7 @@ def test_files_are_found_from_the_plant_files_folder(tmp_path, monkeypatch):
     (tmp_path / "site/plant.toml").write_text(example_text("opcua"), encoding="utf-8")
     monkeypatch.chdir(tmp_path)
     device = load_plant(Path("site/plant.toml")).devices["plc"]
-    assert device.private_key == Path.cwd() / "site/pki/client.pem"
+    assert device.private_key == Path.cwd() / "site/pki/coldshift.key.pem"
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from coldshift.control.model.signals import Decision
 from coldshift_config.wiring.points import PointId
 from support.campaign.checker import Checker
 from support.campaign.taps import TappedPlant
@@ -30,7 +31,9 @@ class Master:
         for _ in range(seconds // 10):
             self.write("heartbeat", None, self.sim.time_s + 1)
             self.write("in_control", None, in_control)
-            self.checker.cycled(SimpleNamespace(alarms=alarms))
+            self.checker.cycled(
+                SimpleNamespace(alarms=alarms, decision=Decision((), (), False, ()))
+            )
             self.sim.advance(10)
             self.checker.look(unreachable, misled)
         return [rule for rule, *_ in self.checker.breaches]
