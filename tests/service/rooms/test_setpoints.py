@@ -85,9 +85,10 @@ async def test_a_defrost_flag_that_sticks_hides_no_warm_room_for_ever():
 async def test_an_operator_who_sets_a_room_colder_is_left_to_it():
     site = await charged()
     site.sim.rooms[ONE].setting_c = -3.0
-    await site.until(lambda: asked_c(site) == 2, "3 h")
-    await site.run("30 min")
-    assert (asked_c(site), site.held) == (2, True)
+    await site.until(lambda: site.sim.read(SENSOR) < COLD_C[ONE], "3 h")
+    for _ in range(30):
+        await site.run("1 min")
+        assert (asked_c(site), site.held) == (2, True)
 
 
 async def test_one_warm_room_is_an_alarm_and_forces_no_cooling_on_the_others():

@@ -64,12 +64,10 @@ def learn(
     """A room that an operator has set colder seems to swing wide, and so is left alone."""
     if now_c is None or setpoint_c is None:
         return past._replace(failed=failed)
-    # After a setpoint has risen, the room is rightly below it for a while.
-    settled_c = (
-        setpoint_c
-        if now_c >= setpoint_c
-        else min(past.settled_c, setpoint_c, math.inf if past.settled_c < math.inf else now_c)
-    )
+    # After a setpoint has risen, the room is rightly below it for a while, but not far past `cold`.
+    settled_c = setpoint_c
+    if room.cold_c - FIRST_SWING_K < now_c < setpoint_c:
+        settled_c = min(past.settled_c if past.settled_c < math.inf else now_c, setpoint_c)
     kept_k = past.swing_k * FORGETS_S / (FORGETS_S + elapsed_s)
     swing_k = max(settled_c - now_c, kept_k, LEAST_SWING_K)
     return RoomHabit(min(swing_k, room.warm_c - room.cold_c), settled_c, past.defrost_s, failed)
