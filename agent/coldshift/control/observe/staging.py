@@ -15,6 +15,7 @@ WARM_BAND = 0.2  # of that band, while a room nears `warm`
 SUDDEN, STAND_IN = 1.7, 2.0  # bands, for a start without delay and for one of a costlier machine
 STOP_SLACK = 0.05  # a machine stops if the others can do without it at this much higher suction
 NOISE_DELAYS = 10  # the time over which the swings are averaged
+PEAK_DELAYS = 2  # no reserve is kept beyond what was demanded over about this time
 NOISE_RESERVE = 4.0  # of cooling that a stop leaves in hand, for each share that suction swings by
 
 
@@ -29,6 +30,7 @@ class Call(NamedTuple):
     slow_error: float = 0.0
     noise: float = 0.0  # how far suction swings about its mean
     noise_kw: float = 0.0  # and the meter about its own, where no suction point can bear it out
+    peak_kw: float = 0.0  # the most that was demanded of late
 
 
 def start_band(limits: Suction) -> float:
@@ -63,6 +65,7 @@ def weigh_call(
         past.noise, min(abs(demand.error - slow_error), 2 * past.noise + 0.005), NOISE_DELAYS
     )
     reach_kw, band, steady_kw, noise_kw = fleet.reach_kw(model), math.inf, mean_kw, 0.0
+    peak_kw = max(demand.kw, toward(past.peak_kw, demand.kw, PEAK_DELAYS))
     if limits and model.holds_suction:
         band = start_band(limits)
         high = limits.high_kpa / limits.target_kpa - 1
@@ -70,7 +73,8 @@ def weigh_call(
         if not (runs_away or _has_given_all(model, fleet, reach_kw, now_s)):
             band = math.inf
         if model.load_filter_s or model.by_thermostats or model.load_from != "meter":
-            steady_kw *= (1 + slow_error + NOISE_RESERVE * noise) / (1 + STOP_SLACK)
+            reserved_kw = min(mean_kw * (1 + NOISE_RESERVE * noise), max(peak_kw, mean_kw))
+            steady_kw = (reserved_kw + mean_kw * slow_error) / (1 + STOP_SLACK)
     else:
         swing_kw = min(abs(demand.kw - mean_kw), 2 * past.noise_kw + 0.005 * reach_kw)
         noise_kw = toward(past.noise_kw, swing_kw, NOISE_DELAYS)
@@ -95,6 +99,7 @@ def weigh_call(
         slow_error=slow_error,
         noise=noise,
         noise_kw=noise_kw,
+        peak_kw=peak_kw,
     )
 
 

@@ -152,6 +152,8 @@ def _calmly(
             return lineup, None
         return present, None
     steady_kw = call.steady_kw - (view.whole_load_kw - view.load_kw)
+    if view.load_kw <= 0:  # a mean that dies away never gets there
+        steady_kw = 0.0
     lineup = method.choose(model, view, min(max(steady_kw, 0.0), reach_kw))
     if lineup == present:
         return present, None
