@@ -1,6 +1,9 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+from coldshift.cli.text.comparison import print_comparison
 from coldshift.closed_loop import Observed, expected, simulated_s, with_expected
 from coldshift.closed_loop.days import sample
 from coldshift.closed_loop.likeness import plants_like
@@ -8,6 +11,7 @@ from coldshift.closed_loop.loop import run
 from coldshift.closed_loop.wiring import wired
 from coldshift.study.compare import compare
 from coldshift.tariff.loading import load_rate
+from coldshift_config.display import Display
 from coldshift_simulators.saving import saving_against
 from support.made_up.comparisons import steps_of
 from support.made_up.plants import floating_plant, make_plant, make_room_plant
@@ -19,12 +23,13 @@ def steady(load_kw, hours):
 
 
 async def test_the_least_service_saves_what_the_real_agent_saves():
-    plant = make_room_plant(simulator={"noise": False})
+    """On the same points: a register that rounds the setpoints would move a stop by minutes."""
+    plant = wired(make_room_plant(simulator={"noise": False}))
     (day,) = sample(steady(3600, 3), Observed())
     real, _ = await run_closed_loop(plant, 3, day.load_kw)
-    local, ours = (run(wired(plant), day, commanded=each).sim for each in (False, True))
+    local, ours = (run(plant, day, commanded=each).sim for each in (False, True))
     assert real.saving > 0.03
-    assert saving_against(local, ours).saving == pytest.approx(real.saving, abs=0.02)
+    assert saving_against(local, ours).saving == pytest.approx(real.saving, abs=1e-4)
 
 
 def test_a_year_costs_no_more_than_a_week_and_its_days_span_the_loads():
@@ -99,3 +104,21 @@ def test_only_rooms_or_columns_get_an_expected_saving():
     assert with_expected(released, compare(released, steps)).summary()["expected"] is None
     comparison = with_expected(rooms, compare(rooms, steps))
     assert comparison.summary()["expected"]["policy"] == "shift"
+
+
+@pytest.mark.parametrize("policy", ["fixed", "optimal"])
+def test_the_files_own_policy_is_simulated(policy):
+    found = expected(make_room_plant(control={"policy": policy}), steady(3600, 1))
+    assert found.policy == policy
+    assert "shifting" not in found.measures.alone_pct
+    assert 'policy = "shift"' in found.measures.lacking["shifting"]
+
+
+def test_a_policy_that_gains_in_replay_is_named_first_of_all(capsys):
+    plant = make_room_plant(control={"policy": "fixed"})
+    comparison = with_expected(plant, compare(plant, steady(3600, 6)))
+    idle = replace(comparison.expected, saving_pct=0.0, order_pct=0.0)
+    print_comparison(replace(comparison, expected=idle), Display.of(plant.display_units))
+    said = " ".join(capsys.readouterr().out.split())
+    assert "Nothing to gain" not in said
+    assert said.index('write policy = "shift"') < said.index("worst_order")

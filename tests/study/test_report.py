@@ -12,6 +12,7 @@ from coldshift.cli.main import main
 from coldshift.closed_loop import with_expected
 from coldshift.readers.series import Steps
 from coldshift.study.compare import compare
+from coldshift.study.expected import Measures, Rival
 from coldshift.study.report import render_report
 from support.made_up.comparisons import steps_of
 from support.made_up.plants import TABLE_I, make_plant, make_room_plant, write_plant
@@ -118,7 +119,8 @@ def test_the_saving_the_bills_and_the_timeline(opened, tmp_path):
 
 def test_the_command_keeps_names_as_text_on_a_plant_with_no_store(opened, tmp_path):
     curves = dict(zip(HOSTILE, TABLE_I.values(), strict=True))
-    tariff = {**TARIFF, "name": HOSTILE[0]}
+    # Under a demand charge, shift would store nothing on this flat load: that sets a new peak.
+    tariff = {"energy": TARIFF["energy"], "name": HOSTILE[0]}
     plant = write_plant(tmp_path, curves, store=None, plant={"name": HOSTILE[1]}, tariff=tariff)
     load = tmp_path / "<img src=x>.csv"
     load.write_text("time,load_kw\n" + "".join(f"2024-01-01T0{h}:00,4000\n" for h in range(4)))
@@ -145,7 +147,7 @@ def with_rooms():
 
 
 def expecting(comparison, bills=(None, None), **figures):
-    found = replace(comparison.expected, **{"order_pct": 0.0} | figures)
+    found = replace(comparison.expected, **{"order_pct": 0.0, "rival": None} | figures)
     before, after = (replace(found.before, mean_kw=1000.0, yearly_bill=each) for each in bills)
     return replace(comparison, expected=replace(found, before=before, after=after))
 
@@ -171,6 +173,11 @@ def test_the_expected_saving_fits_a_phone_and_two_printed_pages(opened, tmp_path
     [
         ({"saving_pct": 0.4}, "Nothing to gain here"),
         ({"saving_pct": 5.0, "bills": (100.0, 101.0)}, "coldshift would raise the bill"),
+        ({"saving_pct": 0.4, "rival": Rival("optimal", 4.0, "energy")}, "optimal takes 4.0% off"),
+        (
+            {"saving_pct": 9.4, "measures": Measures({"head": 9.4}, {}, (9.0, 900.0))},
+            "Lower the head",
+        ),
         ({"saving_pct": 7.4, "order_pct": 7.0}, "That needs no coldshift"),
     ],
 )
@@ -179,6 +186,7 @@ def test_coldshift_is_not_recommended_where_it_adds_nothing(with_rooms, figures,
     said = words(plant, None, expecting(comparison, **figures))
     assert advice in said
     assert "Worth a" not in said
+    assert not ("Nothing to gain" in said and figures.keys() & {"rival", "measures"})
 
 
 def words(plant, steps, comparison=None):

@@ -10,13 +10,12 @@ from coldshift.arrays import Floats
 from coldshift.closed_loop.days import MINUTE_S, MOST_DAYS, Day, Observed, count_of, sample
 from coldshift.closed_loop.likeness import plants_like
 from coldshift.closed_loop.loop import Run, run
-from coldshift.closed_loop.measures import each_alone, head_of, lacking
+from coldshift.closed_loop.measures import as_simulated, each_alone, head_of, lacking
 from coldshift.closed_loop.wiring import wired
 from coldshift.readers.series import Steps
-from coldshift.study.comparison import ComparedMethods
-from coldshift.study.expected import Expected, Measures, Running
+from coldshift.study.comparison import BASELINE, TODAY, ComparedMethods
+from coldshift.study.expected import WORTH_PCT, Expected, Measures, Rival, Running
 from coldshift.study.replay import Progress
-from coldshift.study.tune.variants import with_control
 from coldshift.tariff.bill import MonthBill, bill
 from coldshift.tariff.rate import Rate
 from coldshift_config.durations import YEAR_H
@@ -51,7 +50,21 @@ def with_expected(
         return comparison
     rate = comparison.bills.rate if comparison.bills else None
     found = expected(plant, steps, Observed.of(ran, steps) if ran else None, progress, rate=rate)
-    return replace(comparison, expected=found)
+    return replace(comparison, expected=replace(found, rival=rival_of(comparison, found.policy)))
+
+
+def rival_of(comparison: ComparedMethods, policy: str) -> Rival | None:
+    """The other policy that gains most in replay, in energy or else on the bill, if clearly."""
+    others = [each for each in comparison.policies if each.name != policy]
+    rivals = [[Rival(each.name, 100 * comparison.saving_of(each), "energy") for each in others]]
+    if bills := comparison.bills:
+        against_today = comparison.split and comparison.split.against == TODAY
+        base = (comparison.todays_bill if against_today else None) or bills.methods[BASELINE]
+        if base.total > 0:
+            shares = {each.name: bills.methods[each.name].total / base.total for each in others}
+            rivals.append([Rival(name, 100 * (1 - s), "bill") for name, s in shares.items()])
+    clear = ([each for each in kind if each.saving_pct >= 2 * WORTH_PCT] for kind in rivals)
+    return max(next(filter(None, clear), []), key=lambda each: each.saving_pct, default=None)
 
 
 def expected(
@@ -65,11 +78,11 @@ def expected(
 ) -> Expected:
     """What `variant` would save against `plant` under its own sequencer, with fans.
 
-    The variant is by default the same file, shifting in the cheapest order if it can store.
+    The variant is by default the same file, under its own policy.
     """
     observed = observed or Observed()
     own = variant is None
-    variant = variant or (with_control(plant, policy="shift", order=None) if plant.store else plant)
+    variant = variant or as_simulated(plant)
     singles = each_alone(variant) if own else {}
     days = sample(steps, observed, DAYS_APART if len(singles) > 1 else MOST_DAYS)
     likes = list(zip(days, plants_like(wired(plant), steps, observed, days), strict=True))

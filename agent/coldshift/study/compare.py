@@ -51,6 +51,7 @@ def compare(
     `history` is what the steps were cut from.
     """
     ran = history if isinstance(history, PlantHistory) else None
+    order_stated = plant.control.order is not None
     plant, today = as_it_ran(plant, ran), today_of(ran, steps)
     model, loads_kw = Model(plant), steps.load_kw
     if not model.order:
@@ -99,7 +100,7 @@ def compare(
     elif extremes.best != model.order:  # the gain without timers is near, and costs no replay
         ordered_kw -= orders.mean_kw(model.order) - methods[1].mean_kw
     comparison = replace(comparison, split=_split(comparison, ordered_kw))
-    return replace(comparison, notes=tuple(notes_on(comparison, model)))
+    return replace(comparison, notes=tuple(notes_on(comparison, model, order_stated=order_stated)))
 
 
 def _split(comparison: ComparedMethods, ordered_kw: float) -> Split | None:

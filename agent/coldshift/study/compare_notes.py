@@ -10,11 +10,12 @@ from coldshift_config.durations import HOUR_S, WEEK_H
 WORTH_A_NOTE = 0.002  # of the load's cooling
 
 
-def notes_on(comparison: ComparedMethods, model: Model) -> Iterator[str]:
+def notes_on(comparison: ComparedMethods, model: Model, *, order_stated: bool) -> Iterator[str]:
     for why in dict.fromkeys(comparison.left_out.values()):
         names = [name for name, its in comparison.left_out.items() if its == why]
         yield f"{' and '.join(names)} {'are' if names[1:] else 'is'} left out: {why}"
     yield from _on_today(comparison)
+    yield from _on_the_order(comparison, stated=order_stated)
     yield from _on_the_plant(comparison, model)
     if comparison.steps.load_kw.any():
         yield from _on_the_load(comparison, model)
@@ -42,11 +43,14 @@ def _on_today(comparison: ComparedMethods) -> Iterator[str]:
                 f"{comparison.baseline.mean_kw:,.1f} kW. Only each machine's columns can show "
                 "whether the order or the curves make the difference, so savings are against fixed."
             )
+
+
+def _on_the_order(comparison: ComparedMethods, *, stated: bool) -> Iterator[str]:
     shift = comparison.methods.get("shift")
     if shift and shift.order and shift.order != comparison.baseline.order:
         yield (
-            f"shift is replayed with the most efficient machine first: {', '.join(shift.order)}. "
-            "Write that as the order before a live run."
+            f"shift is replayed with the most efficient machine first: {', '.join(shift.order)}."
+            + " Write that as the order before a live run." * stated
         )
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from coldshift.arrays import Floats
 from coldshift_config.display import Measure
@@ -59,6 +59,20 @@ class Measures:
         }
 
 
+class Rival(NamedTuple):
+    """A policy that was not simulated, but gains clearly in replay."""
+
+    policy: str
+    saving_pct: float
+    of: str  # "energy" or "bill"
+
+    def __str__(self) -> str:
+        return (
+            f"In replay, on ideal machines, {self.policy} takes {self.saving_pct:.1f}% off the "
+            f'{self.of}. To try it, write policy = "{self.policy}" under [control].'
+        )
+
+
 @dataclass(frozen=True)
 class Expected:
     """Savings are in percent of the compressors' and the fans' energy today."""
@@ -73,6 +87,7 @@ class Expected:
     after: Running
     notes: tuple[str, ...] = ()
     measures: Measures = field(default_factory=Measures)
+    rival: Rival | None = None
 
     def yearly_kwh(self, saving_pct: float) -> float:
         return saving_pct / 100 * self.before.mean_kw * YEAR_H
@@ -93,8 +108,13 @@ class Expected:
 
     @property
     def worthwhile(self) -> bool:
-        """Whether coldshift adds enough to a better order, which needs no coldshift."""
-        return self.saving_pct - self.order_pct >= WORTH_PCT and not self.raises_bill
+        """Whether coldshift adds enough to a better order and a fixed head, which need none."""
+        added_pct = self.saving_pct - self.order_pct - self.fixed_head_pct
+        return added_pct >= WORTH_PCT and not self.raises_bill
+
+    @property
+    def head_suffices(self) -> bool:
+        return not self.worthwhile and self.fixed_head_pct >= WORTH_PCT
 
     @property
     def order_suffices(self) -> bool:

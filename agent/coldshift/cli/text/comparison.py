@@ -1,4 +1,4 @@
-"""A comparison as text: power first, then any bills."""
+"""A comparison as text: what to expect, then power, then any bills."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -25,6 +25,10 @@ def load_line(steps: Steps, display: Display) -> str:
 
 def print_comparison(comparison: ComparedMethods, display: Display) -> None:
     say(f"{load_line(comparison.steps, display)}\n")
+    if found := comparison.expected:
+        for line in (" ".join(expected_lines(found)), "", *measure_lines(found, display)):
+            say(fill(line, WIDTH))
+        say("\nThe rest is replayed on ideal machines.\n")
     in_mwh = display.stored.symbol == "kWh"
     rows = [_row(method, comparison) for method in comparison.methods.values()]
     for row, method in zip(rows, comparison.methods.values(), strict=True):
@@ -42,12 +46,6 @@ def print_comparison(comparison: ComparedMethods, display: Display) -> None:
         _print_bills(bills, against)
         say()
         say(fill(_verdict_on_bills(bills, comparison.policies, against), WIDTH))
-    if comparison.expected:
-        say()
-        say(fill(" ".join(expected_lines(comparison.expected)), WIDTH))
-        say()
-        for line in measure_lines(comparison.expected, display):
-            say(fill(line, WIDTH))
 
 
 def print_notes(comparison: ComparedMethods) -> None:

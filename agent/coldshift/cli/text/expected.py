@@ -15,8 +15,14 @@ def expected_lines(found: Expected) -> Iterator[str]:
     )
     if found.order_suffices:
         yield f"Tighter staging in the PLC would give {found.order_pct:.1f}%, with no coldshift."
-    elif not found.worthwhile:
-        yield f"Nothing to gain here{': it would raise the bill' * found.raises_bill}."
+    if found.head_suffices:
+        yield f"A lower fixed head would give {found.fixed_head_pct:.1f}%, with no coldshift."
+    if not found.worthwhile:
+        if found.rival:
+            yield f"{found.policy} adds too little{' and raises the bill' * found.raises_bill}."
+            yield str(found.rival)
+        elif not (found.order_suffices or found.head_suffices):
+            yield f"Nothing to gain here{': it would raise the bill' * found.raises_bill}."
     yield from found.notes
 
 
