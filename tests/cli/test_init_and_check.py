@@ -109,3 +109,11 @@ def test_a_watched_room_is_shown_with_no_cold_limit_unless_it_states_one(command
     row = next(line for line in capsys.readouterr().out.splitlines() if "Ice cream" in line)
     assert "-54" not in row
     assert "-15.0" in row
+
+
+def test_check_tells_of_a_missing_history_of_the_tariff(tmp_path):
+    tariff = {"energy": [{"price": "0.1 $/kWh"}], "history": "gone.csv"}
+    result = run("check", write_plant(tmp_path, tariff=tariff))
+    assert "[tariff] history" in result.stderr
+    assert "gone.csv" in result.stderr
+    assert "$0.10 per kWh" in result.stdout

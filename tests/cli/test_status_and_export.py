@@ -146,3 +146,9 @@ def test_bad_input_is_refused(tmp_path, monkeypatch, arguments, message):
     recorded(tmp_path).close()
     with pytest.raises(InputError, match=message):
         run(*arguments)
+
+
+@pytest.mark.parametrize(("kind", "header"), [("live", "Why"), ("shadow", "Would")])
+def test_a_shadows_reasons_are_headed_as_what_it_would_do(tmp_path, kind, header):
+    recorded(tmp_path, kind).close()
+    assert {"Why", "Would"} & set(run("status", tmp_path).split()) == {header}

@@ -64,7 +64,7 @@ def test_check_prints_every_term_in_the_currency_typed(capsys):
     print_rate(rate_summary(written_rate(energy=[{"price": "120 CHF/MWh"}]), 2024))
     said = " ".join(capsys.readouterr().out.split())
     for words in (
-        "$0.1 per kWh, then $0.04 above 200 kWh per kW, then $0.02 above 400 kWh per kW",
+        "$0.10 per kWh, then $0.04 above 200 kWh per kW, then $0.02 above 400 kWh per kW",
         "$400 a month",
         "75% of the highest peak in the last 11 months",
         "priced as Sundays: Jul 4",

@@ -10,7 +10,11 @@ def test_the_page_shows_the_plan_and_the_months_peak(tmp_path):
     assert status["plan"]["active"]
     assert status["plan"]["slots"][-1]["to_utc_s"] > status["utc_s"] + 86400
     assert [peak["applies"] for peak in status["tariff"]["peaks"]] == [True, False]
-    for expected in ("This month's peak, all hours", "Planned power", "from $0.08 to $0.3 per kWh"):
+    for expected in (
+        "This month's peak, all hours",
+        "Planned power",
+        "from $0.08 to $0.30 per kWh",
+    ):
         assert expected in html
     assert "<img" not in html
 
@@ -18,5 +22,5 @@ def test_the_page_shows_the_plan_and_the_months_peak(tmp_path):
 def test_under_shift_a_tariff_shows_its_price_and_no_plan(tmp_path):
     plant = planning_plant(FLAT, control={"policy": "shift"})
     with agent_with_page(tmp_path, plant, 2500) as client:
-        wait_for(lambda: "0.1 per kWh now" in client.ask("/").text)
+        wait_for(lambda: "0.10 per kWh now" in client.ask("/").text)
         assert client.json("/api/status")["plan"] is None

@@ -14,7 +14,7 @@ from coldshift.tariff.local_time import clock_text
 from coldshift.tariff.rate import PriceSeries, Rate
 from coldshift.tariff.terms import Tier
 from coldshift_config.durations import HOUR_S
-from coldshift_config.schema.money import money_text
+from coldshift_config.schema.money import price_text
 from coldshift_config.schema.periods import (
     DAYS,
     MONTHS,
@@ -139,7 +139,7 @@ def _terms(rate: Rate, year: int) -> Iterator[str]:
     for name, sums in (("Fixed charge", [rate.fixed]), ("Minimum bill", rate.minimums)):
         for amount, per in sums:
             if amount:
-                yield f"{name}: {money_text(f'{amount:,.8g}', rate.currency)} a {per}."
+                yield f"{name}: {price_text(amount, rate.currency)} a {per}."
     if rate.holidays:
         days = ", ".join(f"{day:%b} {day.day}" for day in holidays_in(rate.holidays, year))
         yield f"Holidays in {year}, priced as Sundays: {days or 'none'}."

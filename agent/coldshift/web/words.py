@@ -6,7 +6,7 @@ from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from coldshift.service.status.fields import Status
-from coldshift_config.schema.money import money_text
+from coldshift_config.schema.money import price_text
 from coldshift_config.units import Kind, Unit, parse_unit
 
 MISSING = "—"
@@ -50,7 +50,7 @@ class Words:
         return f"{self.number(inside, measure)}\N{NO-BREAK SPACE}{self.units[measure].symbol}"
 
     def price(self, amount: float) -> str:
-        return money_text(f"{amount:.4g}", self._currency)
+        return price_text(amount, self._currency, 4)
 
     def reason(self, text: str) -> str:
         """No line is to break between a number and its unit."""

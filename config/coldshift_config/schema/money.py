@@ -54,6 +54,12 @@ def currency_of(text: str) -> str:
     return money
 
 
+def price_text(amount: float, currency: str, figures: int = 8) -> str:
+    """A part of a unit has two decimals at least: "$0.10", "$0.085", "$20"."""
+    number = f"{amount:,.{figures}g}"
+    return money_text(number + "0" * bool(re.search(r"\.\d$", number)), currency)
+
+
 def money_text(number: str, currency: str) -> str:
     """Such as "$1,200", "-€3" or "1,200 CHF"."""
     if not currency or currency[-1].isalpha():

@@ -16,6 +16,7 @@ from coldshift.cli.web_option import page_warnings
 from coldshift.control.model.plant import Model
 from coldshift.service.messages.sending import Delivery, Message, deliver
 from coldshift.tariff.loading import load_rate
+from coldshift.tariff.past_load import read_past_load
 from coldshift.tariff.summary import rate_summary
 from coldshift_config import advice
 from coldshift_config.display import Display, Measure
@@ -107,6 +108,15 @@ def _certificate_warnings(plant: Plant) -> list[str]:
     return list(expiry_warnings(plant, time.time()))
 
 
+def _past_load_warnings(plant: Plant) -> list[str]:
+    try:
+        if plant.tariff and plant.tariff.history:
+            read_past_load(plant.tariff.history, plant)
+    except InputError as error:
+        return [str(error)]
+    return []
+
+
 def _summary(plant: Plant) -> dict[str, Any]:
     model = Model(plant)
     machines = [model.machines[index] for index in model.order]
@@ -149,6 +159,7 @@ def _summary(plant: Plant) -> dict[str, Any]:
             *advice.warnings(plant),
             *run_warnings,
             *_certificate_warnings(plant),
+            *_past_load_warnings(plant),
             *page_warnings(plant.web),
             *(f"[tariff]: {line}" for line in (rate.unhonoured + rate.doubts if rate else ())),
         ],

@@ -199,7 +199,8 @@ def _show_machines(latest: Mapping[str, Any]) -> None:
         for machine in latest.get("machines", ())
     ]
     say()
-    headers = ("Machine", "State", "Slide", "Cooling", "Power", "Timer", "Starts/h", "Run", "Why")
+    why = "Would" if latest.get("run") == "shadow" else "Why"
+    headers = ("Machine", "State", "Slide", "Cooling", "Power", "Timer", "Starts/h", "Run", why)
     print_table("", headers, rows)
 
 

@@ -8,7 +8,7 @@ from coldshift.study.bills import Bills, check_prices_cover
 from coldshift.tariff.bill import Bill, MonthBill
 from coldshift.tariff.loading import load_rate
 from coldshift.tariff.rate import Rate
-from coldshift_config.schema.money import money_text
+from coldshift_config.schema.money import price_text
 from coldshift_config.schema.plant import Plant
 
 LEAST = "least possible"
@@ -57,7 +57,7 @@ def print_rate(summary: dict[str, Any]) -> None:
     """Takes what `rate_summary` gives."""
 
     def money(amount: float) -> str:
-        return money_text(f"{amount:,.8g}", summary["currency"])
+        return price_text(amount, summary["currency"])
 
     def priced(first: float, unit: str, tiers: list[dict[str, Any]]) -> str:
         later = (f", then {money(tier['price'])} above {tier['above']}" for tier in tiers)
