@@ -77,7 +77,7 @@ def run(tmp_path, monkeypatch, capsys):
 @pytest.fixture(autouse=True)
 def short_closed_loop(monkeypatch):
     """Half an hour of one day: nothing here judges `expected`."""
-    monkeypatch.setattr("coldshift.closed_loop.days.count_of", lambda _: (1, 30))
+    monkeypatch.setattr("coldshift.closed_loop.days.count_of", lambda *_: (1, 30))
 
 
 def test_the_power_shows_how_a_curved_slide_loads_the_machine():
