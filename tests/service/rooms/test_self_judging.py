@@ -54,6 +54,19 @@ async def test_three_unanswered_tries_raise_an_alarm_which_an_answered_one_clear
     assert await site.until(lambda: "no_response" not in site.alarms, "12 h") > waits_s[2] - 600
 
 
+@pytest.mark.parametrize(("process", "stops"), [("0 %", True), ("30 %", False), ("70 %", False)])
+async def test_the_last_machine_stops_only_if_the_evaporators_can_shut_off_the_load(process, stops):
+    site = Site(1500, plant_tables(control=SHIFT, simulator={"process_share": process}))
+    await site.take_over()
+
+    def stopped():
+        return not any(command.run for command in site.agent.report.decision.commands)
+
+    await site.until(lambda: stopped() or verdicts(site).fewest, "8 h")
+    assert (stopped(), verdicts(site).fewest) == (stops, int(not stops))
+    assert not site.raised
+
+
 async def test_rooms_that_ignore_their_setpoints_cost_nothing():
     kwh = []
     for policy in ("shift", "fixed"):

@@ -96,9 +96,9 @@ def _precooling(
         trial = precool.begin(model, view, verdicts)
     memory = memory._replace(trial=trial, verdicts=verdicts)
     if trial:
-        return _storing(
-            model, store, view, history, memory._replace(paused=False, edge_since_s=None)
-        )
+        proposal, memory = _storing(model, store, precool.as_planned(view, trial), history, memory)
+        proposal, trial = precool.pump_down(model, view, trial, proposal)
+        return proposal, memory._replace(trial=trial, paused=False, edge_since_s=None)
     proposal, after = _matching_the_load(model, view, memory)
     # A pause ends the surplus first. Thermostats that shut on a surplus would trip the plant.
     if memory.outlook and view.surplus_kw > model.dead_band_kw and verdicts.why != precool.NOT_HELD:

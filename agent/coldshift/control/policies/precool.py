@@ -6,18 +6,23 @@ That works only if the PLC does its part, so each spell of it is watched.
 from typing import NamedTuple
 
 from coldshift.control.model.plant import Model
+from coldshift.control.model.reasons import Reason
+from coldshift.control.model.signals import Proposal
+from coldshift.control.observe.machines.states import Phase
 from coldshift.control.observe.situation import Situation
 from coldshift.control.policies.static import running_lineup
 from coldshift.control.policies.verdicts import Verdicts, first_wait_s
 
 OFF_TARGET = 0.5  # of the way to `low` or `high`
-LAST_MACHINE = 0.35  # of the way to `high`, while the last machine unloads: it must run on
+PUMP_DOWN = 6  # times the patience with a slide: a last machine still needed by then must run on
 DRIFTED_APART = 0.3  # of the band, beyond how far apart the rooms were to begin with
 STILL_COOLING = 0.4  # of the load
 
 NOT_HELD = "the evaporators did not hold suction pressure"
 UNEVEN = "the rooms did not take the cooling evenly"
 INTERRUPTED = "hold ended it too soon"
+
+PUMPS_DOWN = Reason("pumps down: it stops once the evaporators have shut")
 
 
 class PrecoolSpell(NamedTuple):
@@ -26,6 +31,7 @@ class PrecoolSpell(NamedTuple):
     since_s: float
     spread_kwh: float
     held_s: float  # when suction was last near its target
+    pumping_s: float | None = None  # since when the last machine has been pumping down
 
 
 def begin(model: Model, view: Situation, verdicts: Verdicts) -> PrecoolSpell | None:
@@ -60,19 +66,17 @@ def watch(
         and view.spread_kwh - trial.spread_kwh > DRIFTED_APART * model.store.capacity_kwh
     ):
         return None, verdicts.failed(model, now_s, UNEVEN, harmful=True)
+    patience_s = max(model.ramp_s, model.patience_s)
+    if trial.pumping_s is not None and (
+        now_s - trial.pumping_s >= PUMP_DOWN * patience_s or now_s - trial.held_s >= patience_s
+    ):
+        return None, verdicts._replace(fewest=1, why=NOT_HELD)
     if limits and suction_kpa is not None:
         limit_kpa = limits.high_kpa if suction_kpa > limits.target_kpa else limits.low_kpa
         share = (suction_kpa - limits.target_kpa) / (limit_kpa - limits.target_kpa)
-        if (
-            share >= LAST_MACHINE
-            and limit_kpa == limits.high_kpa
-            and not running
-            and view.whole_load_kw + view.surplus_kw > 0
-        ):
-            return None, verdicts._replace(fewest=1, why=NOT_HELD)
         if share < OFF_TARGET:
             trial = trial._replace(held_s=now_s)
-        elif now_s - trial.held_s >= max(model.ramp_s, model.patience_s):
+        elif now_s - trial.held_s >= patience_s:
             # With little or nothing running, no evaporator could have held it down.
             cooling_kw = view.whole_load_kw + view.surplus_kw
             unanswered = (
@@ -86,6 +90,39 @@ def watch(
             Verdicts(fewest=verdicts.fewest) if lasted > 3 else verdicts._replace(unanswered=0)
         )
     return trial, verdicts
+
+
+def as_planned(view: Situation, trial: PrecoolSpell) -> Situation:
+    """To the policy, a machine that pumps down is on its way to a stop."""
+    if trial.pumping_s is None:
+        return view
+    records = [
+        r._replace(phase=Phase.UNLOADING) if r.phase is Phase.RUNNING else r for r in view.records
+    ]
+    return view._replace(records=tuple(records))
+
+
+def pump_down(
+    model: Model, view: Situation, trial: PrecoolSpell, proposal: Proposal
+) -> tuple[Proposal, PrecoolSpell]:
+    """The last machine follows suction down before it stops.
+
+    Suction rises whenever a slide outruns the evaporators' loop. Only if it stays up does vapour
+    come that they cannot shut off, and that must be known before a rest timer holds the machine.
+    """
+    limits, suction_kpa, running = model.suction, view.snapshot.suction_kpa, running_lineup(view)
+    if limits and suction_kpa is not None and running and not any(proposal.cooling_kw):
+        index = running[0]
+        curve = model.machines[index].curve
+        share = (suction_kpa - limits.target_kpa) / (limits.high_kpa - limits.target_kpa)
+        needed_kw = min(share, 1.0) * min(view.load_kw, curve.best_kw)
+        making_kw = view.whole_load_kw + view.surplus_kw
+        if needed_kw > curve.least_kw or making_kw > curve.least_kw + model.dead_band_kw:
+            proposal.cooling_kw[index] = max(needed_kw, curve.least_kw)
+            proposal.reasons[index] = PUMPS_DOWN
+            since_s = view.now_s if trial.pumping_s is None else trial.pumping_s
+            return proposal, trial._replace(pumping_s=since_s)
+    return proposal, trial._replace(pumping_s=None)
 
 
 def _best_kw(model: Model, running: list[int]) -> float:
