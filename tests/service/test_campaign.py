@@ -44,6 +44,10 @@ async def test_a_plant_without_faults_has_no_alarm_and_no_hand_back():
     assert outcome.counts["periods in control"] > 700
 
 
+async def test_a_thermostats_own_swing_does_not_pass_for_rooms_that_do_not_follow():
+    assert (await Episode(5).run_calm(hours=3.2)).breaches == []
+
+
 async def test_every_fault_is_drawn_mended_and_told():
     run = Episode(0)
     story = Story(run)

@@ -25,6 +25,7 @@ LONGEST_RELEASE = 10  # staging delays
 LEAST_COOLER_K = 0.35
 SPENT = 0.95  # of the machine's cooling: with less than this drawn, the rooms are full
 ANSWER_SHARE = 0.3  # of what was asked, in temperature or in cooling
+ANSWERS_IN_S = 300.0  # before that, a thermostat's own swing hides the answer
 NOISIEST = 0.32  # of the start band: with suction swinging more, a coast cannot be steered
 
 
@@ -112,13 +113,14 @@ def _charge(work: Working, stage: Stage) -> static.Lineup | None:
     if work.share_kw(stage) > HOPELESS_DUTY * stage.size_kw:
         fail(work, "the load rose, and the machine was needed anyway")
         return None
-    spent &= hours * HOUR_S >= machine.min_run_s / 2
+    had_time = hours * HOUR_S >= max(machine.min_run_s / 2, ANSWERS_IN_S)
+    spent &= had_time
     if not (spent or enough or overdue) or not may_stop(record, view.now_s):
         return work.present
     rest_h = (next_start_s(machine, record.starts_s, view.now_s) - view.now_s) / HOUR_S
     cooler_k, asked_k = work.reach.below_k - cycle.began_k, cycle.depth * work.reach.range_k
     surplus_kwh = (stage.size_kw - share_kw) * hours
-    tried = cycle.depth >= 1 and hours * HOUR_S >= machine.min_run_s / 2
+    tried = cycle.depth >= 1 and had_time
     if tried and cooler_k < ANSWER_SHARE * asked_k and stored_kwh < ANSWER_SHARE * surplus_kwh:
         fail(work, "the rooms did not follow their setpoints", unanswered=True)
     elif cycle.depth <= 0:
