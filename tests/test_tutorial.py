@@ -21,7 +21,7 @@ PLANT = Path("plant.toml")
 @pytest.fixture(autouse=True)
 def briefly(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("coldshift.closed_loop.days.count_of", lambda _: (1, 30))
+    monkeypatch.setattr("coldshift.closed_loop.days.count_of", lambda *_: (1, 30))
     monkeypatch.setattr("coldshift.cli.commands.simulate_and_demo.HISTORY_DAYS", 0.1)
     monkeypatch.setattr("coldshift.cli.commands.run.stop_after", lambda s, _: stop_after(s, 1))
 

@@ -4,7 +4,6 @@ import socket
 from pathlib import Path
 
 import pytest
-import structlog
 
 from coldshift.cli.commands import simulate_and_demo as simulator_commands
 from coldshift.cli.main import main
@@ -26,8 +25,7 @@ def coldshift(tmp_path, monkeypatch, capsys):
         assert ended.value.code == code, output.err
         return output
 
-    yield run
-    structlog.reset_defaults()
+    return run
 
 
 def test_dispatch_gives_example_1(coldshift):

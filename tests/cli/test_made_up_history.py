@@ -24,7 +24,7 @@ OTHER_UNITS = {
 @pytest.fixture
 def simulate(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("coldshift.closed_loop.days.count_of", lambda _: (1, 5))
+    monkeypatch.setattr("coldshift.closed_loop.days.count_of", lambda *_: (1, 5))
 
     def command(flags, plant=FREEZER, code=0):
         Path("plant.toml").write_text(plant)

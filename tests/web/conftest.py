@@ -1,7 +1,6 @@
 import asyncio
 
 import pytest
-import structlog
 
 from coldshift.web.access import TOKEN_VARIABLE
 from support.made_up.plants import TABLE_I, make_plant
@@ -12,7 +11,6 @@ from tests.web.sites import HOSTILE
 @pytest.fixture(autouse=True)
 def clean_slate(monkeypatch):
     monkeypatch.delenv(TOKEN_VARIABLE, raising=False)
-    structlog.reset_defaults()  # another test may have bound the log to a stream that has closed
 
 
 @pytest.fixture(scope="session")
