@@ -29,6 +29,8 @@ class Checker:
         self._on_since_s = {}
         self._asked = {}  # the last start (True) or stop (False) that each machine has yet to make
         self._out_of_reach = set()  # machines that the agent could not tell since they stopped
+        # Whether each machine has started by itself with its link cut, as that still is.
+        self._started_unseen = dict.fromkeys(sim.panels, False)
         self._early_stops = []
         self._seen = dict.fromkeys(sim.panels, (0, 0, 0.0))
         self._asked_s = {}  # when, for as long as no other master has had the machine
@@ -107,7 +109,11 @@ class Checker:
             self.breach("timer", f"{panel.name} has {panel.anti_recycle_s(now_s):.0f} s to wait")
         for other in self.sim.panels.values():
             since_s = now_s + panel.start_delay_s - max(other.start_times_s, default=-math.inf)
-            if since_s < self.plant.control.start_spacing_s:
+            if since_s >= self.plant.control.start_spacing_s:
+                continue
+            if self._started_unseen[other.name]:
+                self.counts["starts close behind one that could not be seen"] += 1
+            else:
                 self.breach("timer", f"{panel.name} starts {since_s:.0f} s after {other.name}")
 
     def cycled(self, report):
@@ -132,10 +138,11 @@ class Checker:
         if self.calm:
             self.breach(f"needless {name}", what)
 
-    def look(self, unreachable, misled=()):
+    def look(self, unreachable, misled=(), cut=()):
         """Called after each period, with the devices that the agent could not write to.
 
-        `misled` holds the roles of the sensors that err within their range.
+        `misled` holds the roles of the sensors that err within their range, and `cut` the
+        devices that it could not read either.
         """
         held = self.sim.agent_in_control
         self.counts["periods"] += 1
@@ -154,10 +161,14 @@ class Checker:
             starts, stops, held_s = self._seen[name]
             self._seen[name] = panel.starts, len(panel.stop_times_s), panel.held_s
             asked = self._asked.get(name)
+            unasked = panel.starts > starts and asked is not True
+            self._started_unseen[name] = self._device_of(name) in cut and (
+                unasked or self._started_unseen[name]
+            )
             if panel.remote and name not in self._out_of_reach:
                 if panel.held_s > held_s:
                     self.breach("start held back", name)
-                if panel.starts > starts and asked is not True:
+                if unasked:
                     self.breach("start past the guard", f"{name} started unasked")
                 if len(panel.stop_times_s) > stops and asked is not False and not panel.tripped:
                     self.breach("stop past the guard", f"{name} stopped unasked")

@@ -161,7 +161,7 @@ class Episode:
         if end_s > sim.time_s:
             sim.advance(end_s - sim.time_s)
         misled = {subject.role for fault, subject in self.standing if fault in IN_RANGE}
-        checker.look(self.unreachable(), misled)
+        checker.look(self.unreachable(), misled, self.cut)
         if sim.totals.trips > trips:
             faults = sorted(f"{fault} {subject}".strip() for fault, subject in self.standing)
             self.cut_outs.append((sim.time_s, self.master(), faults))

@@ -23,12 +23,14 @@ WISHED = Reason("as wished")
 
 
 @cache
-def model_with(*, period="10 s", spacing="60 s", spared=(), always_run=0, **machine):
+def model_with(
+    *, period="10 s", spacing="60 s", spared=(), always_run=0, load_filter="2 min", **machine
+):
     timers = {"min_run": "600 s", "min_off": "900 s", "start_timeout": "120 s"}
     control = {"period": period, "start_spacing": spacing, "order": ["C1", "C2", "C3"]}
     tables = plant_tables(
         {name: [[100, 50], [1100, 250]] for name in ("C1", "C2", "C3")},
-        control=control | {"always_run": always_run},
+        control=control | {"always_run": always_run, "load_filter": load_filter},
         machine=timers | {"slide_travel": "50 s", "ramp": "100 s"} | machine,
     )
     for each in tables["compressor"]:

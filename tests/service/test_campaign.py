@@ -1,5 +1,7 @@
 """A short fault campaign, proof that its checker can fail, and what the long one has found."""
 
+from itertools import cycle
+
 import pytest
 
 from coldshift_config.wiring.points import PointId
@@ -41,7 +43,7 @@ async def test_random_faults_break_no_rule(seed):
 async def test_a_plant_without_faults_has_no_alarm_and_no_hand_back():
     outcome = await Episode(0).run_calm(hours=2)
     assert outcome.breaches == []
-    assert outcome.counts["periods in control"] > 700
+    assert outcome.counts["periods in control"] > 680  # all but its first 5 min, of `min_off`
 
 
 async def test_a_thermostats_own_swing_does_not_pass_for_rooms_that_do_not_follow():
@@ -165,3 +167,30 @@ async def test_with_no_meter_frozen_suction_is_noticed_by_the_rooms_that_cool():
     await run.inject("frozen sensor", 9000, PointId("suction_pressure"))
     assert "frozen" in await run_until(run, 100)
     assert run.cut_outs == []
+
+
+async def test_suction_that_sticks_high_is_noticed_with_little_left_to_load():
+    run = episode(make_plant(**FIXED), 5700)
+    await run_until(run, 20)
+    run.sim.override_sensor(PointId("suction_pressure"), 450.0)
+    assert "frozen" in await run_until(run, 27)
+    assert run.cut_outs == []
+
+
+async def test_suction_on_a_loose_wire_is_doubted_before_it_starts_a_machine():
+    run = episode(make_plant(**FIXED), 2000)
+    await run_until(run, 20)
+    readings = cycle([450.0, 450.0, None])
+    run.after_period = lambda: run.sim.override_sensor(PointId("suction_pressure"), next(readings))
+    assert "point" in await run_until(run, 30)
+    assert not run.sim.agent_in_control
+    assert run.checker.counts["starts"] == 0
+
+
+@pytest.mark.parametrize("start_c", [-0.8, 0.5])
+async def test_a_first_run_leaves_a_plant_that_stands_to_its_sequencer(start_c):
+    plant = make_plant(simulator={"start_temperature": f"{start_c} degC", "air": True}, **FIXED)
+    run = episode(plant, 2500)
+    assert not any(panel.running for panel in run.sim.panels.values())
+    assert (await run.run_calm(hours=0.6)).breaches == []
+    assert run.sim.agent_in_control

@@ -104,7 +104,9 @@ def _standing_still(
     verdicts = state.memory.verdicts if snapshot.handshake.enabled else Verdicts()
     if not holding:  # all else that the policies knew has lapsed
         aims_kw = tuple(command.cooling_kw for command in commands)
-        state = State(picture, tenure, aims_kw, PolicyMemory(verdicts=verdicts))
+        state = State(
+            picture, tenure, aims_kw, PolicyMemory(paused=snapshot.hold, verdicts=verdicts)
+        )
     decision = Decision(
         commands=commands,
         reasons=(LEFT if tenure.has_plant else WATCHED,) * len(commands),

@@ -6,10 +6,10 @@ from coldshift.control.authority.fitness import (
     unmatchable,
 )
 from coldshift.control.observe.heartbeat import Beats
-from coldshift.control.observe.machines.states import STARTING
+from coldshift.control.observe.machines.states import RESTING, STARTING
 from coldshift.control.observe.machines.supervision import Trips
 from coldshift.control.observe.outcomes import Outcomes, Spell
-from support.rigs.direct import MODEL, NOW, machine, model_with, picture_of
+from support.rigs.direct import MODEL, NOW, machine, model_with, picture_of, running
 
 AWAY = machine(usable=False)
 SILENT = machine(usable=False, seen={"running": None})
@@ -63,6 +63,28 @@ def test_it_does_not_keep_a_plant_of_which_no_machine_is_available():
     assert cause(AWAY, AWAY, **local) is cause(AWAY, AWAY, AWAY) is None
 
 
+def test_low_suction_ends_control_if_a_silent_machine_may_be_its_cause():
+    def at(kpa, *machines, silent_s=MODEL.silence_s + 1, holding=True):
+        picture = picture_of(*machines)
+        first, second, third = picture.fleet.health
+        health = first, second._replace(unheard_since_s=NOW - silent_s), third
+        picture = picture._replace(
+            fleet=picture.fleet._replace(health=health),
+            snapshot=picture.snapshot._replace(suction_kpa=kpa),
+        )
+        trouble = grave_trouble(MODEL, picture, holding=holding)
+        assert trouble is None or (trouble.cause is Cause.READINGS and "C2" in trouble.why)
+        return bool(trouble)
+
+    low_kpa, last_ran = MODEL.suction.low_kpa, running(100, usable=False, seen={"running": None})
+    assert at(low_kpa, running(0), last_ran)
+    assert at(low_kpa, machine(), SILENT)  # nothing else runs, so it must
+    assert not at(low_kpa, running(0), SILENT)
+    assert not at(low_kpa + 1, running(0), last_ran)
+    assert not at(low_kpa, running(0), last_ran, silent_s=MODEL.silence_s)
+    assert not at(low_kpa, running(0), last_ran, holding=False)
+
+
 def test_readings_are_bad_if_lost_or_doubted_or_if_no_machine_is_heard():
     assert bad_readings(MODEL, picture_of(fault="lost")) == "lost"
     assert "load, suction" in bad_readings(
@@ -87,6 +109,17 @@ def test_a_take_over_waits_for_a_command_under_way_or_a_pause_and_a_resumption_d
     assert not waits(machine(STARTING, usable=False))
     assert waits(pause="wait")
     assert not waits(machine(STARTING), pause="wait", resuming=True)
+
+
+def test_a_take_over_waits_while_nothing_runs_and_nothing_may_start():
+    resting = machine(RESTING, left=100)
+    assert waits(resting, resting, resting)
+    assert waits(resting, AWAY, SILENT)
+    assert not waits(resting, resting, machine())
+    assert not waits(resting, resting, running(50))
+    assert not waits(resting, resting, resting, resuming=True)
+    assert not waits(resting, resting, resting, model=model_with(load_filter="0 s"))
+    assert not waits(AWAY, AWAY, machine(RESTING, seen={"running": None}))  # it would never end
 
 
 def test_one_lost_poll_is_not_yet_a_silent_panel():

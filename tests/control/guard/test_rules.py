@@ -7,6 +7,7 @@ from support.rigs.direct import (
     MIN_OFF,
     NOW,
     SPACING,
+    Guarded,
     machine,
     model_with,
     running,
@@ -115,6 +116,20 @@ def test_unmet_load_is_blamed_on_the_rule_behind_it():
     assert notes(RESTS, RESTS, load_kw=1100) == []  # within the running machine's reach
     assert notes(RESTS, RESTS, precool=True) == []  # stored cooling is being used
     assert without_ramp([1100] * 3, *[running(100)] * 3, load_kw=4000, precool=False).alarms == []
+
+
+def test_a_machine_that_only_waits_a_little_behind_another_start_is_on_its_way():
+    def alarms(wish, first, spacing="60 s"):
+        model = model_with(ramp="0 s", spacing=spacing)
+        return Guarded(
+            wish, first, machine(), RESTS, model=model, load_kw=1500, precool=False
+        ).alarms
+
+    just_started = running(90, starts=(10,))
+    assert alarms([1000, 500], just_started) == alarms([1000, 500], machine()) == []
+    assert alarms([1000, 500], just_started, spacing="150 s") == []
+    assert alarms([1000, 500], just_started, spacing="151 s") == ["unmet"]
+    assert alarms([1000], running(90, starts=(60,))) == ["unmet"]
 
 
 def test_at_cold_the_last_machine_unloads_first():

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from coldshift.control.model.plant import SHORTEST_WATCHDOG_S, WATCHDOG_PERIODS, Machine, Model
 from coldshift.control.model.signals import Feedback
-from coldshift.control.observe.machines.states import STOPPING
+from coldshift.control.observe.machines.fleet import Fleet
+from coldshift.control.observe.machines.states import OFF, RESTING, STOPPING
 from coldshift.control.observe.machines.supervision import DISOBEDIENT
 from coldshift.control.observe.picture import Picture
 
@@ -47,6 +48,8 @@ def grave_trouble(model: Model, picture: Picture, *, holding: bool) -> Trouble |
     none_usable = not any(record.usable for record in fleet.records)
     if len(names) > 1 or (names and (none_usable or (holding and _is_starved(model, picture)))):
         return Trouble(Cause.DISOBEYED, f"commands are not obeyed by {' and '.join(names)}")
+    if holding and (name := _pulls_unheard(model, picture)):
+        return Trouble(Cause.READINGS, f"suction pressure is low, and {name} cannot be reached")
     faults_s = [health.since_s for health in fleet.health if health.fault]
     if holding and none_usable and now_s - max(faults_s, default=math.inf) > model.patience_s:
         return Trouble(Cause.DISOBEYED, "no machine is available to the agent")
@@ -62,6 +65,20 @@ def _is_starved(model: Model, picture: Picture) -> bool:
         or (record.phase is STOPPING and now_s - record.since_s > machine.longest_lag_s)
         for machine, record, health in zip(model.machines, fleet.records, fleet.health, strict=True)
     )
+
+
+def _pulls_unheard(model: Model, picture: Picture) -> str:
+    """A silent machine that may be what pulls suction down. The PLC may still have a way to it."""
+    fleet, now_s = picture.fleet, picture.snapshot.time_s
+    if not model.is_low(picture.snapshot.suction_kpa):
+        return ""
+    no_other = not any(seen.running for seen in fleet.feedback)
+    for index in model.order:
+        since_s = fleet.health[index].unheard_since_s
+        silent = since_s is not None and now_s - since_s > model.silence_s
+        if silent and (no_other or fleet.records[index].on):
+            return model.machines[index].name
+    return ""
 
 
 def _trip_is_new(picture: Picture) -> bool:
@@ -90,6 +107,8 @@ def needs_another_look(model: Model, picture: Picture, *, resuming: bool) -> str
         return ""
     if any(record.under_way and record.usable for record in fleet.records):
         return "a start or a stop is under way"
+    if _could_not_cool(model, fleet):
+        return "no machine runs, and none may start yet"
     now_s = picture.snapshot.time_s
     # A silent panel bars nothing, so a poll that was merely lost must not pass for one.
     began_s = -math.inf if beats.shown is None else beats.watched_since_s
@@ -103,6 +122,16 @@ def needs_another_look(model: Model, picture: Picture, *, resuming: bool) -> str
     if now_s - heard_s < _quiet_s(model):
         return "the heartbeat is being watched for another master"
     return handshake.pause
+
+
+def _could_not_cool(model: Model, fleet: Fleet) -> bool:
+    """The sequencer may know that a rest is over, where the agent has to assume that it is not."""
+    if not model.load_filter_s:  # such a file asks for everything at once
+        return False
+    heard = [(fleet.records[index], fleet.feedback[index]) for index in model.order]
+    return any(
+        record.phase is RESTING and seen.running is False for record, seen in heard
+    ) and not any(seen.running or (record.phase is OFF and record.usable) for record, seen in heard)
 
 
 def _quiet_s(model: Model) -> float:

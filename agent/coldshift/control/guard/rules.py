@@ -9,7 +9,7 @@ from coldshift.control.model.filling import TOLERANCE_KW, least_kw
 from coldshift.control.model.plant import Machine, Model
 from coldshift.control.model.reasons import Alarm, Reason
 from coldshift.control.model.signals import Decision, Feedback, Proposal
-from coldshift.control.observe.machines.states import RUNNING, STARTING
+from coldshift.control.observe.machines.states import OFF, RUNNING, STARTING
 from coldshift.control.observe.machines.timers import MachineRecord, may_stop
 from coldshift.control.observe.situation import Situation
 
@@ -131,7 +131,15 @@ def _held_by_timer(
 def _report_unmet(draft: Draft) -> None:
     """Names the rule that keeps a needed machine off. One that is on its way counts as running."""
     view, machines = draft.view, draft.model.machines
-    reach_kw = sum(machines[i].curve.most_kw for i in view.order if draft.cooling_kw[i])
+    # Starts that follow each other closely are ordinary staging.
+    queued = draft.model.start_spacing_s <= draft.model.patience_s and (
+        draft.starting or view.spacing_ends_s > view.now_s
+    )
+    reach_kw = sum(
+        machines[i].curve.most_kw
+        for i in view.order
+        if draft.cooling_kw[i] or (queued and view.records[i].phase is OFF)
+    )
     if reach_kw >= view.load_kw:
         return
     if any(not draft.cooling_kw[index] for index in view.order):

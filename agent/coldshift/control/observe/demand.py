@@ -16,6 +16,9 @@ GAIN = 3.0
 STEEPENING = 2.0  # the gain's rise at `low`
 LEAST_SIZE = 0.4  # of the largest machine: the load that the gain goes by
 DEAD_ZONE = 0.1  # of the span from low to high, on each side, where a meter carries the load
+NEAR_WARM_K = 0.3
+# A rising load keeps suction a little above its target. A room past `warm` cannot afford that.
+WARM_HASTE, WARM_MOST = 5.0, 0.02
 METER_DOUBT, FILTER_DOUBT = 0.15, 0.01  # of a shortfall that only the meter shows
 NOISY, SLOWING = 0.025, 2.5  # with suction swinging this much, the integral is that much slower
 RELAXES = 4  # integral times, in which a meter that asks too much of full machines is set right
@@ -52,19 +55,25 @@ def follow_suction(
     suction_kpa: float | None,
     elapsed_s: float,
     *,
-    nears_warm: bool,
+    to_warm_k: float,
     coils_shut: bool,
     noise: float,
+    slow_error: float,
 ) -> SuctionDemand:
     """`coils_shut`: thermostats keep the coils of cold rooms shut, whatever the meter says."""
     reach_kw, error, push_kw, offset_kw = fleet.reach_kw(model), 0.0, 0.0, past.offset_kw
-    limits, doubt = limits if suction_kpa is not None else None, FILTER_DOUBT
+    limits, doubt, beyond = limits if suction_kpa is not None else None, FILTER_DOUBT, 0.0
     if limits and suction_kpa is not None:
+        nears_warm = to_warm_k <= NEAR_WARM_K
         acted_on = error = suction_kpa / limits.target_kpa - 1
         beyond = suction_error(limits, suction_kpa) / limits.target_kpa
-        doubt = METER_DOUBT if beyond >= 0 else math.inf
+        # With every machine off, any vapour at all would raise the pressure.
+        no_vapour = beyond == 0 and not (reach_kw or nears_warm) and model.load_filter_s > 0
+        doubt = math.inf if beyond < 0 or no_vapour else METER_DOUBT
         if meter_kw is not None and not (nears_warm and error > 0):
             acted_on = beyond
+        if to_warm_k <= 0 and slow_error > 0:
+            acted_on += min(WARM_HASTE * slow_error, WARM_MOST)
         if acted_on < 0:
             acted_on *= (
                 1 + STEEPENING * min(error / (limits.low_kpa / limits.target_kpa - 1), 1) ** 2
@@ -82,7 +91,7 @@ def follow_suction(
         # The offset waits while the machines lag behind it, so that a timer cannot wind it up.
         if (ahead_kw if push_kw > 0 else -ahead_kw) < model.dead_band_kw:
             offset_kw += push_kw * share
-        if coils_shut and push_kw <= 0:
+        if coils_shut and beyond <= 0:
             offset_kw -= max(ahead_kw, 0.0)
         elif model.load_filter_s and error != past.error:
             offset_kw -= max(meter_kw + offset_kw - reach_kw, 0.0) * share / RELAXES

@@ -5,7 +5,13 @@ from typing import NamedTuple
 
 from coldshift.control.model.plant import Model
 from coldshift.control.model.signals import Snapshot
-from coldshift.control.observe.demand import SuctionDemand, follow_suction, integral_s, settled
+from coldshift.control.observe.demand import (
+    NEAR_WARM_K,
+    SuctionDemand,
+    follow_suction,
+    integral_s,
+    settled,
+)
 from coldshift.control.observe.machines.fleet import Fleet
 from coldshift.control.observe.staging import Call, at_once, weigh_call
 from coldshift.control.observe.store_filter import StoreFilter, correct, predict
@@ -13,7 +19,6 @@ from coldshift_config.durations import HOUR_S
 from coldshift_config.schema.plant import Suction
 
 SHUT_BELOW_WARM_K = 1.0
-NEAR_WARM_K = 0.3
 PRODUCT_LAG_S = 1800.0  # over which the rooms' air is taken to tell of their product
 LEAST_BASIS = 0.1  # of the plant's cooling
 
@@ -62,9 +67,10 @@ def estimate(
             meter_kw,
             snapshot.suction_kpa,
             elapsed_s,
-            nears_warm=nears_warm,
+            to_warm_k=to_warm_k,
             coils_shut=cold and snapshot.hold,
             noise=past.call.noise,
+            slow_error=past.call.slow_error,
         )
         call = weigh_call(
             model, limits, past.call, demand, fleet, snapshot.time_s, elapsed_s, nears_warm

@@ -21,6 +21,8 @@ NEAR_BAND_K = 2.0
 CUT_OUT_SPANS = 0.75  # below `low`; the panels would have cut out long before
 CUT_OUT_SHARE = 0.35  # of `low`, where the span is narrow
 STANDING_SPANS = 2.0  # above `high`; not even a plant that stands gets there soon
+LEAP_SPANS = 0.5  # from one reading to the next
+LEAPS_KEPT, MANY_LEAPS, FEW_LEAPS = 0.95, 4.0, 0.5  # kept by each cycle; to doubt; to believe again
 
 
 class Gauge(NamedTuple):
@@ -30,10 +32,24 @@ class Gauge(NamedTuple):
     odd_s: float = 0.0
 
 
+class Leaps(NamedTuple):
+    """A loose wire makes a reading leap to and fro, and often the same way twice."""
+
+    last: float | None = None
+    lately: float = 0.0
+    erratic: bool = False
+
+    def after(self, reading: float, leap: float) -> "Leaps":
+        leapt = self.last is not None and abs(reading - self.last) > leap
+        lately = self.lately * LEAPS_KEPT + leapt
+        return Leaps(reading, lately, lately > (FEW_LEAPS if self.erratic else MANY_LEAPS))
+
+
 class Gauges(NamedTuple):
     load: Gauge = Gauge()
     suction: Gauge = Gauge()
     rooms: tuple[Gauge, ...] = ()
+    suction_leaps: Leaps = Leaps()
 
 
 def believe(model: Model, past: Gauges, raw: Snapshot) -> tuple[Gauges, Snapshot, list[Alarm]]:
@@ -42,9 +58,10 @@ def believe(model: Model, past: Gauges, raw: Snapshot) -> tuple[Gauges, Snapshot
     load, load_kw = _confirmed(
         model.load_sensor, past.load, raw.load_kw, LOAD_STEP * model.largest_kw, now_s
     )
-    suction, suction_kpa = past.suction, raw.suction_kpa
+    suction, leaps, suction_kpa = past.suction, past.suction_leaps, raw.suction_kpa
     if (limits := model.suction) and suction_kpa is not None:
-        if why := _suction_doubt(limits, suction_kpa):
+        leaps = leaps.after(suction_kpa, LEAP_SPANS * limits.span_kpa)
+        if why := _suction_doubt(limits, suction_kpa, leaps):
             doubts.append(Alarm("point", f"cannot be used: {why}", model.suction_sensor.name))
             suction_kpa = None
         step_kpa = SUCTION_STEP * limits.span_kpa
@@ -64,7 +81,7 @@ def believe(model: Model, past: Gauges, raw: Snapshot) -> tuple[Gauges, Snapshot
     believed = raw._replace(
         load_kw=load_kw, suction_kpa=suction_kpa, temperatures_c=tuple(temperatures_c)
     )
-    return Gauges(load, suction, tuple(rooms)), believed, doubts
+    return Gauges(load, suction, tuple(rooms), leaps), believed, doubts
 
 
 def _confirmed(
@@ -85,13 +102,13 @@ def _confirmed(
     return Gauge(nearer, now_s, None if nearer == reading else reading, now_s), nearer
 
 
-def _suction_doubt(limits: Suction, suction_kpa: float) -> str:
+def _suction_doubt(limits: Suction, suction_kpa: float, leaps: Leaps) -> str:
     below_kpa = max(CUT_OUT_SPANS * limits.span_kpa, CUT_OUT_SHARE * limits.low_kpa)
     if suction_kpa < limits.low_kpa - below_kpa:
         return "it reads so far below low that the panels would have cut out"
     if suction_kpa > max(limits.high_kpa + STANDING_SPANS * limits.span_kpa, 1.5 * limits.high_kpa):
         return "it reads far above high"
-    return ""
+    return "it leaps to and fro faster than a vessel's pressure can" if leaps.erratic else ""
 
 
 def _room_doubt(room: Room, past: Gauge, reading_c: float, now_s: float) -> str:

@@ -18,7 +18,8 @@ FORGETS_S = 4 * HOUR_S  # so that an error in the load cannot add up without end
 SUCTION_NOISE = 0.015  # of the span from low to high
 COOLING_MOVE = 0.5  # of the largest machine
 COOLING_SHARE = 0.35  # and of the cooling, where many machines run
-UNLOADING_MOVE = 0.1  # the least that counts, where all that can be done is to unload
+LOADING_SHARE = 0.1  # of the cooling, at `high`: a plant near its most has little more to add
+LEAST_MOVE = 0.1  # of the largest machine, where all that can be done is to unload or to load
 ROOM_DRIFT_K = 0.15
 SUCTION_HASTE = 6  # pressure answers this much sooner than temperature
 CHASE_HASTE = 4  # and sooner again off its target, since the agent then acts until it moves
@@ -197,7 +198,9 @@ def _judged_suction(
     enough_kw = max(enough_kw, COOLING_SHARE * still.basis)
     error = suction_error(limits, still.last)
     if error < 0:
-        enough_kw = min(enough_kw, max(still.basis / 2, UNLOADING_MOVE * model.largest_kw))
+        enough_kw = min(enough_kw, max(still.basis / 2, LEAST_MOVE * model.largest_kw))
+    elif still.last >= limits.high_kpa:
+        enough_kw = max(LOADING_SHARE * still.basis, LEAST_MOVE * model.largest_kw)
     # While precooling, the evaporators may rightly hold it anywhere between its limits.
     chased = not limits.low_kpa < still.last < limits.high_kpa if precooling else error != 0
     # Rooms' thermostats may shut as fast as the machines unload, and so hold it below its target.
