@@ -1,9 +1,10 @@
 """Floating suction and floating head, each on against off, through a made-up year.
 
-Each random plant runs sampled days in a cold and a hot climate, under the agent both ways. With
-floating head off, the PLC's own control has the same floor and a good approach, so the gain from
-merely lowering a floor is not counted. Exits 1 if a measure costs over 0.5% of a plant's year
-with fans, or keeps a room out of its band for longer.
+Each random plant runs sampled days in a cold and a hot climate, under the agent both ways. In
+even seeds the PLC holds a fixed head, and approach_k is any of the usual ones. In odd seeds it
+already floats well, down to the same floor, and approach_k is its own, as the manual asks.
+Exits 1 if a measure costs over 0.5% of a plant's year with fans, or keeps a room out of its band
+for longer.
 """
 
 import argparse
@@ -32,14 +33,20 @@ from support.made_up.random_rooms import random_room_plant
 MEASURES = ("suction", "head", "both")
 MOST_LOSS, SLACK_H_PER_DAY = 0.005, 0.05
 FLOOR_C, CEILING_C, APPROACHES_K = 21.0, 38.0, (6, 8, 10)
+FIXED_HEAD_C = 30.0
+PLCS = ("a fixed head", "a floating head")
 
 
 def plant_with(seed, asked, measure):
     plant = random_room_plant(seed)
     suction, floor_kpa = plant.suction, AMMONIA.kpa(FLOOR_C)
+    own = {"head_setpoint_kpa": AMMONIA.kpa(FIXED_HEAD_C), "head_approach_k": 0.0}
+    approach_k = APPROACHES_K[seed % len(APPROACHES_K)]
+    if seed % 2:
+        own, approach_k = {"head_setpoint_kpa": floor_kpa}, plant.simulator.head_approach_k
     changes = {
         "control": {"policy": asked.policy, "period_s": asked.period},
-        "simulator": {"head_setpoint_kpa": floor_kpa, "step_s": 10.0},
+        "simulator": own | {"step_s": 10.0},
     }
     if measure in ("suction", "both"):
         changes["suction"] = {"float_to_kpa": (suction.target_kpa + suction.high_kpa) / 2}
@@ -47,7 +54,7 @@ def plant_with(seed, asked, measure):
         changes["condenser"] = {
             "floor_kpa": floor_kpa,
             "ceiling_kpa": AMMONIA.kpa(CEILING_C),
-            "approach_k": APPROACHES_K[seed % len(APPROACHES_K)],
+            "approach_k": asked.approach or approach_k,
         }
     tables = {name: getattr(plant, name).model_copy(update=keys) for name, keys in changes.items()}
     points = plant.points | {role: Point.model_validate(keys) for role, keys in POINTS.items()}
@@ -96,8 +103,8 @@ def trial(asked, case):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
-    add("--plants", type=int, default=12)
-    add("--first", type=int, default=0, help="the first seed")
+    add("--seeds", type=int, nargs="+", default=range(12), help="a plant for each")
+    add("--approach", type=float, metavar="K", help="approach_k, whatever the PLC does")
     add("--days", type=int, default=4, help="of the year, for each plant and climate")
     add("--hours", type=float, default=24, help="of each day")
     add("--climates", nargs="+", choices=CLIMATES, default=list(CLIMATES))
@@ -106,7 +113,7 @@ def main():
     add("--period", type=float, default=20, help="of the agent, in seconds")
     add("--jobs", type=int, help="how many processes; one for each core by default")
     asked = parser.parse_args()
-    cases = list(product(range(asked.first, asked.first + asked.plants), asked.climates))
+    cases = list(product(asked.seeds, asked.climates))
     results, cpu_s, misses = {}, 0.0, 0
     with ProcessPoolExecutor(asked.jobs) as pool:
         for case, (found, took_s) in zip(
@@ -116,7 +123,8 @@ def main():
             for measure, (saving, worst, added_h) in found.items():
                 missed = saving < -MOST_LOSS or added_h > SLACK_H_PER_DAY * asked.hours / 24
                 misses += missed
-                results.setdefault((measure, case[1]), []).append(saving)
+                against = "" if measure == "suction" else f" against {PLCS[case[0] % 2]}"
+                results.setdefault((measure + against, case[1]), []).append(saving)
                 print(
                     f"{case[0]:3} {case[1]:4} {measure:7} saves {saving:6.2%}, worst day "
                     f"{worst:6.2%}; out of band {added_h:+.2f} h{'  MISS' * missed}",
