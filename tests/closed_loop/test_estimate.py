@@ -12,6 +12,7 @@ from coldshift.closed_loop.wiring import wired
 from coldshift.study.compare import compare
 from coldshift.tariff.loading import load_rate
 from coldshift_config.display import Display
+from coldshift_config.refrigerants import saturation_kpa
 from coldshift_simulators.saving import saving_against
 from support.made_up.comparisons import steps_of
 from support.made_up.plants import floating_plant, make_plant, make_room_plant
@@ -97,6 +98,13 @@ def test_the_head_gains_in_cool_weather_only_and_mostly_without_coldshift():
     assert cool.saving_pct > hot.saving_pct + 7
     assert hot.measures.alone_pct["head"] == pytest.approx(0, abs=0.2)
     assert set(cool.measures.alone_pct) == {"shifting", "suction", "head"}
+
+
+def test_a_head_that_already_floats_is_named_with_its_approach():
+    wet_bulb_c = np.linspace(10, 24, 60)
+    discharge_kpa = np.array([saturation_kpa("R717", max(c + 7, 21)) for c in wet_bulb_c])
+    found = expected(floating_plant(), steady(3600, 1), Observed(wet_bulb_c, None, discharge_kpa))
+    assert "already floats, 7.0 K over the wet bulb" in found.notes[0]
 
 
 def test_only_rooms_or_columns_get_an_expected_saving():

@@ -27,6 +27,10 @@ DOUBT_PCT, DOUBT_SHARE = 1.5, 0.5  # in points, and as a share of the saving
 WIDEST_PCT = 6.0
 DAYS_APART = 3  # fewer, where each day is also run with each measure alone
 SPREAD = "The simulated days differ by more than this range shows: from {:.1f}% to {:.1f}%."
+FLOATS = (
+    "Today's head already floats, {:.1f} K over the wet bulb. Make that approach_k, since another "
+    "may cost more than it saves."
+)
 NO_PLAN = "This is for shift. It leaves out what plan gains by following the tariff."
 
 
@@ -107,11 +111,14 @@ def expected(
         name: sequenced_kw - float((after_kw if each is variant else under(each)[1]).mean())
         for name, each in singles.items()
     }
+    notes = [NO_PLAN] * (plant.policy == "plan" and variant.policy != "plan")
     fixed_head = None
     if head := head_of(variant, steps, observed, today_kw := local_kw + gain_kw):
         alone_kw["head"] = head.floating.saved_kw(today_kw)
         if (fixed_kw := head.fixed.saved_kw(today_kw)) > 0:
             fixed_head = round(pct_per_kw * fixed_kw, 1), head.fixed_kpa
+        if head.own_approach_k is not None:
+            notes.append(FLOATS.format(head.own_approach_k))
         after_kw = after_kw - [head.floating.saved_kw(each.mean_kw) for each in savings]
     measures = Measures(
         {name: round(pct_per_kw * kw, 1) for name, kw in alone_kw.items()},
@@ -121,7 +128,6 @@ def expected(
     daily_pct = pct_per_kw * (before_kw - after_kw)
     saving_pct = float(daily_pct.mean())
     half_pct = _half_range_pct(daily_pct.tolist())
-    notes = [NO_PLAN] * (plant.policy == "plan" and variant.policy != "plan")
     if float(daily_pct.std()) > WIDEST_PCT / 2:
         notes.append(SPREAD.format(daily_pct.min(), daily_pct.max()))
     middle = round(saving_pct, 1)

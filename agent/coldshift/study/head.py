@@ -12,6 +12,8 @@ from coldshift_config.refrigerants import pressure_factors, saturation_c, satura
 from coldshift_config.schema.plant import Plant
 
 FIXED_SETPOINTS = 25  # that are tried, from the floor to the ceiling
+OFF_FLOOR_K, LEAST_FLOATING = 1.0, 0.2  # the latter is a share of the time
+STEADY = 0.4  # the approach's spread, as a share of the wet bulb's
 _GRID_C = np.arange(-30.0, 60.0, 0.5)
 
 
@@ -27,6 +29,7 @@ class HeadWorth(NamedTuple):
     floating: HeadGain
     fixed: HeadGain  # of the best setpoint that never moves
     fixed_kpa: float
+    own_approach_k: float | None  # where today's head already floats
 
 
 def head_worth(
@@ -70,4 +73,16 @@ def head_worth(
     fixed = {c: gain(c) for c in np.linspace(lowest_c, ceiling_c, FIXED_SETPOINTS).tolist()}
     best_c = max(fixed, key=lambda c: fixed[c].saved_kw(float(power_kw.mean())))
     floating = gain(np.clip(wet_bulb_c + limits.approach_k, floor_c, ceiling_c))
-    return HeadWorth(floating, fixed[best_c], saturation_kpa(name, best_c))
+    return HeadWorth(
+        floating, fixed[best_c], saturation_kpa(name, best_c), own_approach_k(today_c, wet_bulb_c)
+    )
+
+
+def own_approach_k(head_c: Floats, wet_bulb_c: Floats) -> float | None:
+    """Off its floor, a floating head keeps one approach. With fans flat out, the load moves it."""
+    floats = head_c > np.percentile(head_c, 5) + OFF_FLOOR_K
+    if floats.mean() < LEAST_FLOATING:
+        return None
+    low_k, middle_k, high_k = np.percentile((head_c - wet_bulb_c)[floats], (25, 50, 75))
+    low_c, high_c = np.percentile(wet_bulb_c[floats], (25, 75))
+    return float(middle_k) if high_k - low_k < STEADY * (high_c - low_c) else None
