@@ -10,10 +10,9 @@ _FULL_SLIDE = (0.0, 100.0)  # often scaled to fill its word
 def no_value_marks(point: MappedPoint, letter: str) -> frozenset[int]:
     """For a point that is held in the type that `struct` knows by this letter."""
     spec = point.spec
-    lone_code = spec.on is not None and spec.off is None
     # A counter passes through every value, and a plain flag may be true as 0xFFFF.
     counts = point.role.output or point.id.role == "plc_heartbeat"
-    if counts or (point.role.flag and not lone_code) or letter not in "bBhHiIqQ":
+    if counts or (point.role.flag and not spec.has_lone_code) or letter not in "bBhHiIqQ":
         return frozenset()
     bits, signed = 8 * struct.calcsize(f"<{letter}"), letter.islower()
     top = 2 ** (bits - signed) - 1

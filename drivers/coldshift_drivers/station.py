@@ -106,12 +106,12 @@ class Station:
         if not point.role.flag and spec.valid_range and value not in self._ranges[point_id]:
             raise WriteError(f"{point_id}: not written: {self._ranges[point_id].objection(value)}.")
         sent = not value if point_id in self._inverted else value
-        code_only = spec.on is not None and spec.off is None
-        if code_only and not sent:
+        if spec.has_lone_code and not sent:
             return
         refresh = self._refresh_is_due(point)
         # A stale read-back says nothing of what the device holds.
-        force = refresh or point_id in self._stale or (code_only and point_id.role in _COMMANDS)
+        force = refresh or point_id in self._stale
+        force |= spec.has_lone_code and point_id.role in _COMMANDS
         if setpoint and not setpoint.want(value) and not force:
             return
         if not force and self._is_within_dead_band(point, value):

@@ -31,9 +31,7 @@ class Terminals:
         self.codes = {
             point.id
             for point in points
-            if point.id.role in ("start", "stop")
-            and point.spec.on is not None
-            and point.spec.off is None
+            if point.id.role in ("start", "stop") and point.spec.has_lone_code
         }
         self._one_word = self._latching and _share_a_word(by_role["start"], by_role["stop"])
         self._release_after_s = {

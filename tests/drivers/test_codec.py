@@ -5,8 +5,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from coldshift_config.wiring.points import MACHINE_ROLES, PLANT_ROLES, MappedPoint, Point, PointId
-from coldshift_drivers.modbus.codec import decode, encode
+from coldshift_drivers.modbus.codec import RegisterCodec, decode
 from coldshift_drivers.readings import WriteError
+
+
+def encode(mapped, value, present):
+    return RegisterCodec(mapped).encode(value, present)
 
 
 def point(role, **spec):

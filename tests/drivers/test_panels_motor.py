@@ -207,7 +207,6 @@ async def test_a_panel_is_not_silenced_with_a_pulse_on_and_stays_silent_until_as
     await rig.cycle(True, 100)
     rig.io.cut_devices.add("panel")
     assert not await rig.panels.release()
-    assert rig.panels.release_failures
     assert not rig.panels.silenced
     rig.io.cut_devices.clear()
     assert await rig.panels.release()

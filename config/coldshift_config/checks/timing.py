@@ -93,9 +93,7 @@ def _command_problems(
             "gives load and unload pulses no length. Write the time of one full stroke.",
         )
     pause_s = _seconds(device, "pause", Device)
-    is_pulsed = (
-        entry.name in ("start", "stop") and (entry.point.on, entry.point.off).count(None) != 1
-    )
+    is_pulsed = entry.name in ("start", "stop") and not entry.point.has_lone_code
     if is_pulsed and not entry.refused("pulse") and entry.point.pulse_s < pause_s:
         yield entry.problem(
             f"has a pulse of {entry.point.pulse_s:g} s, which cannot end within its device's "

@@ -153,6 +153,11 @@ class Point(Table):
         return self.type.startswith("float")
 
     @property
+    def has_lone_code(self) -> bool:
+        """With `on` and no `off`, a flag is set by its code and never cleared."""
+        return self.on is not None and self.off is None
+
+    @property
     def has_fixed_step(self) -> bool:
         """Whether one count is known to be worth `scale`."""
         return self.is_modbus and not self.is_float and self.exponent_at is None

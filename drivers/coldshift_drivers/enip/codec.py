@@ -5,6 +5,7 @@ import struct
 from typing import NamedTuple
 
 from coldshift_config.wiring.points import HEARTBEATS, MappedPoint
+from coldshift_drivers.flags import flag_code, read_flag
 from coldshift_drivers.no_value import no_value_marks
 from coldshift_drivers.readings import Reading, WriteError
 
@@ -41,7 +42,6 @@ class TagCodec:
         self.point, self.tag = point, point.spec.tag_address
         self._unit = point.unit
         self._takes_bool = point.role.flag or point.id.role in HEARTBEATS
-        self._code_only = point.spec.on is not None and point.spec.off is None
         self._marks = {kind: no_value_marks(point, kind.letter) for kind in KINDS}
 
     def part(self, word: Held) -> Held:
@@ -65,13 +65,7 @@ class TagCodec:
             return Reading(None, raw, f"holds {raw}, which marks no value")
         if not self.point.role.flag:
             return Reading(self._unit.to_inside(raw * spec.scale + spec.offset), raw)
-        if spec.on is None:
-            return Reading(raw != 0, word.number)
-        # A lone code is one of many. But an unknown state must not pass for a stopped motor.
-        off = spec.off or 0
-        if raw in (spec.on, off) or (self._code_only and self.point.id.role != "running"):
-            return Reading(raw == spec.on, raw)
-        return Reading(None, raw, f"holds {raw}, which is neither on ({spec.on}) nor off ({off})")
+        return read_flag(self.point, raw, word.number)
 
     def encode(self, value: float | bool, word: Held) -> float:
         """The point's part, rounded as the tag will hold it. Raises WriteError if it cannot."""
@@ -84,10 +78,9 @@ class TagCodec:
             return self._fit(number % 2 if kind is BOOL else number, kind, value)
         if value not in (True, False):
             raise WriteError(f"{point.id}: {value} is neither on nor off.")
-        if self._code_only and not value and present != spec.on:
+        if spec.has_lone_code and not value and present != spec.on:
             return self._fit(present, kind, value)  # the tag may hold another point's code
-        code = spec.on if value else spec.off
-        return self._fit(int(value) if code is None else code, kind, value)
+        return self._fit(flag_code(spec, bool(value)), kind, value)
 
     def _misfit(self, kind: Kind) -> str:
         if self.tag.bit is not None and self.tag.bit >= kind.bits:

@@ -14,9 +14,10 @@ from contextlib import suppress
 from pylogix import PLC
 from pylogix.lgx_comm import Connection
 
+from coldshift_drivers.sockets import discard_unsent
+
 _HEADER = struct.Struct("<2xH4xI12x")  # the length of what follows, and the status
 _STATUS_AT = 48
-_RESET_ON_CLOSE = struct.pack("ii", 1, 0)
 
 
 class LinkError(Exception):
@@ -68,8 +69,7 @@ class Line(Connection):  # type: ignore[misc]
         if not self._is_cut:
             self.close()
         with self._gate:
-            with suppress(OSError):
-                self.Socket.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, _RESET_ON_CLOSE)
+            discard_unsent(self.Socket)
             self.Socket.close()
 
     def receive_data(self) -> bytes:

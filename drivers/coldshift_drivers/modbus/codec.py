@@ -5,6 +5,7 @@ import struct
 from collections.abc import Sequence
 
 from coldshift_config.wiring.points import MappedPoint
+from coldshift_drivers.flags import flag_code, read_flag
 from coldshift_drivers.no_value import no_value_marks
 from coldshift_drivers.readings import Reading, WriteError
 
@@ -23,7 +24,6 @@ class RegisterCodec:
         self._number = struct.Struct(_FORMATS[spec.type])
         self._direction = -1 if spec.word_order == "little" else 1
         self._words = struct.Struct(f"{'<' if spec.byte_order == 'little' else '>'}{spec.width}H")
-        self._code_only = spec.on is not None and spec.off is None
         self._marks = no_value_marks(point, _FORMATS[spec.type][1])
 
     def decode(self, words: Sequence[int]) -> Reading:
@@ -45,31 +45,25 @@ class RegisterCodec:
             number *= 10.0**exponent
         if not self._point.role.flag:
             return Reading(self._unit.to_inside(number * spec.scale + spec.offset), raw)
-        if spec.on is None and spec.off is None:
-            return Reading(number != 0, raw)
-        on, off = self._code(True), self._code(False)
-        # A lone code is one of many. But an unknown state must not pass for a stopped motor.
-        if number in (on, off) or (self._code_only and self._point.id.role != "running"):
-            return Reading(number == on, raw)
-        return Reading(None, raw, f"holds {number}, which is neither on ({on}) nor off ({off})")
+        return read_flag(self._point, number, raw)
 
     def encode(self, value: float | bool, present: Sequence[int]) -> list[int]:
+        """The words for a value, rounded. Raises WriteError if it does not fit: it never wraps.
+
+        `present` is the words now held, which a bit or a lone code shares with other points.
+        """
         spec = self._point.spec
         if not self._point.role.flag:
             number = (self._unit.from_inside(value) - spec.offset) / spec.scale
             return self._unpack(self._fit(number, value))
         if value not in (True, False):
             raise WriteError(f"{self._point.id}: {value} is neither on nor off.")
-        if self._code_only and not value and not self.decode(present).value:
+        if spec.has_lone_code and not value and not self.decode(present).value:
             return list(present)  # the word may hold another point's code
         if spec.bit is None:
-            return self._unpack(self._fit(self._code(bool(value)), value))
+            return self._unpack(self._fit(flag_code(spec, bool(value)), value))
         neighbours = int.from_bytes(self._pack(present)) & ~(1 << spec.bit)
         return self._unpack((neighbours | int(value) << spec.bit).to_bytes(self._words.size))
-
-    def _code(self, state: bool) -> int:
-        stated = self._point.spec.on if state else self._point.spec.off
-        return int(state) if stated is None else stated
 
     def _fit(self, number: float, value: float) -> bytes:
         if not math.isfinite(number):
@@ -93,11 +87,3 @@ class RegisterCodec:
 def decode(point: MappedPoint, words: Sequence[int]) -> Reading:
     """The value that the point's words hold, in the units used inside."""
     return RegisterCodec(point).decode(words)
-
-
-def encode(point: MappedPoint, value: float | bool, present: Sequence[int]) -> list[int]:
-    """The words for a value, rounded. Raises WriteError if it does not fit: it never wraps.
-
-    Only a bit looks at `present`, the words now held, so that its neighbours are kept.
-    """
-    return RegisterCodec(point).encode(value, present)

@@ -7,16 +7,14 @@ and on RTU takes a late reply for the next request's.
 import asyncio
 import logging
 import os
-import socket
-import struct
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Protocol
 
 from pymodbus.exceptions import ModbusIOException
 from pymodbus.pdu import DecodePDU, ModbusPDU
 
 from coldshift_config.wiring.endpoint import Endpoint
+from coldshift_drivers.sockets import discard_unsent
 
 # Every fault comes back to the caller, who reports it once. pymodbus would log it every cycle.
 logging.getLogger("pymodbus").addHandler(logging.NullHandler())
@@ -94,13 +92,6 @@ def reason_of(error: OSError) -> str:
     return os.strerror(error.errno) if error.errno and error.errno > 0 else str(error)
 
 
-def discard_unsent(transport: asyncio.BaseTransport) -> None:
-    """Makes the next close a reset. The kernel would deliver a command even minutes later."""
-    with suppress(OSError):  # a socket that is already dead holds nothing
-        wire = transport.get_extra_info("socket")
-        wire.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
-
-
 class Connection(asyncio.Protocol):
     """Over TCP, unless a subclass supplies another wire."""
 
@@ -154,7 +145,7 @@ class Connection(asyncio.Protocol):
     def abort(self) -> None:
         """Closes, and discards what is unsent."""
         if self._transport and self.is_open:
-            discard_unsent(self._transport)
+            discard_unsent(self._transport.get_extra_info("socket"))
         self.close()
 
     def data_received(self, data: bytes) -> None:

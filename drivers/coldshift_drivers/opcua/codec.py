@@ -7,6 +7,7 @@ from typing import Any
 from asyncua import ua
 
 from coldshift_config.wiring.points import HEARTBEATS, MappedPoint
+from coldshift_drivers.flags import flag_code, read_flag
 from coldshift_drivers.no_value import no_value_marks
 from coldshift_drivers.readings import Reading, WriteError
 
@@ -46,7 +47,6 @@ class VariantCodec:
         self.point = point
         self._unit = point.unit
         self._beats = point.id.role in HEARTBEATS
-        self._code_only = point.spec.on is not None and point.spec.off is None
         # A gateway passes on a broken sensor's mark with a good status.
         self._marks = {kind: no_value_marks(point, form[1]) for kind, form in FORMATS.items()}
 
@@ -70,13 +70,7 @@ class VariantCodec:
             return Reading(raw, raw)  # a heartbeat that toggles
         if not self.point.role.flag:
             return Reading(self._unit.to_inside(raw * spec.scale + spec.offset), raw)
-        if spec.on is None and spec.off is None:
-            return Reading(raw != 0, raw)
-        on, off = self._code(True), self._code(False)
-        # A lone code is one of many. But an unknown state must not pass for a stopped motor.
-        if raw in (on, off) or (self._code_only and self.point.id.role != "running"):
-            return Reading(raw == on, raw)
-        return Reading(None, raw, f"holds {raw}, which is neither on ({on}) nor off ({off})")
+        return read_flag(self.point, raw, raw)
 
     def encode(self, value: float | bool, kind: ua.VariantType, present: int = 0) -> ua.Variant:
         """Rounded, as the node will hold it. Raises WriteError if it does not fit.
@@ -92,10 +86,10 @@ class VariantCodec:
             return self._fit(number % 2 if kind is Type.Boolean else number, kind, value)
         if value not in (True, False):
             raise WriteError(f"{point.id}: {value} is neither on nor off.")
-        if self._code_only and not value and present != spec.on:
+        if spec.has_lone_code and not value and present != spec.on:
             return self._fit(present, kind, value)  # the node may hold another point's code
         if spec.bit is None:
-            return self._fit(self._code(bool(value)), kind, value)
+            return self._fit(flag_code(spec, bool(value)), kind, value)
         size = struct.calcsize(FORMATS[kind])
         bits = (present & ~(1 << spec.bit) | int(value) << spec.bit) % 256**size
         return ua.Variant(struct.unpack(FORMATS[kind], bits.to_bytes(size, "little"))[0], kind)
@@ -125,10 +119,6 @@ class VariantCodec:
         ):
             return f"is of type {kind.name}, which has no bit {bit}"
         return ""
-
-    def _code(self, state: bool) -> int:
-        stated = self.point.spec.on if state else self.point.spec.off
-        return int(state) if stated is None else stated
 
     def _fit(self, number: float, kind: ua.VariantType, value: float) -> ua.Variant:
         if not math.isfinite(number):

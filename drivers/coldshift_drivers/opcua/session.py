@@ -5,8 +5,6 @@ which probe the server on a time-out of their own and would keep a released pane
 """
 
 import asyncio
-import socket
-import struct
 import time
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, suppress
@@ -24,6 +22,7 @@ from coldshift_drivers.opcua.certificates import parse_certificate, thumbprint
 from coldshift_drivers.opcua.codec import FORMATS
 from coldshift_drivers.opcua.credentials import Credentials
 from coldshift_drivers.opcua.faults import TRUST, BadStatusError, LinkError, explained
+from coldshift_drivers.sockets import discard_unsent
 
 NAMESPACES = ua.NodeId(ua.Int32(ObjectIds.Server_NamespaceArray))
 _READ_LIMIT = ua.NodeId(
@@ -169,10 +168,7 @@ class Session:
             self._keeper.cancel()
         protocol = self._client.uaclient.protocol
         if protocol and (transport := protocol.transport):
-            with suppress(OSError):  # it may be closed already
-                transport.get_extra_info("socket").setsockopt(
-                    socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0)
-                )
+            discard_unsent(transport.get_extra_info("socket"))
             transport.abort()
 
     async def _look_at_offer(self) -> None:

@@ -38,7 +38,6 @@ class Panels:
         self._to_clear: dict[PointId, MappedPoint] = {
             remote.id: remote for panel in self._panels.values() for remote in panel.remotes
         }
-        self.release_failures: list[WriteError] = []  # why the last `release` is not done
 
     @property
     def silenced(self) -> frozenset[str]:
@@ -105,7 +104,6 @@ class Panels:
         for panel in self._panels.values():
             await panel.let_go(failures)
         await self._pay(failures)
-        self.release_failures = failures
         return not failures
 
     def resume(self) -> None:

@@ -40,9 +40,7 @@ class Pulser:
         self.ended_s = -math.inf
         self._io, self._now = io, now
         # A code with no off code is a command that the panel acts on once. It needs no end.
-        self._signals = [
-            s for s in signals if s.point.spec.on is None or s.point.spec.off is not None
-        ]
+        self._signals = [s for s in signals if not s.point.spec.has_lone_code]
         self._owed: dict[PointId, PulseSignal] = {}
         self._writing = asyncio.Lock()  # an end must never overtake its own beginning
         # A killed agent may have left any of them on.

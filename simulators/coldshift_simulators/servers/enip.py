@@ -8,9 +8,9 @@ from contextlib import suppress
 from coldshift_config.schema.plant import Plant
 from coldshift_config.wiring.points import MappedPoint
 from coldshift_simulators.plant import SimulatedPlant
+from coldshift_simulators.servers import LOOPBACK
 from coldshift_simulators.servers.logix import NOT_SUPPORTED, Logix, reply_to
 
-LOOPBACK = "127.0.0.1"
 _HEADER = struct.Struct("<HHII8sI")  # command, length, session, status, context, options
 _REGISTER, _UNREGISTER, _UNCONNECTED, _CONNECTED = 0x65, 0x66, 0x6F, 0x70
 _OPEN, _LARGE_OPEN, _CLOSE = 0x54, 0x5B, 0x4E

@@ -13,9 +13,9 @@ from pymodbus.simulator.simcore import SimCore
 from coldshift_config.schema.plant import Plant
 from coldshift_config.wiring.points import MappedPoint, ModbusTable
 from coldshift_simulators.plant import SimulatedPlant
+from coldshift_simulators.servers import LOOPBACK
 from coldshift_simulators.wire import Wire, at_exponent, finest_exponent
 
-LOOPBACK = "127.0.0.1"
 _FUNCTIONS: dict[ModbusTable, tuple[int, ...]] = {
     "coil": (1, 5, 15),
     "discrete": (2,),

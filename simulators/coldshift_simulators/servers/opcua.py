@@ -17,9 +17,8 @@ from coldshift_config.wiring.nodes import Node, parse_node
 from coldshift_config.wiring.points import MappedPoint
 from coldshift_drivers.opcua.nodes import resolve
 from coldshift_simulators.plant import SimulatedPlant
+from coldshift_simulators.servers import LOOPBACK
 from coldshift_simulators.servers.opcua_tags import ArrayTag, Tag, status, tag_for
-
-LOOPBACK = "127.0.0.1"
 
 
 class _Writes(AttributeService):
