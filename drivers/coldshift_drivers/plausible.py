@@ -37,9 +37,9 @@ class Plausible:
         return self._least <= value <= self._most
 
     def objection(self, value: float) -> str:
-        shown, low, high = map(self._unit.from_inside, (value, self.low, self.high))
-        quantity = f"{shown:g} {self._unit.symbol}".rstrip()
-        return f"{quantity} is outside the plausible range, {low:g} to {high:g}"
+        low, high = sorted(map(self._unit.from_inside, (self.low, self.high)))
+        quantity = f"{self._unit.from_inside(value):g} {self._unit.symbol}".rstrip()
+        return f"{quantity} is outside the plausible range, {low:zg} to {high:zg}"
 
     def judge(self, reading: Reading) -> Reading:
         if reading.value is None or reading.value in self:
@@ -49,7 +49,7 @@ class Plausible:
 
 def _range(plant: Plant, point: MappedPoint) -> tuple[float, float]:
     if point.spec.valid_range and not point.role.flag:
-        low, high = map(point.unit.to_inside, point.spec.valid_range)
+        low, high = sorted(map(point.unit.to_inside, point.spec.valid_range))  # a vacuum falls
         return low, high
     if point.id.role == "site_power":  # with its own generation, a site may export
         most_kw = sum(max(kw for _, kw in machine.curve) for machine in plant.compressors)

@@ -76,6 +76,15 @@ async def test_a_stated_range_is_in_the_points_unit_and_holds_its_ends(plc, conn
     assert reading == (None, (504,), "50.4 degF is outside the plausible range, 10 to 50.3")
 
 
+async def test_a_range_may_be_in_inches_of_vacuum(plc, connect):
+    io = connect({"suction_pressure": {"input": 3, "unit": "inHg vacuum", "range": [0, 20]}})
+    plc.input[3] = 6
+    assert (await io.read())[PointId("suction_pressure")].value == pytest.approx(81.0, abs=0.1)
+    plc.input[3] = 21
+    reading = (await io.read())[PointId("suction_pressure")]
+    assert reading.problem == "21 inHg vacuum is outside the plausible range, 0 to 20"
+
+
 async def test_invert_holds_both_ways(plc, connect):
     io = connect(
         {"enable": {"discrete": 0, "invert": True}}, c1={"run": {"coil": 10, "invert": True}}
