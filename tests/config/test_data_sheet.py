@@ -142,3 +142,16 @@ def test_limits_and_their_sensor_may_be_an_atmosphere_apart(limits, sensor, doub
     tables["suction"] = {"low": f"0.8 {limits}", "high": f"1.2 {limits}"}
     tables["points"]["suction_pressure"]["unit"] = sensor
     assert sum("atmosphere apart" in line for line in warnings(plant_from(tables))) == doubted
+
+
+def test_floating_limits_and_their_points_may_be_an_atmosphere_apart():
+    tables = freezer()
+    tables["suction"]["float_to"] = "1.1 bar"
+    tables["condenser"] |= {"floor": "8 bar", "ceiling": "12 barg", "approach_k": 8}
+    tables["points"]["discharge_setpoint"] = {"holding": 2, "scale": 0.01, "unit": "barg"}
+    doubts = [line for line in warnings(plant_from(tables)) if "atmosphere apart" in line]
+    assert [line.split(". ")[0] for line in doubts] == [
+        "[suction]: the unit of float_to is bar, and that of suction_pressure is psig",
+        "[condenser]: the unit of floor is bar, and that of discharge_pressure is psig",
+        "[condenser]: the unit of floor is bar, and that of discharge_setpoint is barg",
+    ]

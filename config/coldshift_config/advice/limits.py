@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 from coldshift_config.advice.readiness import place_of
 from coldshift_config.durations import HOUR_S
+from coldshift_config.parsing.written_units import PRESSURE_KEYS
 from coldshift_config.schema.plant import Compressor, Plant, Suction
 from coldshift_config.units import Kind, may_pass_for_gauge, parse_unit
-from coldshift_config.wiring.points import MappedPoint
+from coldshift_config.wiring.points import WHOLE_NUMBERS, MappedPoint
 
 _MOTOR_TIMER_S = (60.0, 4 * HOUR_S)
 _MOST_STARTS_PER_HOUR = 12  # what the makers of small scrolls allow; large motors take far fewer
@@ -15,11 +16,9 @@ _SUCTION_KPA = (20.0, 5000.0)  # from ammonia at -60 degC to carbon dioxide at +
 _SUCTION_RATIO = (1.03, 4.0)  # of high to low: for ammonia, bands of about 0.7 K and 35 K
 _ROOM_C = (-70.0, 30.0)
 _WIDEST_BAND_K = 15.0
-_COUNTS = {
-    "int16": (-(2**15), 2**15 - 1),
-    "uint16": (0, 2**16 - 1),
-    "int32": (-(2**31), 2**31 - 1),
-    "uint32": (0, 2**32 - 1),
+_PRESSURE_POINTS = {  # those that each table's limits are held against
+    "suction": ("suction_pressure",),
+    "condenser": ("discharge_pressure", "discharge_setpoint"),
 }
 
 
@@ -31,16 +30,18 @@ def limit_warnings(plant: Plant) -> Iterator[str]:
         yield "[control]: start_spacing is 0 s, so motors may start together. Allow for a run-up."
     if (period_s := plant.control.period_s) > _LONGEST_PERIOD_S:
         yield f"[control]: a period of {period_s:g} s is too slow to guard suction. Shorten it."
+    for table, roles in _PRESSURE_POINTS.items():
+        for role in roles:
+            yield from _gauge_against_absolute(plant, table, role)
     limits: dict[tuple[str, str | None], dict[str, float]] = {}  # by role and room
     if suction := plant.suction:
         yield from _suction(suction)
-        yield from _gauge_against_absolute(plant)
         limits["suction_pressure", None] = {"low": suction.low_kpa, "high": suction.high_kpa}
     if (store := plant.store) and not plant.rooms:
         yield from _band("[store]", store.cold_c, store.warm_c)
         limits["temperature", None] = {"cold": store.cold_c, "warm": store.warm_c}
     for room in plant.rooms:
-        lowest = {"cold": room.cold_c} if "cold_c" in room.model_fields_set else {}
+        lowest = {"cold": room.cold_c} if room.states("cold_c") else {}
         yield from _band(place_of(room), lowest.get("cold", room.usual_c), room.warm_c)
         limits["temperature", room.name] = lowest | {"warm": room.warm_c}
     for point in plant.point_map().values():
@@ -71,19 +72,19 @@ def _suction(suction: Suction) -> Iterator[str]:
         yield f"{band} is so narrow that suction will always be at a limit. Widen it."
 
 
-def _gauge_against_absolute(plant: Plant) -> Iterator[str]:
-    point = plant.points.get("suction_pressure")
+def _gauge_against_absolute(plant: Plant, table: str, role: str) -> Iterator[str]:
+    point = plant.points.get(role)
     if point is None or point.unit is None:
         return
     keys_in: dict[str, list[str]] = {}
-    for key in ("low", "target", "high"):
+    for key in PRESSURE_KEYS[table]:
         if unit := plant.written_unit(key):
             keys_in.setdefault(unit, []).append(key)
     for unit, keys in keys_in.items():
         for plain, other in ((unit, point.unit), (point.unit, unit)):
             if may_pass_for_gauge(plain) and parse_unit(other, Kind.PRESSURE).offset:
                 yield (
-                    f"[suction]: the unit of {' and '.join(keys)} is {unit}, and its sensor's "
+                    f"[{table}]: the unit of {' and '.join(keys)} is {unit}, and that of {role} "
                     f"is {point.unit}. Plain {plain} is absolute, so they are an atmosphere apart. "
                     f"Write {plain}g for gauge, or {plain}a if absolute is meant."
                 )
@@ -105,7 +106,7 @@ def _unreadable(point: MappedPoint, limits: dict[str, float]) -> Iterator[str]:
         least, most = sorted(map(point.unit.to_inside, ends))
         return " or ".join(key for key, at in limits.items() if not least + 1e-6 < at < most - 1e-6)
 
-    counts = _COUNTS.get(spec.type) if spec.is_modbus else None
+    counts = WHOLE_NUMBERS[spec.type] if spec.has_fixed_step else None
     if counts and (keys := beyond(*(count * spec.scale + spec.offset for count in counts))):
         signed = f', and write type = "{spec.type[1:]}" if it goes below 0' if not counts[0] else ""
         yield f"{point.id}: as {spec.type}, it cannot read beyond {keys}. Check its scale{signed}."

@@ -5,8 +5,12 @@ from collections.abc import Mapping
 from typing import Any
 
 _UNIT = re.compile(r"\d\.?\s*(\D+?)\s*$")
+PRESSURE_KEYS = {
+    "suction": ("low", "target", "high", "float_to"),
+    "condenser": ("floor", "ceiling", "defrost_floor"),
+}
 _PLACES = (
-    *((key, ("suction", key)) for key in ("low", "target", "high")),
+    *((key, (table, key)) for table, keys in PRESSURE_KEYS.items() for key in keys),
     ("load", ("compressor", 0, "rated", 0)),
     ("load", ("compressor", 0, "curve", -1, 0)),
     ("temperature", ("store", "warm")),
