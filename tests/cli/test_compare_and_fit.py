@@ -93,6 +93,14 @@ def test_names_stay_text_in_the_table_the_report_and_a_schedule(run, tmp_path):
 
 def test_a_report_never_replaces_an_input(run):
     assert "is also an input" in run(f"{COMPARE} --report load.csv", code=2).err
+
+
+@pytest.mark.parametrize("line", [f"{COMPARE} --report", "replay plant.toml load.csv --schedule"])
+def test_a_result_never_replaces_the_tariffs_own_history(run, tmp_path, line):
+    Path("past.csv").write_bytes(Path("load.csv").read_bytes())
+    with (tmp_path / "plant.toml").open("a") as file:
+        file.write('[tariff]\nhistory = "past.csv"\nenergy = [{ price = "0.1 $/kWh" }]\n')
+    assert "is also an input" in run(f"{line} past.csv", code=2).err
     assert Path("load.csv").read_text().startswith("time,load_kw")
 
 

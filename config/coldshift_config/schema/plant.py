@@ -1,12 +1,13 @@
 """The plant file's tables."""
 
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, Strict
 
 from coldshift_config.durations import DAY_S
 from coldshift_config.refrigerants import refrigerant_name, saturation_c
-from coldshift_config.schema.columns import MachineColumns, PlantColumns, stated
+from coldshift_config.schema.columns import MachineColumns, PlantColumns
 from coldshift_config.schema.curves import RatedAt
 from coldshift_config.schema.data_sheet import DataSheet
 from coldshift_config.schema.fields import (
@@ -185,7 +186,7 @@ class Plant(Table):
             object.__setattr__(self, "control", by_slide)
 
     def written_unit(self, key: str) -> str:
-        """That of a limit under [suction], or "" where it is not stated."""
+        """That of a pressure under [suction] or [condenser], or "" where it is not stated."""
         return self._written_units.get(key, "")
 
     def room_capacity_kwh(self, room: RoomTable) -> float:
@@ -222,9 +223,10 @@ class Plant(Table):
         )
 
     @property
-    def has_columns(self) -> bool:
-        rooms, machines = (r.columns for r in self.rooms), (m.columns for m in self.compressors)
-        return any(map(stated, (self.columns, *rooms, *machines)))
+    def tariff_files(self) -> tuple[Path, ...]:
+        """Every file that [tariff] names."""
+        tariff = self.tariff
+        return tuple(filter(None, (*tariff.files, tariff.history))) if tariff else ()
 
     @property
     def always_run(self) -> int:

@@ -35,7 +35,7 @@ def compare(
     """Compare every way to run the plant on one load history."""
     plant = load_plant(plant_file)
     step_s = duration_s("--step", step)
-    check_output(report, plant_file, history_file, *(plant.tariff.files if plant.tariff else ()))
+    check_output(report, plant_file, history_file, *plant.tariff_files)
     history = load_history(history_file, plant, column, hints)
     steps = history.steps(step_s)
     rate = rate_for(plant, steps)

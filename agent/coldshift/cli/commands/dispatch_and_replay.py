@@ -93,7 +93,7 @@ def replay(
     """Run a load history through the controller, on ideal machines."""
     plant = load_plant(plant_file)
     step_s = duration_s("--step", step)
-    check_output(schedule, plant_file, history_file, *(plant.tariff.files if plant.tariff else ()))
+    check_output(schedule, plant_file, history_file, *plant.tariff_files)
     history = load_history(history_file, plant, column, hints)
     steps = history.steps(step_s)
     plant = for_replays(plant, history, steps)
