@@ -82,7 +82,7 @@ ROOM = (
     Field("room_coils_ratio", "coils_pct", 0.01, "The share of its coils in use."),
 )
 PEAK = (
-    Field("month_peak_watts", "kw", KILO, "The month's highest mean over 15 minutes."),
+    Field("month_peak_watts", "kw", KILO, "The month's highest mean over a demand window."),
     Field("plan_cap_watts", "cap_kw", KILO, "The peak that the plan allows."),
 )
 SAVING = (

@@ -14,7 +14,7 @@ class PlanChart(NamedTuple):
     power: str  # SVG paths
     cap: str
     store: str
-    dear: list[tuple[float, float, float]]  # left, width, and from 0 to 1 how dear
+    costly: list[tuple[float, float, float]]  # left, width, and from 0 to 1 how costly
     prices: tuple[float, float]
     ticks: list[tuple[float, str]]
 
@@ -35,7 +35,7 @@ def plan_chart(status: Status, words: Words) -> PlanChart | None:
     top_kw = 1.1 * max(1.0, *(max(s["power_kw"], s["cap_kw"] or 0) for s in slots))
     least, most = (pick(slot["per_kwh"] for slot in slots) for pick in (min, max))
     capacity_kwh = status["capacity_kwh"]
-    power, cap, store, dear = "M0 100", "", f"M0 {y(status['stored_kwh'] or 0, capacity_kwh)}", []
+    power, cap, store, costly = "M0 100", "", f"M0 {y(status['stored_kwh'] or 0, capacity_kwh)}", []
     for slot in slots:
         left, right = x(slot["from_utc_s"]), x(slot["to_utc_s"])
         power += f"V{y(slot['power_kw'], top_kw)}H{right}"
@@ -44,7 +44,7 @@ def plan_chart(status: Status, words: Words) -> PlanChart | None:
             cap += f"M{left} {y(slot['cap_kw'], top_kw)}H{right}"
         if slot["per_kwh"] > least:
             share = (slot["per_kwh"] - least) / (most - least)
-            dear.append((left, round(right - left, 1), round(share, 2)))
+            costly.append((left, round(right - left, 1), round(share, 2)))
     # Some zones' hours begin at a half or a quarter.
     quarters_s = range(
         int(now_s // QUARTER_S + 1) * QUARTER_S, int(now_s + span_s - HOUR_S), QUARTER_S
@@ -55,4 +55,4 @@ def plan_chart(status: Status, words: Words) -> PlanChart | None:
         for at, clock in clocks
         if at > 3 and clock.endswith(":00") and int(clock[:2]) % TICK_EVERY_H == 0
     ]
-    return PlanChart(top_kw, power + "V100Z", cap, store, dear, (least, most), ticks)
+    return PlanChart(top_kw, power + "V100Z", cap, store, costly, (least, most), ticks)

@@ -167,7 +167,7 @@ def _show_plant(latest: Mapping[str, Any]) -> None:
         fixed = saving["against"]["fixed"]
         say(
             f"{'Saving':<12} {fixed['saved_kwh']:z,.0f} kWh ({_number(fixed['share'], '{:z.1%}')}) "
-            f"against the fixed order, estimated over {_span(HOUR_S * saving['hours'])}"
+            f"against a well-run sequencer, estimated over {_span(HOUR_S * saving['hours'])}"
             + (" in shadow" if latest.get("run") == "shadow" else "")
         )
         if len(parts := saving.get("parts", {})) > 1:

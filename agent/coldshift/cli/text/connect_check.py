@@ -11,7 +11,7 @@ from coldshift_drivers.modbus.hints import hints
 from coldshift_drivers.plant_io import PlantIO
 from coldshift_drivers.readings import NOT_READ_BACK, Reading
 
-OWN_UNITS = {"slide": "%", "slide_setpoint": "%", "coils": "%", "amps": "A"}
+OWN_UNITS = {"slide": "%", "slide_setpoint": "%", "coils": "%", "humidity": "%", "amps": "A"}
 _FAR_K = 5.0
 
 

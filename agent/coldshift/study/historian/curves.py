@@ -43,7 +43,9 @@ def _fit(machine: Compressor, ran: MachineHistory) -> FittedMachine:
     loading_pct, seen_kw = working.bands(100 * ran.loading[rows], ran.rated_kw[rows])
     if not len(seen_kw) or ran.basis == working.BY_POWER:
         why = "it has power alone, with no slide or speed to set against it"
-        if not len(seen_kw):
+        if not (ran.running == 1).any():
+            why = "it was never seen to run"
+        elif not len(seen_kw):
             why = "the history shows too little of its power while it ran"
         return FittedMachine(machine.curve, None, 0, None, (), (f"the whole curve: {why}",))
     made_kw = loading_pct / 100 * coolings_kw[-1]

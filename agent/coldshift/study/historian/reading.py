@@ -143,7 +143,7 @@ def _notes(plant: Plant, machines: dict[str, MachineHistory], load_kw: Floats) -
     for basis in dict.fromkeys(machines[each.name].basis for each in ran):
         names = ", ".join(each.name for each in ran if machines[each.name].basis == basis)
         doubt = WARNING if basis == working.BY_SLIDE else ""
-        yield f"{doubt}the cooling of {names} is worked out from {basis}"
+        yield f"{doubt}{names}: a machine's cooling is worked out from {basis}"
     if idle := [each.name for each in plant.compressors if each not in ran]:
         yield f"never seen to run: {', '.join(idle)}"
     for each in ran:
