@@ -187,12 +187,17 @@ def parse_quantity(text: object, kind: Kind, suggest: str | None = None) -> floa
     return parse_unit(unit, kind).to_inside(float(number))
 
 
-def duration_s(name: str, text: str, suggest: str | None = None) -> float:
-    """A positive length of time, given as the flag or keyword `name`."""
+def named_quantity(name: str, text: str, kind: Kind, suggest: str | None = None) -> float:
+    """A quantity that is given as the flag or keyword `name`."""
     try:
-        seconds = parse_quantity(text, Kind.DURATION, suggest)
+        return parse_quantity(text, kind, suggest)
     except ValueError as error:
         raise InputError(f'{name} "{text}" {error}') from None
+
+
+def duration_s(name: str, text: str, suggest: str | None = None) -> float:
+    """A positive length of time, given as the flag or keyword `name`."""
+    seconds = named_quantity(name, text, Kind.DURATION, suggest)
     if not 0 < seconds < math.inf:
         problem = "long. Give less" if seconds > 0 else "short. Give more than 0 s"
         raise InputError(f'{name} "{text}" is too {problem}.')

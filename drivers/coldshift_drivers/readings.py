@@ -29,11 +29,13 @@ class _Links(Protocol):
     def mute(self, device: str, muted: bool) -> None:
         """A muted device gets no request. Its points read as RELEASED, which is no link problem."""
 
-    async def close(self) -> None:
-        """Drops every connection."""
+
+class PointWriter(_Links, Protocol):
+    async def write(self, point: PointId, value: float | bool) -> None:
+        """Sends the value unless the device already holds it. Raises WriteError."""
 
 
-class PointIO(_Links, Protocol):
+class PointIO(PointWriter, Protocol):
     @property
     def fresh(self) -> bool:
         """Whether the last `read` polled every unmuted device. A failed poll is bad, not old."""
@@ -45,11 +47,11 @@ class PointIO(_Links, Protocol):
         comes within the longest `poll_interval`, and no device is polled faster than its own.
         """
 
-    async def write(self, point: PointId, value: float | bool) -> None:
-        """Sends the value unless the device already holds it. Raises WriteError."""
-
     def not_kept(self) -> Mapping[PointId, str]:
         """The setpoints that their devices clamp or round by more than a trifle, and how."""
+
+    async def close(self) -> None:
+        """Drops every connection."""
 
 
 class Driver(_Links, Protocol):
@@ -63,3 +65,6 @@ class Driver(_Links, Protocol):
 
     async def write(self, point: PointId, value: float | bool, *, force: bool = False) -> None:
         """With `force`, the value is sent even if the device holds it already."""
+
+    async def close(self) -> None:
+        """Drops every connection."""

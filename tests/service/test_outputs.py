@@ -1,4 +1,5 @@
 from functools import cache
+from types import SimpleNamespace
 
 from coldshift.control.authority.table import COMMANDING, MATCHING, Write
 from coldshift.control.authority.tenure import Tenure
@@ -213,26 +214,10 @@ def test_a_start_that_was_never_sent_is_told_apart():
         assert wired.outputs.explained(other) == other
 
 
-def test_the_gate_passes_on_all_but_writes():
-    calls = []
-
-    class Driver:
-        fresh = "fresh"
-
-        async def read(self, *, together):
-            calls.append(together)
-
-        def mute(self, device, muted):
-            calls.append((device, muted))
-
-        async def close(self):
-            calls.append("closed")
-
-    gate = _Gate(Driver(), None)
-    for call in (gate.read(), gate.read(together=True), gate.close()):
-        at_once(call)
-    gate.mute("plc", True)
-    assert (calls, gate.fresh) == ([False, True, "closed", ("plc", True)], "fresh")
+def test_the_gate_passes_on_a_devices_silence():
+    muted = {}
+    _Gate(SimpleNamespace(mute=muted.__setitem__), None).mute("plc", True)
+    assert muted == {"plc": True}
 
 
 def test_a_setpoint_is_usual_unless_it_is_asked_for_and_a_refusal_is_a_fault():

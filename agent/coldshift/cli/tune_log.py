@@ -19,7 +19,7 @@ from coldshift_config.display import Display
 from coldshift_config.errors import InputError
 from coldshift_config.schema.fields import ABSOLUTE_ZERO_C
 from coldshift_config.schema.plant import Plant, Store
-from coldshift_config.units import Kind, parse_quantity
+from coldshift_config.units import Kind, named_quantity
 
 COVERED_SHARE = 0.5  # of the band: a log that covers less is stretched to it, and says so
 
@@ -124,10 +124,7 @@ def _band(plant: Plant, flags: LogFlags) -> Band | None:
 
 
 def _celsius(flag: str, text: str | None, stated_c: float | None) -> float | None:
-    try:
-        return stated_c if text is None else parse_quantity(text, Kind.TEMPERATURE)
-    except ValueError as error:
-        raise InputError(f'{flag} "{text}" {error}') from None
+    return stated_c if text is None else named_quantity(flag, text, Kind.TEMPERATURE)
 
 
 def _store(

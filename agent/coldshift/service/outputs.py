@@ -51,13 +51,6 @@ class _Gate:
         if self.failures and point in self.failures and self.failures[point][0] == value:
             del self.failures[point]
 
-    @property
-    def fresh(self) -> bool:
-        return self._io.fresh
-
-    async def read(self, *, together: bool = False) -> Readings:
-        return await self._io.read(together=together)
-
     def not_kept(self) -> Mapping[PointId, str]:
         return self._io.not_kept()
 
@@ -66,9 +59,6 @@ class _Gate:
 
     def mute(self, device: str, muted: bool) -> None:
         self._io.mute(device, muted)
-
-    async def close(self) -> None:
-        await self._io.close()
 
 
 class CycleWrites(NamedTuple):

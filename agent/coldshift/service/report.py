@@ -31,7 +31,7 @@ class Report(NamedTuple):
 
 
 class Event(NamedTuple):
-    kind: str  # mode, start, stop, setpoint, reason, shifting, suction, alarm or cleared
+    kind: str  # mode, start, stop, setpoint, reason, shifting, suction, reload, alarm or cleared
     subject: str
     text: str
     alarm: str = ""  # the kind of one that is raised or cleared

@@ -3,7 +3,7 @@
 The bound is a linear programme: the future is known, and each machine makes anything from nothing
 to its most, at its best efficiency. With one store it needs no solver. Keep a list of all the
 cooling that could have been made and stored by now, by price. Each step's load buys the cheapest,
-and only then is it paid for. What the store could not have held drops off the dear end.
+and only then is it paid for. What the store could not have held drops off the costly end.
 """
 
 from bisect import bisect_left

@@ -93,7 +93,7 @@ def shifted_optimum(model: Model, steps: Steps) -> Schedule:
 
     As in the bound, every machine is at its best efficiency, and cycles freely within a step.
     A machine is needed until the cheaper ones are furthest behind the load. It runs flat out while
-    a dearer one is needed too, and then as late as it can, which takes the smallest store.
+    a costlier one is needed too, and then as late as it can, which takes the smallest store.
     """
     loads_kw = steps.load_kw
     cooling_kw = np.zeros((len(loads_kw), len(model.machines)), order="F")

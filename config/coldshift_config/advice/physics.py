@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from coldshift_config.advice.readiness import place_of
+from coldshift_config.display import Display
 from coldshift_config.refrigerants import carnot_cop, fitted_range_c, saturation_c
 from coldshift_config.schema.plant import Compressor, Plant
 from coldshift_config.schema.rooms import RoomTable
-from coldshift_config.units import Kind, parse_unit
 
 # Shares of Carnot's COP. A loss-free compressor reaches about 0.85, and real ones 0.35 to 0.7.
 _BEST_SHARE, _WORST_SHARE = 0.85, 0.25
@@ -25,8 +25,7 @@ def physics_warnings(plant: Plant) -> Iterator[str]:
 
 
 def _degrees(plant: Plant, celsius: float) -> str:
-    unit = parse_unit(plant.display_units["temperature"], Kind.TEMPERATURE)
-    return f"{unit.from_inside(celsius):.1f} {unit.symbol}"
+    return Display.of(plant.display_units).temperature(celsius)
 
 
 def _room_warnings(plant: Plant, room: RoomTable, boiling_c: float) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""A point as the checks see it. As in checks.py, a value of None has been refused already."""
+"""A point as the checks see it. As in tables.py, a value of None has been refused already."""
 
 from collections.abc import Iterator
 from typing import NamedTuple

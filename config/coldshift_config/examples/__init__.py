@@ -5,18 +5,11 @@ from importlib.resources import files
 from coldshift_config.errors import InputError
 from coldshift_config.parsing.problems import choices, quoted
 
-EXAMPLES: dict[str, str] = {
-    "starter": "The paper's four compressors and three rooms, on one Modbus TCP PLC.",
-    "warehouse": "The tutorial's three screws and two freezers, in US units.",
-    "freezer": "A screw, a variable-speed screw and a recip from US data sheets, with amps.",
-    "precool": "The same machines with one [store], whose PLC places the surplus itself.",
-    "opcua": "Three machines on an OPC UA server, encrypted, with a password.",
-    "logix": "Two screws and two rooms on an Allen-Bradley PLC that runs plc/coldshift.st.",
-    "twelve": "Twelve machines of two kinds on one PLC, with their points written once.",
-    "mm": "M&M panels on a serial line: a start/stop word and a load/unload/hold word.",
-    "vilter": "Vilter Vission 20/20 panels: slow polling, and release by silence.",
-    "bitzer": "Bitzer CM-SW-01 modules on a serial line: a control word that is refreshed.",
-}
+EXAMPLES = (
+    *("starter", "warehouse", "freezer", "precool", "twelve"),  # plants on one Modbus TCP PLC
+    *("opcua", "logix"),  # other protocols
+    *("mm", "vilter", "bitzer"),  # makers' panels
+)
 
 
 def example_text(name: str) -> str:

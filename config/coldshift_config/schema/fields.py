@@ -22,6 +22,20 @@ def quantity(kind: Kind, suggest: str | None = None) -> BeforeValidator:
     return BeforeValidator(partial(parse_quantity, kind=kind, suggest=suggest))
 
 
+def variable_name(example: str, secret: str) -> AfterValidator:
+    """For a key that names the environment variable which holds a secret."""
+
+    def check(name: str) -> str:
+        if not (name.isascii() and name.isidentifier()):
+            raise ValueError(
+                "is not the name of an environment variable. "
+                f'Write the name, like "{example}", and not the {secret}.'
+            )
+        return name
+
+    return AfterValidator(check)
+
+
 def plain_name(text: str) -> str:
     if not text.strip():
         raise ValueError("is empty. Write a name.")

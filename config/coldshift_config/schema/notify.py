@@ -2,9 +2,9 @@
 
 from typing import Annotated, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from coldshift_config.schema.fields import LongSeconds, Table
+from coldshift_config.schema.fields import LongSeconds, Table, variable_name
 from coldshift_config.wiring.devices import File
 
 
@@ -14,18 +14,9 @@ def _no_address(text: object) -> object:
     return text
 
 
-def _variable(name: str) -> str:
-    if not (name.isascii() and name.isidentifier()):
-        raise ValueError(
-            "is not the name of an environment variable. "
-            'Write the name, like "COLDSHIFT_NOTIFY", and not the address.'
-        )
-    return name
-
-
 class Notify(Table):
     urls_file: Annotated[File, BeforeValidator(_no_address)] | None = None
-    urls_env: Annotated[str, AfterValidator(_variable)] | None = None
+    urls_env: Annotated[str, variable_name("COLDSHIFT_NOTIFY", "address")] | None = None
     after_s: LongSeconds = Field(default=300.0, alias="after")
 
     @model_validator(mode="after")

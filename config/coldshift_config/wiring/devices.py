@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
 
-from coldshift_config.schema.fields import LongSeconds, Name, Seconds, Table
+from coldshift_config.schema.fields import LongSeconds, Name, Seconds, Table, variable_name
 from coldshift_config.wiring.endpoint import Endpoint, parse_endpoint
 
 DEFAULT_UNIT_ID = 1
@@ -50,23 +50,13 @@ class Device(Table):
     private_key: File | None = None
     user: Name | None = None
     password_file: File | None = None
-    password_env: str | None = None
+    password_env: Annotated[str, variable_name("PLC_PASSWORD", "password")] | None = None
 
     @field_validator("url")
     @classmethod
     def _has_endpoint(cls, url: str) -> str:
         parse_endpoint(url)
         return url
-
-    @field_validator("password_env")
-    @classmethod
-    def _names_a_variable(cls, name: str | None) -> str | None:
-        if name is not None and not (name.isascii() and name.isidentifier()):
-            raise ValueError(
-                "is not the name of an environment variable. "
-                'Write the name, like "PLC_PASSWORD", and not the password.'
-            )
-        return name
 
     @property
     def parity_is_assumed(self) -> bool:

@@ -6,7 +6,7 @@ from coldshift_config.schema.plant import Compressor
 from coldshift_config.wiring.points import MappedPoint, PointId
 from coldshift_drivers.panels.pulses import Pulser, PulseSignal, Readings, value_of
 from coldshift_drivers.panels.stepping import Stepper
-from coldshift_drivers.readings import PointIO
+from coldshift_drivers.readings import PointWriter
 
 _DOWN_PCT = 10.0
 _HIGHEST_STOP_PCT = 25.0  # a slide that will go no lower may rest on a minimum stop
@@ -18,7 +18,7 @@ class TimedCapacity:
         self,
         machine: Compressor,
         points: Mapping[str, MappedPoint],
-        io: PointIO,
+        io: PointWriter,
         now: Callable[[], float],
         poll_interval_s: float,
     ) -> None:

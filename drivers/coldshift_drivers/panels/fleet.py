@@ -7,13 +7,13 @@ from coldshift_config.schema.plant import Plant
 from coldshift_config.wiring.points import MappedPoint, PointId
 from coldshift_drivers.panels.panel import Panel, attempt
 from coldshift_drivers.panels.pulses import Readings
-from coldshift_drivers.readings import PointIO, WriteError
+from coldshift_drivers.readings import PointWriter, WriteError
 
 
 class Panels:
     """Nothing here sleeps: the caller wakes at `next_due_s`, and calls `tick`."""
 
-    def __init__(self, plant: Plant, io: PointIO, now: Callable[[], float]) -> None:
+    def __init__(self, plant: Plant, io: PointWriter, now: Callable[[], float]) -> None:
         self._io, self._now = io, now
         points_of: dict[str | None, list[MappedPoint]] = {}
         for point in plant.point_map().values():

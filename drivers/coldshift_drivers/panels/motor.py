@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from coldshift_config.wiring.points import MappedPoint
 from coldshift_drivers.panels.pulses import Pulser, PulseSignal
-from coldshift_drivers.readings import PointIO
+from coldshift_drivers.readings import PointWriter
 
 _STOP_AGAIN_AFTER_CYCLES = 3
 
@@ -15,7 +15,7 @@ class PulsedMotor:
         self,
         start: MappedPoint,
         stop: MappedPoint,
-        io: PointIO,
+        io: PointWriter,
         now: Callable[[], float],
         period_s: float,
     ) -> None:

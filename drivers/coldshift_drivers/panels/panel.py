@@ -7,7 +7,7 @@ from coldshift_config.wiring.points import MappedPoint
 from coldshift_drivers.panels.capacity import TimedCapacity
 from coldshift_drivers.panels.motor import PulsedMotor
 from coldshift_drivers.panels.pulses import Readings, value_of
-from coldshift_drivers.readings import PointIO, WriteError
+from coldshift_drivers.readings import PointWriter, WriteError
 
 
 async def attempt(step: Awaitable[None], failures: list[WriteError]) -> None:
@@ -24,7 +24,7 @@ class Panel:
         plant: Plant,
         machine: Compressor,
         points: Sequence[MappedPoint],
-        io: PointIO,
+        io: PointWriter,
         now: Callable[[], float],
     ) -> None:
         self._io = io

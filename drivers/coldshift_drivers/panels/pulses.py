@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from coldshift_config.wiring.points import MappedPoint, PointId
-from coldshift_drivers.readings import PointIO, Reading, WriteError
+from coldshift_drivers.readings import PointWriter, Reading, WriteError
 
 Readings = Mapping[PointId, Reading]
 
@@ -33,7 +33,7 @@ class Pulser:
     """Signals that exclude each other: load and unload, or start and stop."""
 
     def __init__(
-        self, signals: tuple[PulseSignal, ...], io: PointIO, now: Callable[[], float]
+        self, signals: tuple[PulseSignal, ...], io: PointWriter, now: Callable[[], float]
     ) -> None:
         self.active: PulseSignal | None = None
         self.due_s: float | None = None

@@ -16,7 +16,7 @@ from coldshift.study.historian.curves import fit_machines
 from coldshift.study.historian.record import PlantHistory
 from coldshift_config.errors import InputError
 from coldshift_config.loader import load_plant
-from coldshift_config.units import Kind, parse_quantity
+from coldshift_config.units import Kind, named_quantity
 
 
 @with_hints
@@ -99,7 +99,4 @@ def _fit_plant(plant_file: Path, history_file: Path, hints: Hints, *, as_json: b
 def _cooling_kw(flag: str, text: str | None) -> float | None:
     if text is None:
         return None
-    try:
-        return parse_quantity(text if text[-1:].isalpha() else f"{text} kW", Kind.POWER)
-    except ValueError as error:
-        raise InputError(f'{flag} "{text}" {error}') from None
+    return named_quantity(flag, text if text[-1:].isalpha() else f"{text} kW", Kind.POWER)

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
+from coldshift.cli import options
 from coldshift.cli.text.bills import print_rate
 from coldshift.cli.text.connect_check import print_survey, survey
 from coldshift.cli.text.output import print_json, print_table, say, warn
@@ -57,14 +58,14 @@ def init(
 
 
 def check(
-    plant_file: Annotated[Path, typer.Argument(metavar="PLANT", help="The plant file.")],
+    plant_file: options.PlantFile,
     connect: Annotated[
         bool, typer.Option("--connect", help="Read every point from the plant. Writes nothing.")
     ] = False,
     notify: Annotated[
         bool, typer.Option("--notify", help="Send a test message to each address of [notify].")
     ] = False,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    as_json: options.AsJson = False,
 ) -> None:
     """Validate a plant file, and show how it is understood. Only --connect reaches the plant."""
     plant = load_plant(plant_file)

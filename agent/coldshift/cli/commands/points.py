@@ -1,10 +1,10 @@
 """`points`: the list for the PLC's programmer."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from coldshift.cli import options
 from coldshift.cli.text.connect_check import OWN_UNITS
 from coldshift.cli.text.output import print_table
 from coldshift.cli.text.spreadsheet import write_csv
@@ -65,7 +65,7 @@ _HEADER = (
 
 
 def points(
-    plant_file: Annotated[Path, typer.Argument(metavar="PLANT", help="The plant file.")],
+    plant_file: options.PlantFile,
     as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV, for a spreadsheet.")] = False,
 ) -> None:
     """List every point for the PLC's programmer. A value is raw × scale + offset."""

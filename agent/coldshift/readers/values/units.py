@@ -41,7 +41,6 @@ _SIZE = re.compile(
     r"(?![^\W_]|[-_ ]?h(?:ou)?rs?(?![a-z]))"
 )
 _JOULES = {"j": 1 / 3.6e6, "joule": 1 / 3.6e6, "joules": 1 / 3.6e6}
-_HORSEPOWER = Unit("hp", 0.7456998715822702)
 
 
 class FoundUnit(NamedTuple):
@@ -60,7 +59,7 @@ def unit_named(text: str) -> FoundUnit | None:
     if not 0 < len(text) < 30:
         return None
     if text.lower() in ("hp", "bhp"):
-        return FoundUnit(text, Kind.POWER, _HORSEPOWER)
+        return FoundUnit(text, Kind.POWER, parse_unit("hp", Kind.MOTOR_POWER))
     if text.lower() in _JOULES:
         return FoundUnit(text, Kind.ENERGY, Unit(text, _JOULES[text.lower()]))
     if _OTHER_UNITS.fullmatch(text) or _PRICE.fullmatch(text):

@@ -118,7 +118,7 @@ def _machine(model: Model, machine: Machine, report: Report) -> Status:
 
 
 def _name_stand_ins(in_order: Sequence[Status]) -> None:
-    """Were the machines that are out back, the dearest of those that run would be the first off."""
+    """Were the machines that are out back, the costliest that runs would be the first off."""
     stand_ins = [place for place, each in enumerate(in_order) if each["run"] and not each["fault"]]
     for place, machine in enumerate(in_order):
         if machine["fault"] and machine["running"] is False and stand_ins and stand_ins[-1] > place:

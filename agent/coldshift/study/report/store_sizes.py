@@ -10,7 +10,7 @@ from coldshift.study.bound import bound_kw
 from coldshift.study.comparison import ComparedMethods
 from coldshift.study.historian.today import as_it_ran
 from coldshift.study.tune.trials import try_all
-from coldshift.study.tune.typical_weeks import SampledDays, representative
+from coldshift.study.tune.typical_weeks import TypicalWeeks, representative
 from coldshift.study.tune.variants import STORE_FACTORS, with_control, with_policy, with_stores
 from coldshift_config.schema.plant import Plant
 
@@ -26,7 +26,7 @@ class Size(NamedTuple):
 
 @dataclass(frozen=True)
 class StoreSizes:
-    sample: SampledDays
+    sample: TypicalWeeks
     rows: tuple[Size, ...]
     stated: bool  # whether `own` is the plant file's store, or a supposed one
 

@@ -65,10 +65,10 @@ def _try_one(plant: Plant, steps: Steps) -> Outcome:
     result = replay(plant, steps)
     load_kwh = float(steps.load_kw.mean()) * steps.hours
     owed_kwh = max(-float(result.stored_kwh[-1]), 0.0)
-    dearest = max(map(full_kw_per_kw, Model(plant).curves_in_service))
+    costliest = max(map(full_kw_per_kw, Model(plant).curves_in_service))
     return Outcome(
         result.mean_kw,
-        result.mean_kw + dearest * owed_kwh / steps.hours,
+        result.mean_kw + costliest * owed_kwh / steps.hours,
         sum(result.starts.values()) * 24 / steps.hours,
         result.unmet_kwh / load_kwh if load_kwh else 0.0,
     )

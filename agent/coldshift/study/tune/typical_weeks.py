@@ -17,7 +17,7 @@ _IN_KW = Measure(Unit("kW"), 1.0)
 
 
 @dataclass(frozen=True)
-class SampledDays:
+class TypicalWeeks:
     steps: Steps
     whole: Steps
     weeks_s: tuple[float, ...] = ()  # when each chosen week began; none if all is replayed
@@ -33,7 +33,7 @@ class SampledDays:
         )
 
 
-def representative(steps: Steps, weeks: int = USUAL_WEEKS) -> SampledDays:
+def representative(steps: Steps, weeks: int = USUAL_WEEKS) -> TypicalWeeks:
     """The weeks that together spend the most nearly the same time at each load as the whole.
 
     They follow each other from the lightest to the heaviest, since `shift` learns from the week
@@ -42,7 +42,7 @@ def representative(steps: Steps, weeks: int = USUAL_WEEKS) -> SampledDays:
     length = max(round(WEEK_S / steps.step_s), 1)
     count = len(steps.load_kw) // length
     if not 0 < weeks < count:
-        return SampledDays(steps, steps)
+        return TypicalWeeks(steps, steps)
     loads_kw = steps.load_kw[: count * length].reshape(count, length)
     levels_kw = np.linspace(0.0, steps.load_kw.max(), LEVELS)
     spreads = np.array([_share_below(week_kw, levels_kw) for week_kw in loads_kw])
@@ -50,7 +50,7 @@ def representative(steps: Steps, weeks: int = USUAL_WEEKS) -> SampledDays:
     ranks = _closest(spreads[by_mean], _share_below(steps.load_kw, levels_kw), weeks)
     chosen = by_mean[sorted(ranks)]
     times_s = steps.times_s[0] + steps.step_s * np.arange(weeks * length, dtype=np.float64)
-    return SampledDays(
+    return TypicalWeeks(
         Steps(times_s, loads_kw[chosen].ravel(), steps.step_s),
         steps,
         tuple(sorted(steps.times_s[chosen * length].tolist())),

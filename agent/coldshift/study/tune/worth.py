@@ -9,7 +9,7 @@ from coldshift.control.model.plant import Model
 from coldshift.study.orders import Orders
 from coldshift.study.replay import Progress
 from coldshift.study.tune.trials import Outcome, try_all
-from coldshift.study.tune.typical_weeks import SampledDays
+from coldshift.study.tune.typical_weeks import TypicalWeeks
 from coldshift.study.tune.variants import (
     order_of,
     with_control,
@@ -44,7 +44,7 @@ class Trial(NamedTuple):
 
 @dataclass(frozen=True)
 class Tuning:
-    sample: SampledDays
+    sample: TypicalWeeks
     stated: Trial  # the plant as it was given
     chosen: Trial  # with the best policy and order: the trials' common ground
     recommended: Trial  # and with fewer starts, if that costs next to nothing
@@ -85,7 +85,10 @@ class Tuning:
 
 
 def tune(
-    plant: Plant, sample: SampledDays, workers: int = 1, showing: Showing = lambda *_: nullcontext()
+    plant: Plant,
+    sample: TypicalWeeks,
+    workers: int = 1,
+    showing: Showing = lambda *_: nullcontext(),
 ) -> Tuning:
     """It recommends only settings that move no limit: never a timer, and never the band.
 
