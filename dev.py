@@ -137,6 +137,8 @@ def main(arguments: list[str]) -> None:
         call(BIN / "python", "-m", "support.safety", *arguments)
     elif arguments[0] == "test":
         install(DEV_LOCK)
+        # Under PYTHONDONTWRITEBYTECODE, each process that a test starts would compile it all again.
+        call(BIN / "python", "-m", "compileall", "-q", "agent", "config", "drivers", "simulators")
         os.chdir(ROOT)
         become("pytest", arguments[1:] or ["--numprocesses=auto", "--maxprocesses=4"])
     else:

@@ -64,7 +64,7 @@ async def run_until_logged(mode, *arguments, python_flags=()):
 @pytest.mark.parametrize("flags", [(), ("--dry-run", "--speed", 100)])
 async def test_a_dry_run_opens_no_connection_to_the_plant(tmp_path, flags):
     async with PanelPeer(2000) as plc:
-        path = write_plant(tmp_path, port=plc.port)
+        path = write_plant(tmp_path, port=plc.port, control=FAST)
         await run_until_logged('"mode": "control"', "run", path, *flags)
     assert plc.connections == 0
 

@@ -54,6 +54,7 @@ def test_a_trip_its_stand_in_and_both_stale_notices_appear(tmp_path, browser, mo
         agent.clock.stalled = False
         expect(stale).to_be_hidden()
 
+    page.clock.fast_forward(5000)
     expect(stale).to_contain_text("does not answer")
     expect(stale).to_be_visible()
     assert page.title().startswith("STALE")
