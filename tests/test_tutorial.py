@@ -60,7 +60,9 @@ def follow(page, capsys):
 
 
 def test_the_tutorial_can_be_followed(capsys):
-    assert '# "C1", at 0.0 psig and 150.0 psig: fitted' in follow("docs/tutorial.md", capsys)
+    printed = follow("docs/tutorial.md", capsys)
+    assert '# "C1", at 0.0 psig and 150.0 psig: fitted' in printed
+    assert '# "C3" is not fitted. Assumed: the whole curve: it was never seen to run.' in printed
 
 
 def test_every_command_of_the_readme_can_be_tried(capsys):

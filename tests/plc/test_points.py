@@ -54,6 +54,11 @@ def test_an_address_on_the_wire_and_in_a_manual(point, shown, tmp_path, capsys):
     assert [row["address"], row["in a manual"], row["type"]] == shown
 
 
+def test_humidity_is_in_percent(tmp_path, capsys):
+    weather = {"humidity": {"input": 500}, "dry_bulb": {"input": 501, "unit": "degC"}}
+    assert rows(capsys, write_plant(tmp_path, points=weather))["plant", "humidity"]["unit"] == "%"
+
+
 def test_a_rooms_name_stays_text(tmp_path, capsys):
     path = write_room_plant(tmp_path, {"-20 room": ROOMS["Cooler 1"]})
     row = ",".join(rows(capsys, path)["'-20 room", "setpoint"].values())
