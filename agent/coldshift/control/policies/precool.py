@@ -16,6 +16,7 @@ from coldshift.control.policies.verdicts import Verdicts, first_wait_s
 OFF_TARGET = 0.5  # of the way to `low` or `high`
 PUMP_DOWN = 6  # times the patience with a slide: a last machine still needed by then must run on
 DRIFTED_APART = 0.3  # of the band, beyond how far apart the rooms were to begin with
+PROOF = 3  # first waits: for a shorter spell, the load may merely have matched the machines
 STILL_COOLING = 0.4  # of the load
 
 NOT_HELD = "the evaporators did not hold suction pressure"
@@ -85,10 +86,8 @@ def watch(
             return None, verdicts.failed(
                 model, now_s, NOT_HELD, harmful=not unanswered, unanswered=unanswered
             )._replace(fewest=verdicts.fewest or int(not unanswered))
-    if verdicts.strikes and (lasted := (now_s - trial.since_s) / first_wait_s(model)) > 1:
-        verdicts = (
-            Verdicts(fewest=verdicts.fewest) if lasted > 3 else verdicts._replace(unanswered=0)
-        )
+    if verdicts.strikes and now_s - trial.since_s > PROOF * first_wait_s(model):
+        verdicts = Verdicts(fewest=verdicts.fewest)
     return trial, verdicts
 
 
