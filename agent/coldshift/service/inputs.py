@@ -71,7 +71,12 @@ class Senses:
             hold=bool(_number(readings, HOLD)),
             site_kw=_number(readings, SITE_POWER),
             handshake=self._handshake(readings),
-            defrosting=tuple([bool(_number(readings, point)) for point in self._defrosts]),
+            defrosting=tuple(
+                [
+                    point in readings and _as_flag(_number(readings, point))
+                    for point in self._defrosts
+                ]
+            ),
             coils_pct=tuple([_number(readings, point) for point in self._coils]),
             discharge_kpa=_number(readings, DISCHARGE),
             wet_bulb_c=_wet_bulb_c(readings),

@@ -106,7 +106,7 @@ def _on_the_store(comparison: ComparedMethods) -> Iterator[str]:
     if unmet := shares({method.name: method.unmet_kwh for method in methods}):
         yield (
             f"Load not met when it was needed: {unmet}. The mean power leaves out what was never "
-            "made up. The saving charges for it, at the dearest machine's rate at full load."
+            "made up. The saving charges for it, at the costliest machine's rate at full load."
             + (" The bills do not." if comparison.bills else "")
         )
     if left := shares({method.name: method.left_kwh for method in methods}):

@@ -49,7 +49,7 @@ def test_nothing_floats_unless_the_plant_file_says_so():
 )
 def test_the_head_stays_from_its_floor_to_its_ceiling(wanted, held, in_defrost):
     assert safe_head_kpa(FLOATS, QUIET._replace(defrosting=(False,)), kpa(wanted)) == near(held)
-    for told in ({"hold": True}, {"defrosting": (False, True)}):
+    for told in ({"hold": True}, {"defrosting": (False, True)}, {"defrosting": (None, False)}):
         assert safe_head_kpa(FLOATS, QUIET._replace(**told), kpa(wanted)) == near(in_defrost)
 
 

@@ -134,3 +134,14 @@ async def test_what_was_learnt_outlasts_a_restart_and_may_be_absent():
         (learnt, room_tables(control=SHIFT | {"policy": "fixed"})),
     ):
         assert (await restarted_with(changes, tables))["shifting"]["unanswered"] == 0
+
+
+async def test_a_load_that_merely_matches_the_machines_is_no_answer():
+    site = deaf_site(plant_tables(control=SHIFT))
+    await site.take_over()
+    await site.until(lambda: verdicts(site).unanswered == 1, "8 h")
+    site.load_kw = site.plant.compressors[0].curve[-1][0]
+    await site.until(lambda: site.agent.report.decision.precool, "2 h")
+    await site.run("70 min")
+    assert site.agent.report.decision.precool
+    assert verdicts(site).unanswered == 1

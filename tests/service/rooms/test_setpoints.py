@@ -6,8 +6,10 @@ from itertools import pairwise
 
 from coldshift.control import step
 from coldshift_config.wiring.points import PointId
+from support.made_up.floating import floating_tables
 from support.made_up.plants import room_tables
 from support.rigs.site import Site
+from support.rigs.timeline import kpa
 
 ONE, TWO = "Cooler 1", "Cooler 2"
 USUAL_C, COLD_C = {ONE: 2, TWO: 3}, {ONE: -1, TWO: 0}
@@ -135,3 +137,13 @@ async def test_no_policy_gets_a_setpoint_outside_cold_to_usual_onto_the_wire(mon
         written = site.written("setpoint", room=room)
         assert len(written) > 50
         assert all(COLD_C[room] <= each <= usual_c for each in written)
+
+
+async def test_a_defrost_that_cannot_be_read_holds_the_defrost_floor():
+    tables = floating_tables(simulator={"wet_bulb": "0 degC", "defrosts_per_day": 0})
+    site, head = Site(2500, tables), PointId("discharge_setpoint")
+    await site.take_over()
+    await site.until(lambda: site.sim.read(head) < kpa(111), "1 h")
+    await site.misread(2, {PointId("defrost", room=ONE): math.nan})
+    assert site.held
+    assert site.sim.read(head) >= kpa(129.9)

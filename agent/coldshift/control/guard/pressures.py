@@ -20,6 +20,5 @@ def safe_head_kpa(model: Model, snapshot: Snapshot, wanted_kpa: float | None) ->
         return None
     if wanted_kpa is None or math.isnan(wanted_kpa):
         wanted_kpa = limits.safe_kpa
-    defrosts = snapshot.hold or any(snapshot.defrosting)
-    floor_kpa = limits.defrost_floor_kpa if defrosts else limits.floor_kpa
+    floor_kpa = limits.defrost_floor_kpa if snapshot.may_defrost else limits.floor_kpa
     return min(max(wanted_kpa, floor_kpa), limits.ceiling_kpa)

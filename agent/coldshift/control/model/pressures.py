@@ -6,6 +6,8 @@ from typing import NamedTuple
 from coldshift_config.refrigerants import pressure_factors
 from coldshift_config.schema.plant import Plant
 
+USUAL_LIFT_K = 35.0  # from suction to discharge, where that is not measured
+
 
 class Factors(NamedTuple):
     cooling: float = 1.0

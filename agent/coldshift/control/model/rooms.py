@@ -30,7 +30,7 @@ def rooms_of(plant: Plant) -> tuple[Room, ...]:
                 room.cold_c,
                 room.alarm_after_s,
                 room.usual_c,
-                room.store and room.cold_c < room.usual_c,
+                room.stores,
                 plant.room_capacity_kwh(room) / (room.warm_c - room.cold_c),
                 room.fans_kw if room.fans_cycle else 0.0,
             )

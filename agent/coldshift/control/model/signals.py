@@ -66,11 +66,15 @@ class Snapshot(NamedTuple):
     target: Target | None = None  # without one, `plan` is `shift`
     site_kw: float | None = None  # for the planner
     handshake: Handshake = Handshake()
-    defrosting: tuple[bool, ...] = ()  # by room
+    defrosting: tuple[bool | None, ...] = ()  # by room; None where its point cannot be read
     coils_pct: tuple[float | None, ...] = ()
     discharge_kpa: float | None = None
     wet_bulb_c: float | None = None
     peak_kw: float = math.inf  # the compressors' power that is paid for: `shift` stores within it
+
+    @property
+    def may_defrost(self) -> bool:
+        return self.hold or any(self.defrosting) or None in self.defrosting
 
     @property
     def known_temperatures_c(self) -> list[float]:

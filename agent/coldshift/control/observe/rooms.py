@@ -47,7 +47,9 @@ def timed_defrosts(
     )
 
 
-def _timed(past: RoomHabit, defrosts: bool, now_c: float | None, elapsed_s: float) -> RoomHabit:
+def _timed(
+    past: RoomHabit, defrosts: bool | None, now_c: float | None, elapsed_s: float
+) -> RoomHabit:
     if defrosts:
         return past._replace(defrost_s=past.defrost_s + elapsed_s, defrost_c=now_c)
     return past._replace(defrost_s=0.0, defrost_c=None) if past.defrost_s else past

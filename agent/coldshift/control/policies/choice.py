@@ -25,7 +25,7 @@ class PolicyMemory(NamedTuple):
     outlook: Outlook | None = None
     breach: plan.Breach | None = None
     paused: bool = False  # precooling has given the evaporators back to their thermostats
-    trial: precool.PrecoolSpell | None = None
+    spell: precool.PrecoolSpell | None = None
     cycle: Cycle | None = None
     verdicts: Verdicts = Verdicts()
 
@@ -69,7 +69,7 @@ def _running_down(
     cycle, verdicts = memory.cycle, memory.verdicts
     if cycle and (cycle.planned or cycle.stint is CHARGE):
         cycle = cycle.after(StintEvent.ENDED)
-    barred = memory._replace(cycle=cycle, trial=None, verdicts=verdicts._replace(until_s=math.inf))
+    barred = memory._replace(cycle=cycle, spell=None, verdicts=verdicts._replace(until_s=math.inf))
     unplanned = view._replace(snapshot=view.snapshot._replace(target=None))
     proposal, memory = _shifting(model, store, unplanned, history, barred)
     return proposal, memory._replace(verdicts=verdicts)
@@ -89,16 +89,16 @@ def _shifting(
 def _precooling(
     model: Model, store: Store, view: Situation, history: LoadHistory, memory: PolicyMemory
 ) -> tuple[Proposal, PolicyMemory]:
-    trial, verdicts = memory.trial, memory.verdicts
-    if trial:
-        trial, verdicts = precool.watch(model, view, trial, verdicts)
+    spell, verdicts = memory.spell, memory.verdicts
+    if spell:
+        spell, verdicts = precool.watch(model, view, spell, verdicts)
     else:
-        trial = precool.begin(model, view, verdicts)
-    memory = memory._replace(trial=trial, verdicts=verdicts)
-    if trial:
-        proposal, memory = _storing(model, store, precool.as_planned(view, trial), history, memory)
-        proposal, trial = precool.pump_down(model, view, trial, proposal)
-        return proposal, memory._replace(trial=trial, paused=False, edge_since_s=None)
+        spell = precool.begin(model, view, verdicts)
+    memory = memory._replace(spell=spell, verdicts=verdicts)
+    if spell:
+        proposal, memory = _storing(model, store, precool.as_planned(view, spell), history, memory)
+        proposal, spell = precool.pump_down(model, view, spell, proposal)
+        return proposal, memory._replace(spell=spell, paused=False, edge_since_s=None)
     proposal, after = _matching_the_load(model, view, memory)
     # A pause ends the surplus first. Thermostats that shut on a surplus would trip the plant.
     if memory.outlook and view.surplus_kw > model.dead_band_kw and verdicts.why != precool.NOT_HELD:

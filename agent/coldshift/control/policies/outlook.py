@@ -1,6 +1,6 @@
 """How full each stage should keep the store, judged from the past two weeks.
 
-A stage fills the store ahead of time only as far as that spares a dearer stage. Each past day,
+A stage fills the store ahead of time only as far as that spares a costlier stage. Each past day,
 from this hour on, is one guess at what is coming. Too little in store costs the difference to the
 next stage. Too much costs the leak, and the room that a cheaper stage could have used. The ratio of
 the two says how needy a guess to plan for.
@@ -75,7 +75,7 @@ def look_ahead(
         if rank == 0 and len(stages) > 1 and hours >= 24 and not knows_a_week:
             fill_kwh = max(fill_kwh, 2 * affordable_kwh)  # a busier day may be coming
         fills_kwh.append(min(fill_kwh, store.capacity_kwh))
-    # A stage fills at least as far as any dearer one would.
+    # A stage fills at least as far as any costlier one would.
     fills = tuple(max(fills_kwh[rank:]) for rank in range(len(stages)))
     return Outlook(order, history.hour, stages, fills, tuple(floors_kwh), peak_kw)
 

@@ -1,6 +1,6 @@
 """`shift`: machines run at their best point or not at all, and the store takes the difference.
 
-Only the dearest stage in use goes on and off. It starts when the store would otherwise run out,
+Only the costliest stage in use goes on and off. It starts when the store would otherwise run out,
 or when the outlook wants more in store, and stops after one swing.
 """
 
@@ -79,7 +79,7 @@ class Shift:
             self.supply_kw += stage.size_kw
 
     def propose(self) -> Proposal:
-        while self.on and self._stop_dearest():
+        while self.on and self._stop_costliest():
             pass
         self._start()
         cooling_kw = [0.0] * len(self.reasons)
@@ -94,7 +94,7 @@ class Shift:
             self._trim(cooling_kw)
         return Proposal(cooling_kw, self.reasons, True)
 
-    def _stop_dearest(self) -> bool:
+    def _stop_costliest(self) -> bool:
         rank = self.on[-1]
         stage = self.stages[rank]
         share_kw = self.load_kw - self.supply_kw + stage.size_kw
@@ -202,7 +202,7 @@ class Shift:
         share_kw = min(max(short_kw, 0.0), stage.size_kw)
         surplus_kw = max(stage.size_kw - short_kw, 0.0)
         swing = self._swing_kwh(stage, share_kw)
-        # The cheapest stage swings above the level to fill to. A dearer one swings below it, so as
+        # The cheapest stage swings above the level to fill to. A later one swings below it, so as
         # to leave that room to the cheapest.
         top_kwh = fill_kwh if rank else fill_kwh + swing
         return self.level_kwh < min(top_kwh, self.full_kwh - surplus_kw * self.settle_h) - swing

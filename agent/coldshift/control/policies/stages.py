@@ -26,7 +26,7 @@ def at_best(machine: Machine) -> Stage:
 
 
 def stages_of(model: Model, order: Sequence[int]) -> tuple[Stage, ...]:
-    """The machines in order. A boost goes ahead of the first later machine that is dearer."""
+    """The machines in order. A boost goes ahead of the first later machine that is costlier."""
     stages: list[Stage] = []
     boosts: list[Stage] = []
     for machine in (model.machines[index] for index in order):

@@ -43,7 +43,7 @@ def _choose_in_order(model: Model, view: Situation, load_kw: float) -> Lineup:
         elif records[index].on:
             if supply_kw >= load_kw:
                 continue
-        # A dearer machine that must run anyway saves a start.
+        # A costlier machine that must run anyway saves a start.
         elif supply_kw + held_kw >= load_kw or records[index].free_s > now_s:
             continue
         lineup.append(index)

@@ -33,7 +33,7 @@ def head_shown(model: Model, report: Report) -> dict[str, Any] | None:
     if report.mode is not Mode.CONTROL or not (limits and head_kpa):
         return None
     seen = report.state.picture.snapshot
-    defrosts = seen.hold or any(seen.defrosting)
+    defrosts = seen.may_defrost
     if defrosts and limits.floor_kpa < limits.defrost_floor_kpa >= head_kpa:
         reason = "it is at defrost_floor, for a defrost"
     elif seen.wet_bulb_c is None:

@@ -76,7 +76,9 @@ def render_report(
             if expected
             else verdict.of_replay(comparison, billing),
             rooms=rooms.rows(plant, expected) if expected else [],
-            assumed_curves=[each.name for each in plant.compressors if each.curve_assumed],
+            assumed_curves=[
+                each.name for each in model.machines if each.in_service and each.curve_assumed
+            ],
             least_kw=min(curve.least_kw for curve in model.curves_in_service),
             sizes=sizes,
             methods=tables.methods(comparison, units.stored),

@@ -187,11 +187,12 @@ def after_absence(
 def spacing_ends_s(model: Model, records: tuple[MachineRecord, ...], now_s: float) -> float:
     """When the next motor may start. While one is starting, the spacing has not yet begun."""
     latest_s = -math.inf
-    for record in records:
-        if record.phase is STARTING:
-            timeout_s = model.machines[records.index(record)].start_timeout_s
-            if now_s - record.since_s <= timeout_s:
-                return now_s + model.start_spacing_s
+    for index, record in enumerate(records):
+        if (
+            record.phase is STARTING
+            and now_s - record.since_s <= model.machines[index].start_timeout_s
+        ):
+            return now_s + model.start_spacing_s
         if (starts_s := record.starts_s) and starts_s[-1] > latest_s:
             latest_s = starts_s[-1]
     return latest_s + model.start_spacing_s

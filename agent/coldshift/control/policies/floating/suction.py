@@ -8,6 +8,7 @@ import math
 from typing import NamedTuple
 
 from coldshift.control.model.plant import Model
+from coldshift.control.model.pressures import USUAL_LIFT_K
 from coldshift.control.model.rooms import Room
 from coldshift.control.observe.rooms import RoomHabit
 from coldshift.control.observe.situation import Situation
@@ -22,7 +23,6 @@ BEHIND = 0.5  # of the way from `usual` to `warm`
 MOST_BEHIND_K = 1.0
 MOST_COILS = 0.78  # in use, as a mean: the rest is for a defrost or a busy hour
 WORTH = 1.15  # times the added fans, whose heat is load too
-USUAL_LIFT_K = 35.0  # from suction to discharge, where that is not measured
 
 AT_MOST = "it is at float_to"
 RISING = "every room keeps up"

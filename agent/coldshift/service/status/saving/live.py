@@ -11,7 +11,7 @@ from typing import NamedTuple
 from coldshift.control.model.condenser import CondenserFans
 from coldshift.control.model.curve import Curve, interpolate
 from coldshift.control.model.plant import Machine, Model
-from coldshift.control.model.pressures import UNCHANGED, Factors, rating_of
+from coldshift.control.model.pressures import UNCHANGED, USUAL_LIFT_K, Factors, rating_of
 from coldshift.control.observe.machines.fleet import cooling_of
 from coldshift.control.observe.machines.rotation import running_order
 from coldshift.service.report import Report
@@ -25,7 +25,6 @@ from coldshift_config.schema.plant import Plant
 
 SMOOTHING_S = HOUR_S / 2  # long beside a charge, and short beside the weather
 AFTERMATH_S = HOUR_S / 2  # for which a shift still bears on the machines
-USUAL_LIFT_K = 40.0
 CURVE_DOUBT = 0.03  # no meter shows one machine's cooling against another's
 BELIEVED = (0.4, 2.0)  # a meter's reading, over the curve's
 

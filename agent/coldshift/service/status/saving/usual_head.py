@@ -43,7 +43,7 @@ class UsualHead:
             self._commanded_s = seen.time_s
         # With no machine running the head sinks, and a defrost may hold it up at its own floor.
         unusual = not heat_kw
-        if (limits := self._model.head) and (seen.hold or any(seen.defrosting)):
+        if (limits := self._model.head) and seen.may_defrost:
             raised_kpa = limits.defrost_floor_kpa
             unusual |= limits.floor_kpa < raised_kpa > NEAR * (seen.discharge_kpa or 0.0)
         if unusual or seen.time_s - self._commanded_s < SETTLING_S or elapsed_s <= 0:
