@@ -82,7 +82,7 @@ def test_low_suction_ends_control_if_a_silent_machine_may_be_its_cause():
     assert not at(low_kpa, running(0), SILENT)
     assert not at(low_kpa + 1, running(0), last_ran)
     assert not at(low_kpa, running(0), last_ran, silent_s=MODEL.silence_s)
-    assert not at(low_kpa, running(0), last_ran, holding=False)
+    assert at(low_kpa, running(0), last_ran, holding=False)  # and bars the way back
 
 
 def test_readings_are_bad_if_lost_or_doubted_or_if_no_machine_is_heard():

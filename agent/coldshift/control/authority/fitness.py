@@ -48,7 +48,7 @@ def grave_trouble(model: Model, picture: Picture, *, holding: bool) -> Trouble |
     none_usable = not any(record.usable for record in fleet.records)
     if len(names) > 1 or (names and (none_usable or (holding and _is_starved(model, picture)))):
         return Trouble(Cause.DISOBEYED, f"commands are not obeyed by {' and '.join(names)}")
-    if holding and (name := _pulls_unheard(model, picture)):
+    if name := _pulls_unheard(model, picture):
         return Trouble(Cause.READINGS, f"suction pressure is low, and {name} cannot be reached")
     faults_s = [health.since_s for health in fleet.health if health.fault]
     if holding and none_usable and now_s - max(faults_s, default=math.inf) > model.patience_s:
