@@ -12,7 +12,7 @@ TOLD_TO_UNLOAD  .              .             unloading:keep .            .      
 TOLD_TO_STOP    .              .             stopping:rest stopping:rest .             .
 SEEN_RUNNING    running:count  running:move  .             .             .             running:count
 SEEN_STOPPED    .              .             resting:rest  resting:rest  resting:rest  .
-COMMAND_LAPSED  .              resting:rest  .             running:free  running:free  .
+COMMAND_LAPSED  .              resting:rest  .             running:keep  running:free  .
 PANEL_WAITS     resting:keep   .             .             .             .             .
 RESTED          .              .             .             .             .             off:keep
 """

@@ -145,6 +145,13 @@ def test_an_absence_long_enough_for_a_round_trip_begins_the_timer_anew():
     assert after_absence(replace(MACHINE, min_run_s=1), record(OFF), 60, NOW) == record(OFF)
 
 
+def test_a_machine_that_was_on_its_way_to_a_stop_may_have_started_again_unseen():
+    for phase in (UNLOADING, STOPPING):
+        found = followed(after_absence(MACHINE, record(phase), MIN_OFF, NOW), True, THEIRS)
+        assert (found.phase, found.free_s) == (RUNNING, NOW + MIN_RUN)
+        assert after_absence(MACHINE, record(phase), MIN_OFF - 1, NOW) == record(phase)
+
+
 def test_spacing_counts_from_the_latest_start_of_any_motor():
     def ends_s(*records):
         return spacing_ends_s(MODEL, records, NOW)

@@ -56,7 +56,7 @@ TRANSITIONS: dict[tuple[Phase, MachineEvent], tuple[Phase, Timer]] = {
     (UNLOADING, _Event.TOLD_TO_RUN): (RUNNING, Timer.KEEP),
     (UNLOADING, _Event.TOLD_TO_STOP): (STOPPING, Timer.BEGIN_REST),
     (UNLOADING, _Event.SEEN_STOPPED): (RESTING, Timer.BEGIN_REST),
-    (UNLOADING, _Event.COMMAND_LAPSED): (RUNNING, Timer.FREE),
+    (UNLOADING, _Event.COMMAND_LAPSED): (RUNNING, Timer.KEEP),
     (STOPPING, _Event.SEEN_STOPPED): (RESTING, Timer.BEGIN_REST),
     (STOPPING, _Event.COMMAND_LAPSED): (RUNNING, Timer.FREE),
     (RESTING, _Event.RESTED): (OFF, Timer.KEEP),

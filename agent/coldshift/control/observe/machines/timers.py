@@ -176,9 +176,11 @@ def after_absence(
     machine: Machine, record: MachineRecord, absent_s: float, now_s: float
 ) -> MachineRecord:
     """A machine that went unseen for long may have been started and stopped meanwhile."""
-    round_trip_s = machine.min_off_s if record.on else machine.min_run_s
+    round_trip_s = machine.min_run_s if record.still else machine.min_off_s
     if absent_s < max(round_trip_s, LONG_ABSENCE_S):
         return record
+    if record.phase is STOPPING:  # if it is now seen running, that may be a new start
+        record = after(machine, record, MachineEvent.COMMAND_LAPSED, now_s)
     timer_s = machine.min_run_s if record.on else machine.min_off_s
     phase = RESTING if record.still else record.phase
     return record._replace(phase=phase, since_s=now_s, free_s=max(record.free_s, now_s + timer_s))
