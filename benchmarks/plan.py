@@ -32,15 +32,16 @@ def month_of(steps, label):
     return past, Steps(steps.times_s[first:end], steps.load_kw[first:end], steps.step_s)
 
 
-def case(tariff, with_demand, past, steps):
-    plant = planning_plant(tariff)
+def case(tariff, with_demand, past, steps, store_kwh=16000):
+    store = {"capacity": f"{store_kwh} kWh"}
+    plant = planning_plant(tariff, store=store)
     rate = load_rate(plant) if with_demand else replace(load_rate(plant), charges=())
     began_s = time.process_time()
     with tempfile.TemporaryDirectory() as folder:
         path = f"{folder}/past.csv"
         np.savetxt(path, past, "%.0f,%.1f", header="time,load_kW", comments="")
         plan = replaying.replay(
-            planning_plant(tariff | {"history": path}), steps, "plan", rate=rate
+            planning_plant(tariff | {"history": path}, store=store), steps, "plan", rate=rate
         )
     month_s = (time.process_time() - began_s) * 720 / steps.hours
     shift, fixed = (replaying.replay(plant, steps, name, rate=rate) for name in ("shift", "fixed"))
@@ -51,17 +52,27 @@ def case(tariff, with_demand, past, steps):
     return *gaps, plan.mean_kw / shift.mean_kw - 1, starts, month_s, broken_limits(plant, plan)
 
 
+def summary(gaps):
+    """Of rows of `plan`, `shift` and `fixed`."""
+    (plan, shift, fixed), worst = np.mean(gaps, axis=0), np.max(gaps, axis=0)[0]
+    return (
+        f"on average: plan {plan:+.1%} (worst {worst:+.1%}), shift {shift:+.1%}, fixed {fixed:+.1%}"
+    )
+
+
 def main():
     parser = history_parser(__doc__)
     parser.add_argument("--months", nargs="+", required=True, help="to score, such as 2016-07")
     parser.add_argument("--urdb", nargs="*", type=Path, default=[])
     parser.add_argument("--prices", type=Path, help="hourly prices, with stamps in UTC")
+    parser.add_argument("--only", nargs="+", help="kinds of charges, such as 'with demand'")
     arguments = parser.parse_args()
     rates = [{"urdb": str(path.resolve())} for path in arguments.urdb]
     kinds = {"with demand": (rates, True), "energy alone": (rates, False)}
     if arguments.prices:
         market = {"prices": str(arguments.prices.resolve()), "timezone": "UTC"}
         kinds |= {"hourly prices": ([market], False), "a flat price": ([FLAT], False)}
+    kinds = {kind: kinds[kind] for kind in arguments.only or kinds}
     steps = minutes_of(arguments)
     with ProcessPoolExecutor() as pool:
         for kind, (tariffs, with_demand) in kinds.items():
@@ -81,8 +92,7 @@ def main():
                     flush=True,
                 )
             if futures:
-                plan, shift = np.mean([each.result()[:2] for each in futures.values()], axis=0)
-                print(f"{kind}, on average: plan {plan:+.1%}, shift {shift:+.1%}\n")
+                print(f"{kind}, {summary([each.result()[:3] for each in futures.values()])}\n")
 
 
 if __name__ == "__main__":

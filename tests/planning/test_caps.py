@@ -1,29 +1,10 @@
-from itertools import product
-
-import numpy as np
 import pytest
 
 from coldshift.control.model.plant import Model
-from coldshift.control.policies.capped import stages_within
+from coldshift.control.policies.capped import carrying_kw, stages_within
 from coldshift.control.policies.stages import stages_of
-from coldshift.planning.caps import cheapest_caps_kw
+from coldshift.planning.ladder import ladder_of
 from support.made_up.plants import make_plant
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_branch_and_bound_finds_what_trying_every_pair_finds(seed):
-    dice = np.random.default_rng(seed)
-    choices_kw, per_kw = [np.sort(dice.uniform(100, 1000, 9)) for _ in range(2)], [10.0, 25.0]
-    gains = dice.uniform(0, 9000, 8), dice.uniform(0, 1000, (8, 2))
-
-    def energy(caps_kw):
-        return sum(gain for gain, needs in zip(*gains, strict=True) if (needs > caps_kw).any())
-
-    def total(caps_kw):
-        return energy(caps_kw) + np.dot(caps_kw, per_kw)
-
-    least = min(map(total, product(*choices_kw)))
-    assert total(cheapest_caps_kw(choices_kw, per_kw, energy)) == pytest.approx(least, rel=0.002)
 
 
 @pytest.mark.parametrize(
@@ -40,3 +21,19 @@ def test_a_cap_is_filled_with_the_most_cooling(cap_kw, cooling_kw):
     model = Model(make_plant())
     stages = stages_within(stages_of(model, model.order), cap_kw)
     assert {s.machine.name: s.reach_kw for s in stages} == pytest.approx(cooling_kw, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("load_kw", "cap_kw"), [(1610, 193), (3000, 262), (3100, 404), (4760, 618), (20000, 1539)]
+)
+def test_the_least_cap_that_carries_a_load(load_kw, cap_kw):
+    model = Model(make_plant())
+    assert carrying_kw(stages_of(model, model.order), load_kw) == pytest.approx(cap_kw, abs=0.01)
+    assert ladder_of(model, model.order).carrying_kw(load_kw) == pytest.approx(cap_kw, abs=0.01)
+
+
+def test_a_few_caps_to_choose_from_are_those_of_whole_machines():
+    model = Model(make_plant())
+    rungs_kw = ladder_of(model, model.order).rungs_kw(250, 7).round()
+    assert len(rungs_kw) == 7
+    assert {262, 689, 1045, 1539} <= set(rungs_kw)

@@ -19,12 +19,30 @@ def test_the_second_day_is_forecast_from_the_first():
     assert np.abs(errors_kw(load_kw, "2023-06-05", 1)).max() < 1
 
 
-def test_the_first_day_stays_near_the_present_load():
-    guesses_kw = forecast(
-        remember(LoadHistory(), at("2023-06-05"), 2000), 2000, 24, ZONE
-    ).guesses_kw
-    assert guesses_kw[:, 0] == pytest.approx(2000)
-    assert guesses_kw[:, -1].min() < 2000 < guesses_kw[:, -1].max()
+def test_the_first_day_stays_near_the_present_load_with_a_wide_error():
+    found = forecast(LoadHistory((1900.0,), int(at("2023-06-05") // 3600)), 2000, 24, ZONE)
+    assert found.guesses_kw[:, 0] == pytest.approx(2000)
+    assert found.mean_kw == pytest.approx(2000, abs=50)
+    assert 200 < found.error_kw[-1] < 600
+
+
+def test_a_load_that_has_never_moved_is_not_expected_to():
+    found = forecast(LoadHistory((2000.0,) * 50, int(at("2023-06-05") // 3600)), 2000, 60, ZONE)
+    assert found.guesses_kw == pytest.approx(2000)
+
+
+@pytest.mark.parametrize(("lasts", "later_kw"), [(True, 600), (False, 0)])
+def test_it_learns_whether_a_heavy_morning_tells_of_the_afternoon(lasts, later_kw):
+    dice, hour = np.random.default_rng(0), np.arange(24)
+    morning_kw, other_kw = dice.normal(0, 300, (2, 28, 1))
+    morning_kw[-1] = 600
+    afternoon_kw = morning_kw if lasts else other_kw
+    days_kw = 3000 + morning_kw * np.isin(hour, range(6, 12)) + afternoon_kw * (hour >= 12)
+    *past_kw, now_kw = days_kw.ravel()[:-13]
+    past = LoadHistory(tuple(past_kw), int(at("2023-06-28 10:00") // 3600))
+    found = forecast(past, now_kw, 8, ZONE)
+    assert found.mean_kw[5] == pytest.approx(3000 + later_kw, abs=280)
+    assert (found.error_kw[5] < 200) == lasts
 
 
 @pytest.mark.parametrize("first", ["2023-03-08", "2023-11-01"])

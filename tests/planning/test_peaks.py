@@ -14,7 +14,7 @@ from coldshift.study.replay import replay
 from coldshift.tariff.bill import bill
 from coldshift.tariff.loading import load_rate
 from coldshift_config.errors import InputError
-from support.made_up.planning import DEMAND, FLAT, at, days, load_kw, planning_plant
+from support.made_up.planning import DEMAND, FLAT, HOURS_USE, at, days, load_kw, planning_plant
 from support.rigs.planned_loop import Site, room_site
 
 JUNE = 2023 * 12 + 5
@@ -68,7 +68,7 @@ def test_shift_stores_within_last_months_peak_less_the_rest_of_the_site():
 
 
 def test_the_fall_back_of_plan_sets_no_peak_either(monkeypatch):
-    monkeypatch.setattr("coldshift.planning.programme.LONGEST_SOLVE_S", 0.0)
+    monkeypatch.setattr("coldshift.planning.month.MOST_CHARGES", 0)
     steps = days("2023-06-05", 0.25, load=lambda _: 3500)
     run = replay(planning_plant(ALL_HOURS), steps, "plan")
     assert sum(run.fell_back_h.values()) == pytest.approx(6)
@@ -143,12 +143,24 @@ def test_busy_days_that_are_over_raise_no_peak(tmp_path):
     assert peak_kw(tariff, steps, "plan") < 263  # the cheapest machine alone
 
 
-@pytest.mark.parametrize(("steady_kw", "reserve"), [(1500, 0), (2990, 0.002), (3500, 0), (5100, 0)])
-def test_on_a_steady_load_plan_costs_no_more_than_fixed_but_for_its_reserve(steady_kw, reserve):
-    """At 2990 kW one machine is all but full, so there is nothing to gain."""
-    plant, steps = planning_plant(DEMAND), days("2023-06-29", 2, load=lambda _: steady_kw)
-    plan, fixed = (
+def totals(tariff, steps):
+    plant = planning_plant(tariff)
+    return [
         bill(load_rate(plant), steps.times_s, steps.step_s, replay(plant, steps, policy).power_kw)
         for policy in ("plan", "fixed")
-    )
-    assert plan.total <= fixed.total * (1 + reserve)
+    ]
+
+
+@pytest.mark.parametrize("steady_kw", [1500, 2990, 3500, 4900])
+@pytest.mark.parametrize(
+    ("tariff", "count"), [(ALL_HOURS, 1), (DEMAND, 4)], ids=["one charge", "two"]
+)
+def test_on_a_steady_load_plan_costs_no_more_than_fixed(steady_kw, tariff, count):
+    plan, fixed = totals(tariff, days(f"2023-06-{31 - count}", count, 60.0, lambda _: steady_kw))
+    assert plan.total <= fixed.total * (1 + 1e-6)
+
+
+def test_a_first_day_sets_no_peak_on_a_mere_guess():
+    plan, fixed = totals(HOURS_USE, days("2023-06-29", 2))
+    assert plan.total < fixed.total
+    assert plan.months[0].peaks[0].kw <= fixed.months[0].peaks[0].kw

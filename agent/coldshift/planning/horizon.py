@@ -1,5 +1,6 @@
 """The time ahead, cut into slots within which the tariff stands still."""
 
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -35,6 +36,14 @@ class Horizon(NamedTuple):
         windows = {name: Window(w.per_kw, w.applies[1:]) for name, w in self.windows.items()}
         return Horizon(self.edges_s[1:], self.per_kwh[1:], windows)
 
+    def until(self, ends_s: float, charges: Iterable[Charge]) -> "Horizon":
+        """The slots that begin before then, with these charges alone, in their order."""
+        count = np.searchsorted(self.edges_s[:-1], ends_s)
+        never = Window(0.0, np.zeros(count, dtype=bool))
+        found = {charge: self.windows.get(charge, never) for charge in charges}
+        windows = {name: Window(w.per_kw, w.applies[:count]) for name, w in found.items()}
+        return Horizon(self.edges_s[: count + 1], self.per_kwh[:count], windows)
+
     def means(self, hourly: Floats, first_hour: int) -> Floats:
         """Each slot's mean, of one row of hourly values or of several."""
         at_h = self.edges_s / HOUR_S - first_hour
@@ -64,7 +73,7 @@ def horizon(rate: Rate, now_s: float, from_s: float, to_s: float, longest_h: int
         # Later on, such prices are only averaged. Cutting at each would make the programme slow.
         changes &= ahead < 8
         cuts |= (quarter % 4 == 0) & (ahead < PUBLISHED_QUARTERS)
-    cuts |= changes
+    cuts |= changes | (np.diff(priced.month, prepend=0) != 0)
     demands = [demand for demand in priced.demands if demand.per_kw > 0]
     for demand in demands:
         cuts |= np.diff(demand.applies, prepend=False)

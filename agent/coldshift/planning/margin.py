@@ -5,8 +5,7 @@ import math
 import numpy as np
 
 from coldshift.control.model.plant import Model
-from coldshift.control.policies.stages import stages_of
-from coldshift.planning.ladder import Ladder
+from coldshift.planning.ladder import ladder_of
 from coldshift.planning.terms import Facts
 from coldshift.tariff.local_time import local_time
 from coldshift.tariff.margin import looking_ahead
@@ -17,7 +16,7 @@ def at_the_margin(model: Model, facts: Facts) -> Facts:
     rate, memory = facts.rate, facts.memory
     if not (rate.is_tiered or rate.has_floor):
         return facts
-    (size_kw,), (kw_per_kw,) = Ladder(stages_of(model, facts.order)).under(np.array([math.inf]))
+    (size_kw,), (kw_per_kw,) = ladder_of(model, facts.order).under(np.array([math.inf]))
     load_kw = np.array([*memory.load.hourly_kw, facts.load_kw])
     running_kw = np.diff(np.minimum(np.cumsum(size_kw), load_kw[:, None]), prepend=0.0)
     mean_kw = (running_kw @ kw_per_kw).mean() + np.mean([*memory.others.hourly_kw, facts.other_kw])

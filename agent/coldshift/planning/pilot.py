@@ -142,6 +142,7 @@ class Pilot:
                 fill_kwh=plan.fill_kwh,
                 cap_kw=self._cap_kw(utc_s, self._lead_s),
                 start_cap_kw=self._cap_kw(utc_s, self._lead_s + self._min_run_s),
+                keep_kwh=plan.keep_kwh,
             )
         elif not self.problem and utc_s - self._first_s < self._grace_s:
             return self._holding_target(utc_s)

@@ -4,26 +4,18 @@ import numpy as np
 
 from coldshift.arrays import Floats
 from coldshift.control.model.plant import Model
+from coldshift.planning.caps import SLACK_KWH, choose_caps
 from coldshift.planning.costing import Costing
-from coldshift.planning.horizon import Horizon
+from coldshift.planning.forecast import CHANCES
 from coldshift.planning.ladder import ALIKE
 from coldshift.planning.margin import at_the_margin
-from coldshift.planning.month import choose_caps
-from coldshift.planning.offer import offer_of
-from coldshift.planning.programme import Course, PlanProgramme
-from coldshift.planning.terms import Caps, Facts, Plan, PlanningError
+from coldshift.planning.programme import PlanProgramme
+from coldshift.planning.terms import Facts, Plan, PlanningError
 from coldshift.planning.worth import Worth
-from coldshift_config.durations import DAY_S, HOUR_S
+from coldshift_config.durations import HOUR_S
 
-CAPS_LAST_S = DAY_S
-SHORT = 0.02  # of the store. Caps that miss more of the next day's load are chosen again.
-BREACH_H = 5.0
-
-# Loads that the past days did not show: how far above the forecast, and how likely. They are what
-# makes the plan keep a reserve wherever a demand charge is at stake.
-SURGES = ((0.2, 0.04), (0.5, 0.01), (1.0, 0.002))
-SURGE_RISES_H = 3.0
-SURGE_ENDS_H = 36.0
+RESERVE = 0.015  # of the store, where a demand charge is at stake
+KEEPS_AT = 2.0  # times the costliest machine's power for its cooling
 
 
 def make_plan(model: Model, facts: Facts, *, shown: bool = True) -> Plan:
@@ -39,74 +31,52 @@ def make_plan(model: Model, facts: Facts, *, shown: bool = True) -> Plan:
     ahead = costing.horizon(facts.utc_s, facts.utc_s + costing.ahead_h * HOUR_S)
     other_kw = ahead.most(costing.others.mean_kw, costing.others.hour)
     load_kw = ahead.means(costing.load.mean_kw, costing.load.hour)
-    next_day_h = ahead.hours * (ahead.edges_s[:-1] < facts.utc_s + DAY_S)
-    likely, course = None, Course(*np.zeros((3, 1, 0)))
-    if shown or facts.air_lead_h > 0:
-        likely = costing.programme(ahead, load_kw[None], np.ones(1), BREACH_H)
+    guesses_kw = ahead.means(costing.load.guesses_kw, costing.load.hour)
+    caps, ahead = choose_caps(costing, ahead, guesses_kw, other_kw)
+    site_cap_kw = costing.slot_caps_kw(ahead, caps.site_kw)
+    size_kw, kw_per_kw = costing.bands(site_cap_kw, other_kw)
 
-    for kept in (_kept_caps(facts, ahead), None):
-        caps = kept or choose_caps(costing, ahead)
-        site_cap_kw = costing.slot_caps_kw(ahead, caps.site_kw)
-        size_kw, kw_per_kw = costing.bands(site_cap_kw, other_kw)
-        if likely:
-            likely.offer(size_kw, kw_per_kw)
-            course = likely.course_from(facts.level_kwh)
-            missed_kwh = float(course.short_kw[0] @ next_day_h)
-        else:
-            missed_kwh = costing.missed_kwh(next_day_h, load_kw - size_kw.sum(axis=1))
-        if not kept or missed_kwh <= SHORT * costing.room_kwh:
-            break
-
-    sure_cap_kw = costing.slot_caps_kw(ahead, {**caps.site_kw, **caps.sure_kw})
-    offer = offer_of(costing, ahead, caps, sure_cap_kw, site_cap_kw, other_kw)
-    unsure = _unsure(costing, ahead.later(), offer.size_kw.shape[1])
-    unsure.offer(*(each[1:] for each in offer))
-    reached_kwh = facts.level_kwh + (offer.size_kw[0, :-1].sum() - load_kw[0]) * ahead.hours[0]
-    raising = (ahead.per_kwh[0] + offer.premium[0, -1]) * offer.kw_per_kw[0, -1]
-    if not offer.size_kw[0, -1] or unsure.level_worth(raising) <= reached_kwh:
-        site_cap_kw, kw_per_kw = sure_cap_kw, offer.kw_per_kw[:, :-1]
+    terms, bands = costing.terms(ahead.later()), size_kw.shape[1]
+    unsure = (
+        PlanProgramme(terms, guesses_kw[:, 1:], CHANCES, bands)
+        if terms.air_lead_h > 0
+        else Worth(terms, guesses_kw[:, 1:], CHANCES)
+    )
+    unsure.offer(size_kw[1:], kw_per_kw[1:])
     costs = _distinct(np.append(kw_per_kw[0], costing.kw_per_kw))
-    fills_kwh = [unsure.level_worth(ahead.per_kwh[0] * cost) for cost in costs]
+    levels_kwh = np.array(
+        [unsure.level_worth(ahead.per_kwh[0] * cost) for cost in (*costs, KEEPS_AT * costs[-1])]
+    )
+    if ahead.windows:
+        # A load that stands still, and is carried as it is, needs no reserve.
+        at_risk = (levels_kwh > SLACK_KWH) | (costing.load.error_kw[1] > SLACK_KWH)
+        at_risk[-1] = levels_kwh[-1] > SLACK_KWH
+        levels_kwh += at_risk * (costing.last_kwh + RESERVE * costing.room_kwh)
+    *fills_kwh, keep_kwh = np.minimum(levels_kwh, costing.room_kwh).tolist()
     if facts.goes_by_last_peak and ahead.windows:
         fills_kwh = [costing.room_kwh] * len(costs)  # against a day that is not known
     if model.by_thermostats and not ahead.windows and np.allclose(ahead.per_kwh, ahead.per_kwh[0]):
         fills_kwh = [0.0] * len(costs)  # only energy counts, and `shift` judges that by results
+    power_kw = level_kwh = np.zeros(0)
+    if shown:
+        likely = PlanProgramme(costing.terms(ahead), load_kw[None], np.ones(1), bands)
+        likely.offer(size_kw, kw_per_kw)
+        (power_kw,), (level_kwh,), (short_kw,) = likely.course_from(facts.level_kwh)
+        power_kw = power_kw + short_kw * costing.ladder.costliest_kw_per_kw  # a cap will give way
     return Plan(
         edges_s=ahead.edges_s,
         kw_per_kw=tuple(costs),
         fill_kwh=tuple(fills_kwh),
+        keep_kwh=min(keep_kwh, fills_kwh[-1]),
         caps=caps,
         site_cap_kw=site_cap_kw,
         other_kw=other_kw,
         per_kwh=ahead.per_kwh,
         load_kw=load_kw,
-        power_kw=course.power_kw[0],
-        level_kwh=course.level_kwh[0],
+        power_kw=power_kw,
+        level_kwh=level_kwh,
         marginal_rate=facts.rate if facts.rate.margins else None,
     )
-
-
-def _kept_caps(facts: Facts, ahead: Horizon) -> Caps | None:
-    caps = facts.caps
-    if caps is None or caps.order != facts.order or caps.broken_by(facts.memory):
-        return None
-    fresh = 0 <= facts.utc_s - caps.chosen_s < CAPS_LAST_S
-    return caps if fresh and ahead.windows.keys() <= caps.site_kw.keys() else None
-
-
-def _unsure(costing: Costing, later: Horizon, bands: int) -> PlanProgramme | Worth:
-    """What follows the present slot, under every guess at the load and every surge."""
-    guesses_kw = later.means(costing.load.guesses_kw, costing.load.hour)
-    sizes, chances = np.array(SURGES).T
-    hours = (later.edges_s[1:] - costing.facts.utc_s) / HOUR_S
-    shape = (1 - np.exp(-hours / SURGE_RISES_H)) * np.exp(-((hours / SURGE_ENDS_H) ** 2))
-    surges_kw = guesses_kw.mean(axis=0) * (1 + np.outer(sizes, shape))
-    weights = np.append(np.full(len(guesses_kw), (1 - chances.sum()) / len(guesses_kw)), chances)
-    loads_kw = np.vstack([guesses_kw, surges_kw])
-    terms = costing.terms(later, BREACH_H)
-    if terms.air_lead_h > 0:
-        return PlanProgramme(terms, loads_kw, weights, bands)
-    return Worth(terms, loads_kw, weights)
 
 
 def _distinct(kw_per_kw: Floats) -> list[float]:

@@ -90,11 +90,10 @@ class PlanProgramme:
         starts = np.arange(0, 2 * count, 2, dtype=np.int32)
         self._highs.addRows(count, *ends_kwh, 2 * count, starts, levels_and_before, values)
 
-    def offer(self, size_kw: Floats, kw_per_kw: Floats, premium: Floats | float = 0.0) -> None:
+    def offer(self, size_kw: Floats, kw_per_kw: Floats) -> None:
         """Sets the cooling to be had, with a row for each slot and a column for each band."""
         self._kw_per_kw = kw_per_kw
-        per_kwh = self._terms.per_kwh[:, None] + premium
-        cost = per_kwh * self._terms.hours[:, None] * kw_per_kw * self._weights
+        cost = (self._terms.per_kwh * self._terms.hours)[:, None] * kw_per_kw * self._weights
         count, upper = len(self._cooling), np.tile(size_kw.ravel(), self._shape[0])
         self._highs.changeColsCost(count, self._cooling, cost.ravel())
         self._highs.changeColsBounds(count, self._cooling, np.zeros(count), upper)

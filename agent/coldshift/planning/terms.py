@@ -15,13 +15,21 @@ class PlanningError(Exception):
     """No plan can be made. The message says why, in an operator's words."""
 
 
-class Caps(NamedTuple):
-    """The peaks that are worth paying for. They are slow to choose, so several plans share them."""
+class Prospect(NamedTuple):
+    """What the rest of a month costs under each choice of caps. Several plans share one."""
 
-    chosen_s: float
+    made_s: float
+    paid_kw: Mapping[Charge, float]  # the peaks at that time
+    choices_kw: Mapping[Charge, Floats]  # rising from the cap that is worth having anyway
+    cost: Floats  # an axis for each charge
+
+
+class Caps(NamedTuple):
+    """The peaks that are worth paying for, as far as is known yet."""
+
     order: tuple[int, ...]
     site_kw: Mapping[Charge, float]
-    sure_kw: Mapping[Charge, float] = {}  # those of a mild month, where they are lower
+    prospects: Mapping[int, Prospect]  # by month
 
     def broken_by(self, memory: PlannerMemory) -> bool:
         return any(
@@ -44,9 +52,13 @@ class Facts(NamedTuple):
     last_peak_kw: float = 0.0  # as the plant file states it
 
     @property
+    def knows_a_day(self) -> bool:
+        """With less there is no forecast to choose caps by."""
+        return len(self.memory.load.hourly_kw) >= 24
+
+    @property
     def goes_by_last_peak(self) -> bool:
-        """With less than a day of load there is no forecast to choose caps by."""
-        return self.last_peak_kw > 0 and len(self.memory.load.hourly_kw) < 24
+        return self.last_peak_kw > 0 and not self.knows_a_day
 
 
 class Plan(NamedTuple):
@@ -55,6 +67,7 @@ class Plan(NamedTuple):
     edges_s: Floats
     kw_per_kw: tuple[float, ...]
     fill_kwh: tuple[float, ...]  # to reach as the first slot ends, at each of those costs
+    keep_kwh: float  # and this much is worth a machine's trimming, or one more start
     caps: Caps
     site_cap_kw: Floats
     other_kw: Floats

@@ -21,23 +21,27 @@ class Worth:
         self._terms, self._loads_kw, self._weights = terms, loads_kw, weights
         self._levels_kwh = self._per_kwh = np.zeros(0)  # the one falls as the other rises
 
-    def offer(self, size_kw: Floats, kw_per_kw: Floats, premium: Floats | float = 0.0) -> None:
+    def offer(self, size_kw: Floats, kw_per_kw: Floats) -> None:
         terms = self._terms
         kept = np.exp(-terms.loss_per_h * terms.hours)
         left = np.cumprod(kept)
         held = np.append(0.0, np.cumsum(left * terms.per_held_kwh * terms.hours))
-        per_kwh = terms.per_kwh[:, None] + premium
-        offers = np.column_stack([per_kwh * kw_per_kw, terms.per_short_kwh])
+        offers = np.column_stack([terms.per_kwh[:, None] * kw_per_kw, terms.per_short_kwh])
         offers = offers * (left / np.sqrt(kept))[:, None] - held[:-1, None]
         prices = np.unique(np.append(offers, -held[-1]))
         cheaper = offers[..., None] < prices
         supply_kw = np.where(cheaper[:, -1], np.inf, (size_kw[:, None] @ cheaper[:, :-1])[:, 0])
-        drawn_kwh = self._loads_kw.T[..., None] - supply_kw[:, None]
-        drawn_kwh *= (terms.hours * np.sqrt(kept))[:, None, None]
+        hours = terms.hours / np.sqrt(kept)
+        made_kwh, drawn_kwh = supply_kw * hours[:, None], (self._loads_kw * hours).T[..., None]
 
         levels_kwh = np.tile((prices <= -held[-1]) * terms.room_kwh, (len(self._weights), 1))
-        for slot_kwh, share in zip(drawn_kwh[::-1], kept[::-1], strict=True):
-            levels_kwh = np.minimum(np.maximum((levels_kwh + slot_kwh) / share, 0), terms.room_kwh)
+        empty_kwh, full_kwh = np.zeros_like(levels_kwh), np.full_like(levels_kwh, terms.room_kwh)
+        for slot in reversed(range(len(kept))):
+            levels_kwh *= 1 / kept[slot]
+            levels_kwh += drawn_kwh[slot]
+            levels_kwh -= made_kwh[slot]
+            np.maximum(levels_kwh, empty_kwh, out=levels_kwh)
+            np.minimum(levels_kwh, full_kwh, out=levels_kwh)
 
         # Below each of those levels, one guess values a kWh by one step of the prices more.
         steps = np.append(prices[0], np.outer(self._weights, np.diff(prices)))

@@ -27,6 +27,11 @@ def local_days(times_s: Floats, timezone: str) -> Ints:
     return _local_s(times_s, timezone) // DAY_S
 
 
+def local_hours(times_s: Floats, timezone: str) -> Ints:
+    """Each instant's hour on the wall clock, counted from a Monday's first."""
+    return _local_s(times_s, timezone) // int(HOUR_S) + 24 * _THURSDAY
+
+
 def month_days(month: int) -> int:
     return monthrange(month // 12, month % 12 + 1)[1]
 
@@ -53,9 +58,14 @@ def _local_s(times_s: Floats, timezone: str) -> Ints:
     if not len(whole_s):
         return whole_s
     blocks = range(whole_s.min() // _BLOCK_S, whole_s.max() // _BLOCK_S + 1)
-    since_s, offsets_s = np.array([row for block in blocks for row in _offsets(timezone, block)]).T
+    since_s, offsets_s = _offsets_in(timezone, blocks)
     local_s: Ints = whole_s + offsets_s[np.searchsorted(since_s, whole_s, side="right") - 1]
     return local_s
+
+
+@lru_cache(maxsize=64)
+def _offsets_in(timezone: str, blocks: range) -> Ints:
+    return np.array([row for block in blocks for row in _offsets(timezone, block)]).T.copy()
 
 
 @lru_cache(maxsize=1024)

@@ -149,14 +149,13 @@ class Rate:
         for each, margin in self.margins.items() if blocks else ():
             more = np.select(blocks, margin.more_in_blocks, margin.more_per_kwh)
             per_kwh = per_kwh + more * (month == each)
-        demands = []
-        for charge in self.charges:
-            applies = charge.timetable.take(cell)
-            demands += [
-                Demand(charge.name, each, self.per_kw(charge, each), applies & (month == each))
-                for each in np.unique(month[applies]).tolist()
-            ]
-        demands.sort(key=lambda demand: demand.month)
+        applying = [charge.timetable.take(cell) for charge in self.charges]
+        demands = [
+            Demand(charge.name, each, self.per_kw(charge, each), within)
+            for each in np.unique(month).tolist()
+            for charge, applies in zip(self.charges, applying, strict=True)
+            if (within := applies & (month == each)).any()
+        ]
         return Priced(per_kwh, month, tuple(demands), blocks)
 
     def per_kw(self, charge: DemandCharge, month: int) -> float:

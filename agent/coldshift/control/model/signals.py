@@ -29,6 +29,7 @@ class Target(NamedTuple):
     fill_kwh: tuple[float, ...]  # how full it is worth making the store, at each of those costs
     cap_kw: float  # on the compressors' power
     start_cap_kw: float  # the lowest cap within a minimum run from now
+    keep_kwh: float = 0.0  # to reach even if a machine must trim, or start for a short run
 
 
 class Handshake(NamedTuple):

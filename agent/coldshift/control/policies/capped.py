@@ -7,6 +7,7 @@ from coldshift.control.policies.stages import Stage
 
 ROUNDING_KW = 1e-6
 STAYING_BONUS = 1.05  # a running machine keeps the last place against one that is barely better
+HALVINGS = 24
 SHARES = (0.0, 0.2, 0.4, 0.6, 0.8)  # of the way from a stage's least to its whole
 
 
@@ -50,6 +51,16 @@ def useful_caps_kw(stages: Sequence[Stage]) -> list[float]:
         caps_kw |= {before_kw + kw for kw in (*smaller_kw[:1], whole_kw)}
         before_kw += whole_kw
     return sorted(caps_kw)
+
+
+def carrying_kw(stages: Sequence[Stage], load_kw: float) -> float:
+    """The least cap under which a load is met, or the whole plant's."""
+    low_kw, high_kw = 0.0, sum(stage.size_kw * stage.kw_per_kw for stage in stages)
+    for _ in range(HALVINGS):
+        cap_kw = (low_kw + high_kw) / 2
+        met = sum(stage.size_kw for stage in stages_within(stages, cap_kw)) >= load_kw
+        low_kw, high_kw = (low_kw, cap_kw) if met else (cap_kw, high_kw)
+    return high_kw
 
 
 def _from_kw(stage: Stage) -> float:

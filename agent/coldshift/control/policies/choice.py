@@ -109,11 +109,15 @@ def _precooling(
 def _storing(
     model: Model, store: Store, view: Situation, history: LoadHistory, memory: PolicyMemory
 ) -> tuple[Proposal, PolicyMemory]:
-    outlook = memory.outlook
-    if outlook is None or outlook.hour != history.hour or outlook.order != view.order:
-        outlook = look_ahead(model, store, view.order, history, view.load_kw)
+    outlook, target = memory.outlook, view.snapshot.target
+    if (
+        outlook is None
+        or (outlook.hour, outlook.order) != (history.hour, view.order)
+        or not (target or outlook.fill_kwh)
+    ):
+        outlook = look_ahead(model, store, view.order, history, view.load_kw, planned=bool(target))
         memory = memory._replace(outlook=outlook)
-    if target := view.snapshot.target:
+    if target:
         proposal, breach = plan.propose(model, store, view, outlook, target, memory.breach)
         return proposal, memory if breach is memory.breach else memory._replace(breach=breach)
     if view.snapshot.peak_kw < math.inf:

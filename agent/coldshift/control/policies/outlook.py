@@ -7,6 +7,7 @@ the two says how needy a guess to plan for.
 """
 
 import math
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -41,28 +42,47 @@ class Outlook(NamedTuple):
 
 
 def look_ahead(
-    model: Model, store: Store, order: tuple[int, ...], history: LoadHistory, load_kw: float
+    model: Model,
+    store: Store,
+    order: tuple[int, ...],
+    history: LoadHistory,
+    load_kw: float,
+    *,
+    planned: bool = False,
 ) -> Outlook:
+    """Where the levels to fill to are `planned`, it has none."""
     stages = stages_of(model, order)
-    hourly_kw = np.array([*history.hourly_kw, load_kw])
-    knows_a_week = len(hourly_kw) > WEEK_H
+    hourly_kw = np.fromiter((*history.hourly_kw, load_kw), float)
     power_kw = _power_kw(stages, max(float(hourly_kw[-24:].mean()), 0.01 * model.largest_kw))
     peak_kw = model.most_kw
-    if knows_a_week:
+    if len(hourly_kw) > WEEK_H:
         peak_kw = min(PEAK_MARGIN * float(hourly_kw.max()), peak_kw)
 
-    guesses_kw, allowance = _guesses_kw(hourly_kw), LOAD_MARGIN * _usual_error(hourly_kw)
-    fills_kwh, floors_kwh, supply_kw = [], [], 0.0
+    holdings = [holding_kw_per_kwh(store, stage.kw_per_kw, power_kw) for stage in stages]
+    affordable_kwh = [INSURANCE * power_kw / each if each else math.inf for each in holdings]
+    floors_kwh, supply_kw = [], 0.0
     for rank, stage in enumerate(stages):
-        holding = holding_kw_per_kwh(store, stage.kw_per_kw, power_kw)
-        affordable_kwh = INSURANCE * power_kw / holding if holding else math.inf
         floor_kwh = _bridge_kwh(model, stages[rank:], peak_kw - supply_kw)
         floor_kwh = max(floor_kwh - OVERDRAFT * store.capacity_kwh, 0.0)
-        floors_kwh.append(min(floor_kwh, affordable_kwh, store.capacity_kwh / 4))
+        floors_kwh.append(min(floor_kwh, affordable_kwh[rank], store.capacity_kwh / 4))
+        supply_kw += stage.size_kw
+    fills = () if planned else _fills_kwh(store, stages, hourly_kw, holdings, affordable_kwh[0])
+    return Outlook(order, history.hour, stages, fills, tuple(floors_kwh), peak_kw)
 
+
+def _fills_kwh(
+    store: Store,
+    stages: tuple[Stage, ...],
+    hourly_kw: Floats,
+    holdings: list[float],
+    affordable_kwh: float,
+) -> tuple[float, ...]:
+    guesses_kw, allowance = _guesses_kw(hourly_kw), LOAD_MARGIN * _usual_error(hourly_kw)
+    fills_kwh, supply_kw, lightest_kw = [], 0.0, hourly_kw[-24:].min()
+    for rank, (stage, holding) in enumerate(zip(stages, holdings, strict=True)):
         gain = _gain(stages[rank:])
         waste = holding * USUAL_HOLD_H
-        if rank and hourly_kw[-24:].min() < supply_kw:
+        if rank and lightest_kw < supply_kw:
             waste += max(stage.kw_per_kw - stages[rank - 1].kw_per_kw, 0.0)
         supply_kw += stage.size_kw
         hours = _paying_hours(gain, holding)
@@ -72,12 +92,11 @@ def look_ahead(
             margin = allowance * max(2 * caution - 1, 0.0) ** 2 if stages[rank + 1 :] else 0.0
             planned_kw = (1 + margin * FADE[:hours]) * guesses_kw[:, :hours]
             fill_kwh = _needed_kwh(store, planned_kw - supply_kw, caution)
-        if rank == 0 and len(stages) > 1 and hours >= 24 and not knows_a_week:
+        if rank == 0 and len(stages) > 1 and hours >= 24 and len(hourly_kw) <= WEEK_H:
             fill_kwh = max(fill_kwh, 2 * affordable_kwh)  # a busier day may be coming
         fills_kwh.append(min(fill_kwh, store.capacity_kwh))
     # A stage fills at least as far as any costlier one would.
-    fills = tuple(max(fills_kwh[rank:]) for rank in range(len(stages)))
-    return Outlook(order, history.hour, stages, fills, tuple(floors_kwh), peak_kw)
+    return tuple(max(fills_kwh[rank:]) for rank in range(len(stages)))
 
 
 def _guesses_kw(hourly_kw: Floats) -> Floats:
@@ -100,7 +119,7 @@ def _usual_error(hourly_kw: Floats) -> float:
     recent_kw = hourly_kw[-WEEK_H - 24 :]
     if len(recent_kw) < 48 or not recent_kw.any():
         return ERROR_RANGE[1] / 2
-    error = np.median(np.abs(recent_kw[24:] - recent_kw[:-24])) / recent_kw.mean()
+    error = median(np.abs(recent_kw[24:] - recent_kw[:-24]).tolist()) / recent_kw.mean()
     return min(max(float(error), ERROR_RANGE[0]), ERROR_RANGE[1])
 
 
@@ -119,6 +138,8 @@ def _paying_hours(gain: float, holding: float) -> int:
 
 def _needed_kwh(store: Store, short_kw: Floats, caution: float) -> float:
     """What must be in store now, to cover the hourly shortfalls of that share of the guesses."""
+    if not (short_kw > 0).any():
+        return 0.0
     drawn_kwh = np.cumsum(short_kw, axis=1)
     # What a later surplus can put in store need not be there now.
     most_kwh = store.capacity_kwh + np.minimum(np.minimum.accumulate(drawn_kwh, axis=1), 0)

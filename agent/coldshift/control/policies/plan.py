@@ -10,18 +10,20 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from coldshift.control.model.curve import interpolate
+from coldshift.control.model.filling import TOLERANCE_KW
 from coldshift.control.model.plant import Model
 from coldshift.control.model.reasons import Reason
 from coldshift.control.model.signals import Proposal, Target
 from coldshift.control.observe.situation import Situation
-from coldshift.control.policies.capped import stages_within, useful_caps_kw
+from coldshift.control.policies.capped import carrying_kw, stages_within
 from coldshift.control.policies.outlook import Outlook
 from coldshift.control.policies.shift import AT_BEST, NOT_NEEDED, Shift
 from coldshift.control.policies.stages import Stage
+from coldshift_config.durations import HOUR_S
 from coldshift_config.schema.plant import Store
 
 LEAST_RESERVE = 0.005  # of the store
-SWING_BELOW = 0.5
+SWING_BELOW = 0.25
 
 HELD_OFF = Reason("is off: it would raise the month's peak")
 TRIMS_FOR_PEAK = Reason("trims: more would raise the month's peak")
@@ -32,6 +34,11 @@ class Breach(NamedTuple):
 
     made_s: float
     cap_kw: float
+
+
+def last_kwh(store: Store, outlook: Outlook) -> float:
+    """A cap gives way before stored cooling falls below this."""
+    return max(outlook.floor_kwh[0], LEAST_RESERVE * store.capacity_kwh)
 
 
 def propose(
@@ -53,7 +60,7 @@ def propose(
 
 
 class _Plan(Shift):
-    __slots__ = ("all_stages", "cap_kw", "left_h", "startable")
+    __slots__ = ("all_stages", "cap_kw", "keep_kwh", "left_h", "startable")
 
     def __init__(
         self,
@@ -65,6 +72,7 @@ class _Plan(Shift):
         breach: Breach | None,
     ) -> None:
         self.left_h, self.all_stages = target.left_h, outlook.stages
+        self.keep_kwh = target.keep_kwh
         penalty = 1 + store.cold_penalty * min(max(view.stored_kwh / store.capacity_kwh, 0), 1)
         self.cap_kw, start_cap_kw = target.cap_kw / penalty, target.start_cap_kw / penalty
         running = tuple([index for index in view.order if not view.records[index].still])
@@ -96,8 +104,8 @@ class _Plan(Shift):
     def needed_cap_kw(self) -> float | None:
         """The least cap that covers the load, if the store is about to run out under this one."""
         short_kw = self.load_kw - self.supply_kw
-        reserve_kwh = max(self.outlook.floor_kwh[0], LEAST_RESERVE * self.store.capacity_kwh)
-        if short_kw <= 0 or self.level_kwh >= reserve_kwh + short_kw * self.settle_h:
+        least_kwh = last_kwh(self.store, self.outlook) + short_kw * self.settle_h
+        if short_kw <= TOLERANCE_KW or self.level_kwh >= least_kwh:
             return None
         if self.cap_kw == math.inf and len(self.startable) == len(self.view.order):
             return None
@@ -109,12 +117,16 @@ class _Plan(Shift):
         )
         if spare_kw >= short_kw:
             return None
-        stages = _at_hand(self.view, self.all_stages)
-        caps_kw = useful_caps_kw(stages)
-        for cap_kw in caps_kw:
-            if sum(stage.size_kw for stage in stages_within(stages, cap_kw)) >= self.load_kw:
-                return cap_kw
-        return caps_kw[-1]
+        return carrying_kw(_at_hand(self.view, self.all_stages), self.load_kw)
+
+    def _outlasts_rest(self, rank: int, share_kw: float, nearly_full: bool) -> bool:
+        stage = self.stages[rank]
+        rest_h = min(stage.machine.min_off_s / HOUR_S + self.settle_h, self.left_h)
+        gained_kwh = stage.size_kw * (self.left_h - rest_h) - share_kw * self.left_h
+        kept_kwh = min(self.keep_kwh, self.full_kwh)
+        if kept_kwh and share_kw > 0 and self.level_kwh + gained_kwh < kept_kwh:
+            return False
+        return super()._outlasts_rest(rank, share_kw, nearly_full)
 
     def _enough_kwh(self, rank: int, share_kw: float) -> float:
         stage, fill_kwh = self.stages[rank], self.outlook.fill_kwh[rank]
@@ -132,10 +144,14 @@ class _Plan(Shift):
     def _fills_ahead(self, rank: int, short_kw: float) -> bool:
         stage, fill_kwh = self.stages[rank], self.outlook.fill_kwh[rank]
         surplus_kw = stage.size_kw - short_kw
+        reached_kwh = self.level_kwh + surplus_kw * self.left_h
+        topped_kwh = self.full_kwh - max(surplus_kw, 0.0) * self.settle_h
+        if self.keep_kwh and reached_kwh < min(self.keep_kwh, topped_kwh):
+            return True
         swing = self._planned_swing_kwh(stage, short_kw)
         if rank:
             fill_kwh = max(fill_kwh - SWING_BELOW * swing, 0.0)
-        if self.level_kwh + surplus_kw * self.left_h >= fill_kwh:
+        if reached_kwh >= fill_kwh:
             return False
         return (
             surplus_kw <= 0 or self.level_kwh < self.full_kwh - surplus_kw * self.settle_h - swing
