@@ -109,7 +109,11 @@ async def test_the_cycle_goes_on_while_the_planner_hangs(tmp_path):
             os.kill(planner, signal.SIGSTOP)
             plc.discrete[41] = 0  # C4 is lost, which calls for a new plan
             beat = plc.holding[0]
-            await until(lambda: plc.holding[0] >= beat + 15)
+            try:
+                await until(lambda: plc.holding[0] >= beat + 15)
+            except BaseException:
+                os.kill(planner, signal.SIGKILL)  # or it holds the agent's pipes open for ever
+                raise
             process.terminate()
             assert await process.wait() == 0
     with pytest.raises(ProcessLookupError):
