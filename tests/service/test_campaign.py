@@ -194,3 +194,15 @@ async def test_a_first_run_leaves_a_plant_that_stands_to_its_sequencer(start_c):
     assert not any(panel.running for panel in run.sim.panels.values())
     assert (await run.run_calm(hours=0.6)).breaches == []
     assert run.sim.agent_in_control
+
+
+@pytest.mark.parametrize("reads_kpa", [200.0, 280.0])
+async def test_a_plant_that_stands_is_not_kept_on_a_low_suction_reading(reads_kpa):
+    plant = make_plant(simulator={"start_temperature": "-0.8 degC"}, **HOLD)
+    run = episode(plant, 2500)
+    run.sim.override_sensor(PointId("suction_pressure"), reads_kpa)
+    await run.inject("defrost", 7200)
+    await run_until(run, 16)
+    assert run.sim.agent_in_control
+    assert run.sim.cooling_kw == 0
+    assert "handed_back" in await run_until(run, 27)

@@ -18,7 +18,7 @@ LEAST_SIZE = 0.4  # of the largest machine: the load that the gain goes by
 DEAD_ZONE = 0.1  # of the span from low to high, on each side, where a meter carries the load
 NEAR_WARM_K = 0.3
 # A rising load keeps suction a little above its target. A room past `warm` cannot afford that.
-WARM_HASTE, WARM_MOST = 5.0, 0.02
+WARM_HASTE, WARM_MOST = 5.0, 0.05
 METER_DOUBT, FILTER_DOUBT = 0.15, 0.01  # of a shortfall that only the meter shows
 NOISY, SLOWING = 0.025, 2.5  # with suction swinging this much, the integral is that much slower
 RELAXES = 4  # integral times, in which a meter that asks too much of full machines is set right

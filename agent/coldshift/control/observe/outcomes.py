@@ -94,7 +94,7 @@ def weigh(
         above_kpa, below_kpa = raw.suction_kpa - limits.high_kpa, limits.low_kpa - raw.suction_kpa
         high = high.after(above_kpa, *timing)
         neglected = neglected.after(above_kpa if spare else -limits.span_kpa, *timing)
-        starved = starved.after(below_kpa if fleet.cooling_kw else -limits.span_kpa, *timing)
+        starved = starved.after(below_kpa, *timing)
     if not holding:
         rooms = [room._replace(neglected=CLEAR) for room in rooms]
         neglected = starved = CLEAR
@@ -127,7 +127,8 @@ def _suction_excuses(model: Model, believed: Snapshot, fleet: Fleet) -> bool:
     if limits is None or suction_kpa is None:
         return False
     # In a defrost coils are shut, whatever the meter says.
-    agrees = believed.hold or fleet.cooling_kw > METER_AGREES * max(believed.load_kw or 0.0, 0.0)
+    metered_kw = 0.0 if believed.hold else max(believed.load_kw or 0.0, 0.0)
+    agrees = fleet.cooling_kw > METER_AGREES * metered_kw
     return agrees and suction_kpa <= limits.target_kpa + NEAR_TARGET * limits.span_kpa
 
 
