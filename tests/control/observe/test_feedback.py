@@ -67,3 +67,10 @@ def test_a_loss_of_power_waits_for_running_to_follow_and_is_believed_in_the_end(
     assert believed(low, first=powered) == [low]
     assert believed(dead, first=dead._replace(power_kw=1)) == [dead]
     assert believed(dead, first=powered, phase=STOPPING) == [dead]
+
+
+def test_a_loss_of_power_between_the_first_two_looks_waits_too():
+    powered = RUNS._replace(power_kw=150, slide_pct=0)  # far from what it was last told
+    dead, stopped = powered._replace(power_kw=0), STANDS._replace(power_kw=0)
+    polls = powered, dead, stopped, stopped
+    assert believed(*polls, first=SILENT) == [SILENT] * 3 + [stopped]

@@ -31,7 +31,8 @@ def confirm(
     expected = _flags(believed) if believed.running is not None else _by_record(record, seen)
     flags = _flags(seen)
     # `running` may lag a stop by the PLC's own sequencer, which the power shows at once.
-    coasts = record.phase is RUNNING and _loses_power(machine, believed, seen)
+    earlier = odd if odd and believed.running is None else believed
+    coasts = record.phase is RUNNING and _loses_power(machine, earlier, seen)
     if flags == expected and not (coasts or _slide_jumps(believed, told, seen)):
         return Heard(seen)
     if odd is None:
@@ -56,10 +57,10 @@ def _by_record(record: MachineRecord, seen: Feedback) -> tuple[bool, bool, bool]
     return not record.still, unavailable, tripped
 
 
-def _loses_power(machine: Machine, believed: Feedback, seen: Feedback) -> bool:
-    if believed.power_kw is None or seen.power_kw is None:
+def _loses_power(machine: Machine, earlier: Feedback, seen: Feedback) -> bool:
+    if earlier.power_kw is None or seen.power_kw is None:
         return False
-    return seen.power_kw < DEAD_POWER * machine.curve.powers_kw[0] <= believed.power_kw
+    return seen.power_kw < DEAD_POWER * machine.curve.powers_kw[0] <= earlier.power_kw
 
 
 def _slide_jumps(believed: Feedback, told: Command, seen: Feedback) -> bool:
