@@ -83,6 +83,11 @@ def test_a_minimum_run_counts_from_the_start_and_a_rest_from_the_starts_of_the_h
     assert left_s == pytest.approx([MIN_RUN - 500, MIN_RUN - 10, HOUR - 200], abs=0.1)
 
 
+def test_a_minimum_run_that_began_after_an_unseen_start_outlasts_a_restart():
+    state = state_of(running(0, age=10, left=MIN_RUN - 10, starts=[9000]))
+    assert again(state).fleet.records[0].free_s == NOW + MIN_RUN - 10
+
+
 def test_a_wild_timer_is_cut_short():
     wild = state_of(machine(RESTING, age=0, left=65534))
     assert again(wild).fleet.records[0].free_s == NOW + MIN_OFF + HOUR

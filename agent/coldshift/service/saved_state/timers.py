@@ -151,12 +151,13 @@ def _record(machine: Machine, entry: Mapping[str, Any], then_s: float) -> Machin
         starts_s,
     )
     if not record.on:
-        free_s = next_start_s(machine, starts_s, record.since_s)
+        least_s = next_start_s(machine, starts_s, record.since_s)
+        most_s = least_s + HOUR_S  # the first release saved a panel's own wait too, however wild
     else:
-        free_s = min(record.since_s, *starts_s[-1:], then_s) + machine.min_run_s
+        least_s = min(record.since_s, *starts_s[-1:], then_s) + machine.min_run_s
+        most_s = math.inf
     phase = Phase.RESTING if record.still else record.phase
-    # The first release saved a panel's own wait too, however wild its reading.
-    return record._replace(phase=phase, free_s=min(max(record.free_s, free_s), free_s + HOUR_S))
+    return record._replace(phase=phase, free_s=min(max(record.free_s, least_s), most_s))
 
 
 def _health(machine: Machine, entry: Mapping[str, Any] | None, then_s: float) -> MachineHealth:
