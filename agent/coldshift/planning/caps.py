@@ -33,16 +33,16 @@ class Chosen(NamedTuple):
 def choose_caps(costing: Costing, ahead: Horizon, guesses_kw: Floats, other_kw: Floats) -> Chosen:
     facts = costing.facts
     if facts.goes_by_last_peak:
-        return Chosen(
-            Caps(facts.order, dict.fromkeys(ahead.windows, facts.last_peak_kw), {}), ahead
-        )
+        caps = Caps(facts.order, dict.fromkeys(ahead.windows, facts.last_peak_kw), {})
+        return Chosen(caps, ahead)
     if not facts.knows_a_day:  # no peak is set on a mere guess
         guesses_kw = np.full_like(guesses_kw, facts.load_kw)
     site_kw: dict[Charge, float] = {}
     prospects, windows = {}, dict(ahead.windows)
     for month in {month for month, _ in ahead.windows}:
         prospect = prospects[month] = _kept(facts, month) or prospect_of(costing, month)
-        cell = _raised(costing, ahead, prospect, guesses_kw, other_kw)
+        near = ahead.until(month_begins_s(month + 1, facts.rate.timezone), prospect.choices_kw)
+        cell = _raised(costing, near, prospect, guesses_kw, other_kw)
         costs = next_kw_cost(costing, prospect, cell)
         for (charge, kws), at, cost in zip(prospect.choices_kw.items(), cell, costs, strict=True):
             site_kw[charge] = float(kws[at])
@@ -66,16 +66,15 @@ def _kept(facts: Facts, month: int) -> Prospect | None:
 
 
 def _raised(
-    costing: Costing, ahead: Horizon, prospect: Prospect, guesses_kw: Floats, other_kw: Floats
+    costing: Costing, near: Horizon, prospect: Prospect, guesses_kw: Floats, other_kw: Floats
 ) -> tuple[int, ...]:
     """The cell of the grid to be in. Only the charges that apply now are raised."""
     cost, choices_kw = prospect.cost, list(prospect.choices_kw.values())
-    ends_s = month_begins_s(next(iter(prospect.choices_kw))[0] + 1, costing.facts.rate.timezone)
-    near = ahead.until(ends_s, prospect.choices_kw)
     applies = np.array([window.applies for window in near.windows.values()])
     now, best = applies[:, 0], (0,) * cost.ndim
     if not now.any():
         return best
+    # A cap is held for no longer than the same charges apply.
     alike = (applies == now[:, None]).all(axis=0)
     alike &= near.edges_s[:-1] < near.edges_s[0] + HOLDS_H * HOUR_S
     held = int(np.argmin(np.append(alike, False)))
@@ -86,9 +85,7 @@ def _raised(
     caps_kw = np.unique(np.concatenate([choices_kw[axis] for axis in np.flatnonzero(now)]))
     made_kw = costing.ladder.cooling_kw((caps_kw[:, None] - other_kw[:held]) / costing.penalty)
     levels_kwh, forced_kw = _held(costing, hours, guesses_kw, made_kw)
-    cells = np.minimum(
-        [np.searchsorted(kws, caps_kw) for kws in choices_kw], np.c_[cost.shape,] - 1
-    )
+    cells = np.array([np.searchsorted(kws[:-1], caps_kw) for kws in choices_kw])
     by_guess, least = (-1, *(1 for _ in best)), np.inf
     for cell, level_kwh, load_kw in zip(cells.T * now, levels_kwh, forced_kw, strict=True):
         above = tuple(slice(at, None) for at in cell)

@@ -7,6 +7,7 @@ from coldshift.control.model.plant import Model
 from coldshift.planning.caps import SLACK_KWH, choose_caps
 from coldshift.planning.costing import Costing
 from coldshift.planning.forecast import CHANCES
+from coldshift.planning.horizon import Horizon
 from coldshift.planning.ladder import ALIKE
 from coldshift.planning.margin import at_the_margin
 from coldshift.planning.programme import PlanProgramme
@@ -36,30 +37,15 @@ def make_plan(model: Model, facts: Facts, *, shown: bool = True) -> Plan:
     site_cap_kw = costing.slot_caps_kw(ahead, caps.site_kw)
     size_kw, kw_per_kw = costing.bands(site_cap_kw, other_kw)
 
-    terms, bands = costing.terms(ahead.later()), size_kw.shape[1]
-    unsure = (
-        PlanProgramme(terms, guesses_kw[:, 1:], CHANCES, bands)
-        if terms.air_lead_h > 0
-        else Worth(terms, guesses_kw[:, 1:], CHANCES)
-    )
-    unsure.offer(size_kw[1:], kw_per_kw[1:])
     costs = _distinct(np.append(kw_per_kw[0], costing.kw_per_kw))
-    levels_kwh = np.array(
-        [unsure.level_worth(ahead.per_kwh[0] * cost) for cost in (*costs, KEEPS_AT * costs[-1])]
-    )
-    if ahead.windows:
-        # A load that stands still, and is carried as it is, needs no reserve.
-        at_risk = (levels_kwh > SLACK_KWH) | (costing.load.error_kw[1] > SLACK_KWH)
-        at_risk[-1] = levels_kwh[-1] > SLACK_KWH
-        levels_kwh += at_risk * (costing.last_kwh + RESERVE * costing.room_kwh)
-    *fills_kwh, keep_kwh = np.minimum(levels_kwh, costing.room_kwh).tolist()
+    *fills_kwh, keep_kwh = _levels_kwh(costing, ahead, guesses_kw, size_kw, kw_per_kw, costs)
     if facts.goes_by_last_peak and ahead.windows:
         fills_kwh = [costing.room_kwh] * len(costs)  # against a day that is not known
     if model.by_thermostats and not ahead.windows and np.allclose(ahead.per_kwh, ahead.per_kwh[0]):
         fills_kwh = [0.0] * len(costs)  # only energy counts, and `shift` judges that by results
     power_kw = level_kwh = np.zeros(0)
     if shown:
-        likely = PlanProgramme(costing.terms(ahead), load_kw[None], np.ones(1), bands)
+        likely = PlanProgramme(costing.terms(ahead), load_kw[None], np.ones(1), size_kw.shape[1])
         likely.offer(size_kw, kw_per_kw)
         (power_kw,), (level_kwh,), (short_kw,) = likely.course_from(facts.level_kwh)
         power_kw = power_kw + short_kw * costing.ladder.costliest_kw_per_kw  # a cap will give way
@@ -77,6 +63,32 @@ def make_plan(model: Model, facts: Facts, *, shown: bool = True) -> Plan:
         level_kwh=level_kwh,
         marginal_rate=facts.rate if facts.rate.margins else None,
     )
+
+
+def _levels_kwh(
+    costing: Costing,
+    ahead: Horizon,
+    guesses_kw: Floats,
+    size_kw: Floats,
+    kw_per_kw: Floats,
+    costs: list[float],
+) -> list[float]:
+    """What is worth having as the first slot ends, at each cost and at a far higher one."""
+    terms = costing.terms(ahead.later())
+    later = (
+        PlanProgramme(terms, guesses_kw[:, 1:], CHANCES, size_kw.shape[1])
+        if terms.air_lead_h > 0
+        else Worth(terms, guesses_kw[:, 1:], CHANCES)
+    )
+    later.offer(size_kw[1:], kw_per_kw[1:])
+    prices = ahead.per_kwh[0] * np.append(costs, KEEPS_AT * costs[-1])
+    levels_kwh = np.array([later.level_worth(price) for price in prices.tolist()])
+    if ahead.windows:
+        # A load that stands still, and is carried as it is, needs no reserve.
+        at_risk = levels_kwh > SLACK_KWH
+        at_risk[:-1] |= costing.load.error_kw[1] > SLACK_KWH
+        levels_kwh += at_risk * (costing.last_kwh + RESERVE * costing.room_kwh)
+    return [min(kwh, costing.room_kwh) for kwh in levels_kwh.tolist()]
 
 
 def _distinct(kw_per_kw: Floats) -> list[float]:
