@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from statistics import fmean
 
 import numpy as np
 
@@ -31,7 +32,7 @@ class Costing:
         whole_kwh = store.capacity_kwh - 2 * model.margin_kwh
         self.room_kwh = whole_kwh if facts.room_kwh is None else facts.room_kwh
         self.penalty = 1 + store.cold_penalty  # a cap must hold at a full store too
-        usual_kw = max(float(np.mean([*facts.memory.load.hourly_kw[-WEEK_H:], facts.load_kw])), 1.0)
+        usual_kw = max(fmean((*facts.memory.load.hourly_kw[-WEEK_H:], facts.load_kw)), 1.0)
         self.loss_per_h = store.loss_per_h
         outlook = look_ahead(
             model, store, facts.order, facts.memory.load, facts.load_kw, planned=True
@@ -44,7 +45,7 @@ class Costing:
         hours, zone = math.ceil(self.ahead_h) + 3, facts.rate.timezone
         self.load = forecast(facts.memory.load, facts.load_kw, hours, zone)
         self.others = forecast(facts.memory.others, facts.other_kw, hours, zone)
-        self.size_kw, self.kw_per_kw = (row for (row,) in self.ladder.under(np.array([math.inf])))
+        self.size_kw, self.kw_per_kw = self.ladder.uncapped
         running_kw = np.diff(np.minimum(np.cumsum(self.size_kw), usual_kw), prepend=0.0)
         self._usual_power_kw = float(running_kw @ self.kw_per_kw)
 

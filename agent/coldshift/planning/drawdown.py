@@ -33,18 +33,14 @@ def needed_kwh(costing: Costing, hours: Floats, loads_kw: Floats, supply_kw: Flo
     room_kwh = max(USABLE * costing.room_kwh - costing.last_kwh, 0.0)
     cells = math.prod(supply_kw.shape[1:])
     # Single precision doubles the speed of a replay's costliest loop.
-    made_kwh = (supply_kw.reshape(count, cells) * (hours * GENEROUS)[:, None]).astype(np.float32)
-    drawn_kwh = (loads_kw * hours).T[..., None].astype(np.float32)
+    made_kwh = supply_kw.reshape(count, 1, cells) * (hours * GENEROUS)[:, None, None]
+    drawn_kwh = (loads_kw * hours).T[..., None].astype(np.float32) - made_kwh.astype(np.float32)
     level_kwh, most_kwh, least_kwh = np.zeros((3, len(loads_kw), cells), np.float32)
-    for slot in reversed(range(count)):
-        slot_h = hours.item(slot)
+    for slot_kwh, slot_h in zip(drawn_kwh[::-1], hours[::-1].tolist(), strict=True):
         if lead_h:  # the air must keep within its limits too
-            level_kwh = np.maximum(
-                level_kwh, (drawn_kwh[slot] - made_kwh[slot]) * (lead_h / slot_h)
-            )
+            level_kwh = np.maximum(level_kwh, slot_kwh * (lead_h / slot_h))
             least_kwh = np.maximum(level_kwh - (room_kwh - level_kwh) * (slot_h / lead_h), 0.0)
-        level_kwh += drawn_kwh[slot]
-        level_kwh -= made_kwh[slot]
+        level_kwh += slot_kwh
         level_kwh *= 1 + costing.loss_per_h * slot_h
         np.maximum(level_kwh, least_kwh, out=level_kwh)
         np.maximum(most_kwh, level_kwh, out=most_kwh)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coldshift.arrays import Floats, Mask
+from coldshift.arrays import Floats, Ints, Mask
 from coldshift.tariff.rate import PriceSeries, Rate
 from coldshift_config.durations import DAY_S, HOUR_S, QUARTER_S
 
@@ -29,7 +29,7 @@ class Horizon(NamedTuple):
 
     @property
     def hours(self) -> Floats:
-        return np.diff(self.edges_s) / HOUR_S
+        return (self.edges_s[1:] - self.edges_s[:-1]) / HOUR_S
 
     def later(self) -> "Horizon":
         """Without the first slot."""
@@ -49,7 +49,7 @@ class Horizon(NamedTuple):
         at_h = self.edges_s / HOUR_S - first_hour
         whole = np.minimum(at_h.astype(int), hourly.shape[-1] - 1)
         so_far = np.cumsum(hourly, axis=-1)[..., whole] - hourly[..., whole] * (whole + 1 - at_h)
-        return np.asarray(np.diff(so_far) / self.hours)
+        return np.asarray((so_far[..., 1:] - so_far[..., :-1]) / self.hours)
 
     def most(self, hourly: Floats, first_hour: int) -> Floats:
         """Each slot's highest hourly value."""
@@ -66,23 +66,27 @@ def horizon(rate: Rate, now_s: float, from_s: float, to_s: float, longest_h: int
     priced, ahead = rate.over(times_s), np.arange(len(quarter))
     per_kwh = priced.energy_per_kwh
     cuts = quarter % np.where(ahead < FINE_QUARTERS, 4, 4 * longest_h) == 0
-    changes = np.diff(per_kwh, prepend=np.nan) != 0
+    changes = _changes(per_kwh)
     if isinstance(rate.energy, PriceSeries):
         from_now_s = np.maximum(np.arange(now_s // QUARTER_S, quarter[-1] + 1) * QUARTER_S, now_s)
         per_kwh = _carried_on(rate.energy, from_now_s)[-len(quarter) :]
         # Later on, such prices are only averaged. Cutting at each would make the programme slow.
         changes &= ahead < 8
         cuts |= (quarter % 4 == 0) & (ahead < PUBLISHED_QUARTERS)
-    cuts |= changes | (np.diff(priced.month, prepend=0) != 0)
+    cuts |= changes | _changes(priced.month)
     demands = [demand for demand in priced.demands if demand.per_kw > 0]
     for demand in demands:
-        cuts |= np.diff(demand.applies, prepend=False)
+        cuts |= _changes(demand.applies)
     first = np.flatnonzero(cuts)
     return Horizon(
         np.append(times_s[first], (quarter[-1] + 1.0) * QUARTER_S),
         np.add.reduceat(per_kwh, first) / np.diff(first, append=len(quarter)),
         {(d.month, d.name): Window(d.per_kw, d.applies[first]) for d in demands},
     )
+
+
+def _changes(values: Floats | Ints | Mask) -> Mask:
+    return np.concatenate([[True], values[1:] != values[:-1]])
 
 
 def charges_at(rate: Rate, utc_s: float) -> tuple[int, tuple[str, ...]]:

@@ -33,6 +33,7 @@ class Ladder:
         self._size_kw, self._kw_per_kw = table
         self._cooling_kw = np.maximum.accumulate(self._size_kw.sum(axis=1))
         self._power_kw = (self._size_kw * self._kw_per_kw).sum(axis=1)
+        self.uncapped: tuple[Floats, Floats] = self._size_kw[-1], self._kw_per_kw[-1]
         self._rungs_kw: dict[tuple[int, int], Floats] = {}
         self.costliest_kw_per_kw = float(self._kw_per_kw[-1].max())
 

@@ -1,7 +1,5 @@
 """Under tiers or a ratchet, a plan is made at the prices of the next kWh and the next kW."""
 
-import math
-
 import numpy as np
 
 from coldshift.control.model.plant import Model
@@ -16,7 +14,7 @@ def at_the_margin(model: Model, facts: Facts) -> Facts:
     rate, memory = facts.rate, facts.memory
     if not (rate.is_tiered or rate.has_floor):
         return facts
-    (size_kw,), (kw_per_kw,) = ladder_of(model, facts.order).under(np.array([math.inf]))
+    size_kw, kw_per_kw = ladder_of(model, facts.order).uncapped
     load_kw = np.array([*memory.load.hourly_kw, facts.load_kw])
     running_kw = np.diff(np.minimum(np.cumsum(size_kw), load_kw[:, None]), prepend=0.0)
     mean_kw = (running_kw @ kw_per_kw).mean() + np.mean([*memory.others.hourly_kw, facts.other_kw])

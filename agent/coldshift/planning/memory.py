@@ -74,6 +74,8 @@ def _raised(
     if not rate.charges:
         return peaks_kw
     (month, names), mean_kw = charges_at(rate, within_s), quarter_kwh * HOUR_S / rate.window_s
+    if names and all(mean_kw <= peaks_kw.get((month, name), -1.0) for name in names):
+        return peaks_kw
     raised = dict(peaks_kw)
     for name in names:
         raised[month, name] = max(raised.get((month, name), 0.0), mean_kw)

@@ -13,6 +13,7 @@ from coldshift.planning.margin import at_the_margin
 from coldshift.planning.programme import PlanProgramme
 from coldshift.planning.terms import Facts, Plan, PlanningError
 from coldshift.planning.worth import Worth
+from coldshift.tariff.rate import PriceSeries
 from coldshift_config.durations import HOUR_S
 
 RESERVE = 0.015  # of the store, where a demand charge is at stake
@@ -25,14 +26,17 @@ def make_plan(model: Model, facts: Facts, *, shown: bool = True) -> Plan:
         raise PlanningError(
             "no machine is available" if model.store else "no cooling can be stored"
         )
-    if np.isnan(facts.rate.over(np.array([facts.utc_s])).energy_per_kwh[0]):
+    energy = facts.rate.energy
+    if isinstance(energy, PriceSeries) and np.isnan(energy.at(np.array([facts.utc_s]))[0]):
         raise PlanningError("there is no price for this hour")
     facts = at_the_margin(model, facts)
     costing = Costing(model, model.store, facts)
     ahead = costing.horizon(facts.utc_s, facts.utc_s + costing.ahead_h * HOUR_S)
     other_kw = ahead.most(costing.others.mean_kw, costing.others.hour)
-    load_kw = ahead.means(costing.load.mean_kw, costing.load.hour)
-    guesses_kw = ahead.means(costing.load.guesses_kw, costing.load.hour)
+    loads_kw = ahead.means(
+        np.vstack([costing.load.mean_kw, costing.load.guesses_kw]), costing.load.hour
+    )
+    load_kw, guesses_kw = loads_kw[0], loads_kw[1:]
     caps, ahead = choose_caps(costing, ahead, guesses_kw, other_kw)
     site_cap_kw = costing.slot_caps_kw(ahead, caps.site_kw)
     size_kw, kw_per_kw = costing.bands(site_cap_kw, other_kw)

@@ -32,14 +32,13 @@ class Worth:
         cheaper = offers[..., None] < prices
         supply_kw = np.where(cheaper[:, -1], np.inf, (size_kw[:, None] @ cheaper[:, :-1])[:, 0])
         hours = terms.hours / np.sqrt(kept)
-        made_kwh, drawn_kwh = supply_kw * hours[:, None], (self._loads_kw * hours).T[..., None]
+        drawn_kwh = (self._loads_kw * hours).T[..., None] - (supply_kw * hours[:, None])[:, None]
 
         levels_kwh = np.tile((prices <= -held[-1]) * terms.room_kwh, (len(self._weights), 1))
         empty_kwh, full_kwh = np.zeros_like(levels_kwh), np.full_like(levels_kwh, terms.room_kwh)
-        for slot in reversed(range(len(kept))):
-            levels_kwh *= 1 / kept[slot]
-            levels_kwh += drawn_kwh[slot]
-            levels_kwh -= made_kwh[slot]
+        for slot_kwh, share in zip(drawn_kwh[::-1], kept[::-1].tolist(), strict=True):
+            levels_kwh *= 1 / share
+            levels_kwh += slot_kwh
             np.maximum(levels_kwh, empty_kwh, out=levels_kwh)
             np.minimum(levels_kwh, full_kwh, out=levels_kwh)
 

@@ -5,6 +5,8 @@ one way. So a later step that leaves all as it is vouches for those before it, a
 does not is found by halving.
 """
 
+import math
+import sys
 from array import array
 from collections.abc import Callable
 
@@ -12,8 +14,9 @@ import numpy as np
 
 from coldshift.control.ideal import rested_state, step_ideal
 from coldshift.control.model.plant import Model
-from coldshift.control.model.signals import Target
+from coldshift.control.model.signals import Snapshot, Target
 from coldshift.control.observe.load_history import repeated
+from coldshift.control.observe.machines.states import RESTING
 from coldshift.control.observe.picture import Picture
 from coldshift.control.observe.store_filter import StoreFilter
 from coldshift.control.step import State
@@ -48,24 +51,22 @@ class IdealRun:
         _, _, found, history, _ = self._state.picture
         settled = self._settled and (load_kw, utc_s // HOUR_S) == (found.load_kw, history.hour)
         changes_by = count  # the first step that is known to change something
+        changed = None  # and the state that it leaves
         while done < count:
             left = changes_by - done
             skipped = 0
             if settled and left > 1:
-                skipped = left - 1 if changes_by == count else left // 2
+                skipped = min(left - 1 if changes_by == count else left // 2, self._rests_for())
             before = self._state
             levels_kwh = self._levels_kwh(load_kw, skipped) if skipped else []
-            past = self._after(levels_kwh, load_kw) if skipped else before
-            at_s = utc_s + (done + skipped) * period_s
-            target, peak_kw = self._asks(at_s) if self._asks else (None, np.inf)
-            # Timers and the store stand still through a gap that is left out.
-            time_s = (len(self.powers_kw) + skipped) * period_s
-            state, _ = step_ideal(
-                self._model, past, time_s, at_s, load_kw, self._available, target, peak_kw
+            state = (
+                changed
+                if changed and not left
+                else self._step(utc_s + done * period_s, load_kw, levels_kwh)
             )
             same = count > 1 and _same(before, state)
             if skipped and not same:
-                changes_by = done + skipped
+                changes_by, changed = done + skipped, state
                 continue
             self._state, settled = state, same
             self._record(load_kw, levels_kwh)
@@ -77,6 +78,24 @@ class IdealRun:
     def unsettle(self) -> None:
         """What is asked has changed, so the next step is not passed over."""
         self._settled = False
+
+    def _step(self, utc_s: float, load_kw: float, skipped_kwh: list[float]) -> State:
+        """The state after the step that follows those."""
+        model, skipped = self._model, len(skipped_kwh)
+        past = self._after(skipped_kwh, load_kw) if skipped else self._state
+        utc_s += skipped * model.period_s
+        target, peak_kw = self._asks(utc_s) if self._asks else (None, math.inf)
+        # Timers and the store stand still through a gap that is left out.
+        time_s = (len(self.powers_kw) + skipped) * model.period_s
+        return step_ideal(model, past, time_s, utc_s, load_kw, self._available, target, peak_kw)[0]
+
+    def _rests_for(self) -> int:
+        """How many steps to pass over, to come to the last of a rest. Its end needs no search."""
+        records, period_s = self._state.picture.fleet.records, self._model.period_s
+        ends_s = [record.free_s for record in records if record.phase is RESTING]
+        if not ends_s:
+            return sys.maxsize
+        return max(math.ceil(min(ends_s) / period_s) - len(self.powers_kw) - 1, 0)
 
     def _levels_kwh(self, load_kw: float, count: int) -> list[float]:
         """At the end of each of the next steps, under the commands that stand."""
@@ -92,14 +111,14 @@ class IdealRun:
         state, count = self._state, len(levels_kwh)
         snapshot, fleet, found, history, findings = state.picture
         elapsed_s = count * self._model.period_s
-        snapshot = snapshot._replace(time_s=snapshot.time_s + elapsed_s)
+        snapshot = Snapshot(snapshot.time_s + elapsed_s, *snapshot[1:])
         pairs = zip(fleet.run_s, fleet.commands, strict=True)
         fleet = fleet._replace(run_s=tuple([s + elapsed_s * told.run for s, told in pairs]))
         if self._model.store:
             opening_kwh = levels_kwh[-2] if count > 1 else self.stored_kwh
             found = found._replace(store=StoreFilter(opening_kwh))
         history = repeated(history, load_kw, count)
-        return state._replace(picture=Picture(snapshot, fleet, found, history, findings))
+        return State(Picture(snapshot, fleet, found, history, findings), *state[1:])
 
     def _record(self, load_kw: float, skipped_kwh: list[float]) -> None:
         """The steps that were passed over, and the one after them."""
@@ -109,14 +128,14 @@ class IdealRun:
             if self._penalised:
                 self.powers_kw.extend([power_kw(cooling_kw, at) for at in (kwh, *skipped_kwh[:-1])])
             else:
-                self.powers_kw.extend([self.powers_kw[-1]] * len(skipped_kwh))
-            self.levels_kwh.extend(skipped_kwh)
+                self.powers_kw += self.powers_kw[-1:] * len(skipped_kwh)
+            self.levels_kwh.fromlist(skipped_kwh)
             kwh = skipped_kwh[-1]
         self.powers_kw.append(power_kw(cooling_kw, kwh))
         surplus_kw = sum(cooling_kw) - load_kw - self._loss_per_h * max(kwh, 0.0)
         self.stored_kwh = kwh + surplus_kw * (self._model.period_s / HOUR_S)
         self.levels_kwh.append(self.stored_kwh)
-        self.coolings_kw.extend(cooling_kw * (len(skipped_kwh) + 1))
+        self.coolings_kw += array("d", cooling_kw) * (len(skipped_kwh) + 1)
 
 
 def _same(before: State, after: State) -> bool:

@@ -47,6 +47,9 @@ class Machine:
     rating: Rating | None = None
     curve_assumed: bool = False  # it is only what is typical of the machine's type
 
+    def __hash__(self) -> int:
+        return self.index  # each cycle looks stages up, and a hash of every field is slow
+
     @property
     def retry_s(self) -> float:
         """How long a machine that disobeyed is left out."""

@@ -7,7 +7,7 @@ the two says how needy a guess to plan for.
 """
 
 import math
-from statistics import median
+from statistics import fmean, median
 from typing import NamedTuple
 
 import numpy as np
@@ -52,11 +52,11 @@ def look_ahead(
 ) -> Outlook:
     """Where the levels to fill to are `planned`, it has none."""
     stages = stages_of(model, order)
-    hourly_kw = np.fromiter((*history.hourly_kw, load_kw), float)
-    power_kw = _power_kw(stages, max(float(hourly_kw[-24:].mean()), 0.01 * model.largest_kw))
+    hourly_kw = (*history.hourly_kw, load_kw)
+    power_kw = _power_kw(stages, max(fmean(hourly_kw[-24:]), 0.01 * model.largest_kw))
     peak_kw = model.most_kw
     if len(hourly_kw) > WEEK_H:
-        peak_kw = min(PEAK_MARGIN * float(hourly_kw.max()), peak_kw)
+        peak_kw = min(PEAK_MARGIN * max(hourly_kw), peak_kw)
 
     holdings = [holding_kw_per_kwh(store, stage.kw_per_kw, power_kw) for stage in stages]
     affordable_kwh = [INSURANCE * power_kw / each if each else math.inf for each in holdings]
@@ -66,7 +66,11 @@ def look_ahead(
         floor_kwh = max(floor_kwh - OVERDRAFT * store.capacity_kwh, 0.0)
         floors_kwh.append(min(floor_kwh, affordable_kwh[rank], store.capacity_kwh / 4))
         supply_kw += stage.size_kw
-    fills = () if planned else _fills_kwh(store, stages, hourly_kw, holdings, affordable_kwh[0])
+    fills = (
+        ()
+        if planned
+        else _fills_kwh(store, stages, np.fromiter(hourly_kw, float), holdings, affordable_kwh[0])
+    )
     return Outlook(order, history.hour, stages, fills, tuple(floors_kwh), peak_kw)
 
 

@@ -85,8 +85,7 @@ class _Plan(Shift):
             self.startable = set()  # until the machines that the cap leaves out have stopped
         elif start_cap_kw < self.cap_kw:
             self.startable &= {s.machine.index for s in _within(stages, start_cap_kw, running)}
-        fills_kwh = [interpolate(s.kw_per_kw, target.kw_per_kw, target.fill_kwh) for s in stages]
-        fills = tuple(accumulate(fills_kwh, min))  # a stage runs only with those ahead of it
+        fills = _fills_kwh(stages, target.kw_per_kw, target.fill_kwh)
         super().__init__(model, store, view, outlook._replace(stages=stages, fill_kwh=fills))
 
     def propose(self) -> Proposal:
@@ -170,6 +169,14 @@ def _within(
     stages: tuple[Stage, ...], cap_kw: float, running: tuple[int, ...]
 ) -> tuple[Stage, ...]:
     return stages if cap_kw == math.inf else stages_within(stages, cap_kw, running)
+
+
+@lru_cache(maxsize=4)
+def _fills_kwh(
+    stages: tuple[Stage, ...], kw_per_kw: tuple[float, ...], fill_kwh: tuple[float, ...]
+) -> tuple[float, ...]:
+    """A stage runs only with those ahead of it."""
+    return tuple(accumulate([interpolate(s.kw_per_kw, kw_per_kw, fill_kwh) for s in stages], min))
 
 
 def _at_hand(view: Situation, stages: tuple[Stage, ...]) -> tuple[Stage, ...]:
