@@ -69,7 +69,7 @@ def look_ahead(
     fills = (
         ()
         if planned
-        else _fills_kwh(store, stages, np.fromiter(hourly_kw, float), holdings, affordable_kwh[0])
+        else _fills_kwh(store, stages, np.fromiter(hourly_kw, float), holdings, affordable_kwh)
     )
     return Outlook(order, history.hour, stages, fills, tuple(floors_kwh), peak_kw)
 
@@ -79,7 +79,7 @@ def _fills_kwh(
     stages: tuple[Stage, ...],
     hourly_kw: Floats,
     holdings: list[float],
-    affordable_kwh: float,
+    affordable_kwh: list[float],
 ) -> tuple[float, ...]:
     guesses_kw, allowance = _guesses_kw(hourly_kw), LOAD_MARGIN * _usual_error(hourly_kw)
     fills_kwh, supply_kw, lightest_kw = [], 0.0, hourly_kw[-24:].min()
@@ -97,7 +97,7 @@ def _fills_kwh(
             planned_kw = (1 + margin * FADE[:hours]) * guesses_kw[:, :hours]
             fill_kwh = _needed_kwh(store, planned_kw - supply_kw, caution)
         if rank == 0 and len(stages) > 1 and hours >= 24 and len(hourly_kw) <= WEEK_H:
-            fill_kwh = max(fill_kwh, 2 * affordable_kwh)  # a busier day may be coming
+            fill_kwh = max(fill_kwh, 2 * affordable_kwh[0])  # a busier day may be coming
         fills_kwh.append(min(fill_kwh, store.capacity_kwh))
     # A stage fills at least as far as any costlier one would.
     return tuple(max(fills_kwh[rank:]) for rank in range(len(stages)))
