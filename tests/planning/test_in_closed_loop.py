@@ -62,3 +62,13 @@ async def test_a_saved_memory_that_makes_no_sense_raises_an_alarm():
     await plan.run_until(0.1)
     assert plan.alarms == {"journal"}
     assert plan.planning.pilot.plan
+
+
+@pytest.mark.parametrize("policy", ["shift", "plan"])
+async def test_a_plant_whose_machines_all_go_to_local_is_handed_back(policy):
+    site = Site(planning_plant(DEMAND, control={"policy": policy}), at("2023-06-06"), load_kw)
+    await site.run_until(0.1)
+    for name in site.sim.panels:
+        site.sim.set_local(name, True)
+    await site.run_until(0.2)
+    assert "handed_back" in site.alarms

@@ -38,7 +38,7 @@ class Breach(NamedTuple):
 
 def last_kwh(store: Store, outlook: Outlook) -> float:
     """A cap gives way before stored cooling falls below this."""
-    return max(outlook.floor_kwh[0], LEAST_RESERVE * store.capacity_kwh)
+    return max((*outlook.floor_kwh[:1], LEAST_RESERVE * store.capacity_kwh))
 
 
 def propose(
