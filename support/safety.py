@@ -27,7 +27,8 @@ TESTS = (
     "tests/control/observe/test_feedback.py",
     "tests/control/observe/test_states.py",
     "tests/control/observe/test_timers.py",
-    "tests/service/saved_state",
+    "tests/service/saved_state/test_saver.py",
+    "tests/service/saved_state/test_timers.py",
     "tests/service/test_agent.py",
     "tests/service/test_outputs.py",
 )
