@@ -19,7 +19,7 @@ SUCTION_NOISE = 0.015  # of the span from low to high
 COOLING_MOVE = 0.5  # of the largest machine
 COOLING_SHARE = 0.35  # and of the cooling, where many machines run
 LOADING_SHARE = (
-    0.15  # of the cooling, above the target: a plant near its most has little more to add
+    0.15  # of the cooling, at `high`: a plant near its most has little more to add
 )
 LEAST_MOVE = 0.1  # of the largest machine, where all that can be done is to unload or to load
 ROOM_DRIFT_K = 0.15
@@ -201,7 +201,7 @@ def _judged_suction(
     error = suction_error(limits, still.last)
     if error < 0:
         enough_kw = min(enough_kw, max(still.basis / 2, LEAST_MOVE * model.largest_kw))
-    elif error > 0:
+    elif still.last >= limits.high_kpa:
         enough_kw = max(LOADING_SHARE * still.basis, LEAST_MOVE * model.largest_kw)
     # While precooling, the evaporators may rightly hold it anywhere between its limits.
     chased = not limits.low_kpa < still.last < limits.high_kpa if precooling else error != 0
