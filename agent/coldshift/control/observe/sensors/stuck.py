@@ -18,9 +18,8 @@ FORGETS_S = 4 * HOUR_S  # so that an error in the load cannot add up without end
 SUCTION_NOISE = 0.015  # of the span from low to high
 COOLING_MOVE = 0.5  # of the largest machine
 COOLING_SHARE = 0.35  # and of the cooling, where many machines run
-LOADING_SHARE = (
-    0.15  # of the cooling, at `high`: a plant near its most has little more to add
-)
+LOADING_SHARE = 0.15  # of the cooling, far above `high`: little more may be left to add
+FAR_HIGH = 0.4  # of the span. Nearer, rooms that switch as a whole can hold it still for a while
 LEAST_MOVE = 0.1  # of the largest machine, where all that can be done is to unload or to load
 ROOM_DRIFT_K = 0.15
 SUCTION_HASTE = 6  # pressure answers this much sooner than temperature
@@ -201,7 +200,7 @@ def _judged_suction(
     error = suction_error(limits, still.last)
     if error < 0:
         enough_kw = min(enough_kw, max(still.basis / 2, LEAST_MOVE * model.largest_kw))
-    elif still.last >= limits.high_kpa:
+    elif still.last >= limits.high_kpa + FAR_HIGH * limits.span_kpa:
         enough_kw = max(LOADING_SHARE * still.basis, LEAST_MOVE * model.largest_kw)
     # While precooling, the evaporators may rightly hold it anywhere between its limits.
     chased = not limits.low_kpa < still.last < limits.high_kpa if precooling else error != 0
