@@ -6,7 +6,7 @@ from coldshift.control.authority.fitness import (
     unmatchable,
 )
 from coldshift.control.observe.heartbeat import Beats
-from coldshift.control.observe.machines.states import RESTING, STARTING
+from coldshift.control.observe.machines.states import RESTING, STARTING, STOPPING
 from coldshift.control.observe.machines.supervision import Trips
 from coldshift.control.observe.outcomes import Outcomes, Spell
 from support.rigs.direct import MODEL, NOW, machine, model_with, picture_of, running
@@ -53,6 +53,20 @@ def test_two_disobedient_machines_end_control_and_one_does_if_no_other_is_usable
     assert cause(AWAY, AWAY, AWAY, faults=["no_start"]) is Cause.DISOBEYED
     both = picture_of(faults=["no_start", None, "stuck"])
     assert "C1 and C3" in grave_trouble(MODEL, both, holding=True).why
+
+
+def test_one_disobedient_machine_ends_control_if_low_suction_cannot_be_mended():
+    def at(kpa, second, faults=("no_start",), holding=True):
+        picture = picture_of(AWAY, second, faults=faults)
+        picture = picture._replace(snapshot=picture.snapshot._replace(suction_kpa=kpa))
+        trouble = grave_trouble(MODEL, picture, holding=holding)
+        return trouble and trouble.cause
+
+    low_kpa, lag_s = MODEL.suction.low_kpa, MODEL.machines[1].longest_lag_s
+    late = machine(STOPPING, age=lag_s + 1)
+    assert at(low_kpa, late) is at(low_kpa, machine(), ["no_stop"]) is Cause.DISOBEYED
+    assert at(low_kpa + 1, late) is at(low_kpa, late, holding=False) is None
+    assert at(low_kpa, machine(STOPPING, age=lag_s)) is at(low_kpa, running(50)) is None
 
 
 def test_it_does_not_keep_a_plant_of_which_no_machine_is_available():

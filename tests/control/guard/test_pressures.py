@@ -65,6 +65,14 @@ def running_line(**readings):
     return line
 
 
+def test_a_proposal_within_the_limits_passes():
+    state = running_line().state
+    view = situation(FLOATS, state.picture, state.aims_kw)
+    proposal = Proposal([1600, 0, 0, 0], [WISHED] * 4, suction_kpa=kpa(33), head_kpa=kpa(120))
+    decision, *_ = guard(FLOATS, view, proposal, CALM, ())
+    assert (decision.suction_kpa, decision.head_kpa) == (near(33), near(120))
+
+
 def assert_within_limits(decision, defrosts):
     assert kpa(130 if defrosts else 110) - 1e-6 <= decision.head_kpa <= kpa(170) + 1e-6
     if decision.suction_kpa is not None:

@@ -3,6 +3,7 @@
 import math
 
 from coldshift.control.observe.machines.states import OFF, RESTING, RUNNING, STARTING, STOPPING
+from coldshift.control.observe.staging import Call
 from support.rigs.direct import (
     MIN_OFF,
     NOW,
@@ -101,6 +102,11 @@ def test_at_warm_a_full_machine_is_joined_by_the_next():
     assert without_ramp([1100], running(100), at_warm=True, load_kw=1100).phases[1] is OFF
 
 
+def test_at_warm_a_machine_starts_only_when_it_is_called_for():
+    done = without_ramp([], running(0), at_warm=True, load_kw=1500, call=Call(for_more=False))
+    assert (done.kw, done.alarms) == ([1100, 0, 0], [])
+
+
 def test_a_rest_wins_over_warm():
     done = without_ramp([], running(0), RESTS, RESTS, at_warm=True, load_kw=1500)
     assert (done.kw, done.alarms) == ([1100, 0, 0], ["warm"])
@@ -130,6 +136,8 @@ def test_a_machine_that_only_waits_a_little_behind_another_start_is_on_its_way()
     assert alarms([1000, 500], just_started, spacing="150 s") == []
     assert alarms([1000, 500], just_started, spacing="151 s") == ["unmet"]
     assert alarms([1000], running(90, starts=(60,))) == ["unmet"]
+    resting = without_ramp([1000], just_started, RESTS, RESTS, load_kw=1500, precool=False)
+    assert resting.alarms == ["unmet"]
 
 
 def test_at_cold_the_last_machine_unloads_first():

@@ -9,15 +9,21 @@ import pytest
 from coldshift.control.authority.fitness import Cause, Trouble
 from coldshift.control.authority.table import RESUMING, SHADOW, WATCHING, Authority
 from coldshift.control.authority.tenure import COMMANDS, Tenure
+from coldshift.control.model.plant import Model
 from coldshift.control.model.signals import STOP
 from coldshift.control.observe.load_correction import Estimate
 from coldshift.control.observe.load_history import LoadHistory
+from coldshift.control.observe.machines.calibration import Calibration, Ratio
 from coldshift.control.observe.machines.states import OFF, RESTING, STARTING, STOPPING
 from coldshift.control.observe.machines.supervision import MachineHealth, Trips
 from coldshift.control.observe.outcomes import Outcomes, RoomSpells, Spell
+from coldshift.control.observe.rooms import RoomHabit
 from coldshift.control.observe.sensors.stuck import Still, Stillness
 from coldshift.control.observe.store_filter import StoreFilter
+from coldshift.control.policies.verdicts import Verdicts
+from coldshift.control.step import fresh_state
 from coldshift.service.saved_state.timers import from_saved, to_saved
+from support.made_up.plants import make_room_plant
 from support.rigs.direct import (
     DAY,
     HOUR,
@@ -184,3 +190,19 @@ def test_the_first_releases_keys_are_enough():
     assert found.fleet.records[0] == record(STARTING, 3, MIN_RUN - 3, [3])
     assert found.fleet.health[0].unheard_since_s == NOW
     assert found.picture.findings.outcomes == Outcomes((RoomSpells(),))
+
+
+def test_what_was_learnt_of_curves_rooms_and_shifting_is_found_again():
+    model = Model(make_room_plant(control={"policy": "shift"}))
+    count, verdicts = len(model.machines), Verdicts(2, NOW + 500, 1, "it did not pay")
+    state = fresh_state(NOW, [record(OFF)] * count, [STOP] * count)
+    learnt = (Calibration(Ratio(1.1, 9000.0), ranked=1.1),) * count
+    habits = (RoomHabit(0.9),) * len(model.rooms)
+    state = changed(state, fleet={"calibrations": learnt}, findings={"rooms": habits})
+    state = state._replace(memory=state.memory._replace(verdicts=verdicts))
+    kept = json.loads(json.dumps(to_saved(model, state, clock())))
+    found = from_saved(model, kept, clock(NOW + 30))
+    assert found.fleet.calibrations == learnt
+    assert (found.picture.findings.rooms, found.memory.verdicts) == (habits, verdicts)
+    del kept["calibrations"]  # as the first release saved it
+    assert from_saved(model, kept, clock()).fleet.calibrations == (Calibration(),) * count
