@@ -24,7 +24,10 @@ from coldshift_config.durations import HOUR_S
 from coldshift_config.errors import InputError
 from coldshift_config.schema.plant import STORING_POLICIES, Plant, PolicyName
 
-NO_STORE = "the plant file has no [store]. Add one to see what precooling would save."
+NO_STORE = (
+    "the plant file has no [store], and no room with a cold below its usual. "
+    "Add either to see what precooling would save."
+)
 AT_A_POINT = 1e-3  # of a machine's most cooling: nearer than this is no trim
 
 

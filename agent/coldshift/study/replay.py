@@ -100,7 +100,8 @@ def replay(
     model = ideal_model(plant, policy, steps.step_s)
     if model.policy in STORING_POLICIES and plant.store is None:
         raise InputError(
-            f"{model.policy} needs a [store] in the plant file. Add one, or replay fixed."
+            f"{model.policy} needs a [store] in the plant file, or a room with a cold below its "
+            "usual. Add either, or replay fixed."
         )
     if model.policy == "plan" and plant.tariff is None:
         raise InputError("plan needs a [tariff] in the plant file. Add one, or replay shift.")
