@@ -133,6 +133,7 @@ def test_a_take_over_waits_while_nothing_runs_and_nothing_may_start():
     assert not waits(resting, resting, running(50))
     assert not waits(resting, resting, resting, resuming=True)
     assert not waits(resting, resting, resting, model=model_with(load_filter="0 s"))
+    assert not waits(resting, resting, resting, model=model_with(period="4 s"))
     assert not waits(AWAY, AWAY, machine(RESTING, seen={"running": None}))  # it would never end
 
 

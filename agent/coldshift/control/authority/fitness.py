@@ -126,7 +126,7 @@ def needs_another_look(model: Model, picture: Picture, *, resuming: bool) -> str
 
 def _could_not_cool(model: Model, fleet: Fleet) -> bool:
     """The sequencer may know that a rest is over, where the agent has to assume that it is not."""
-    if not model.load_filter_s:  # such a file asks for everything at once
+    if model.on_a_bench:
         return False
     heard = [(fleet.records[index], fleet.feedback[index]) for index in model.order]
     return any(

@@ -24,6 +24,7 @@ METER_ERROR = 0.2  # how far a load reading is usually out
 GRACE_CYCLES = 2  # a fault this short is ridden out
 WATCHDOG_PERIODS = 6  # as the manual asks of the PLC
 SHORTEST_WATCHDOG_S = 2.0
+LEAST_PLANT_PERIOD_S = 5.0
 LONGEST_LAG_S = 10.0  # of `running` behind the motor
 
 
@@ -106,6 +107,8 @@ class Model:
         self.silence_s = max((GRACE_CYCLES + 1.5) * self.period_s, SHORTEST_WATCHDOG_S)
         self.watchdog_s = max(WATCHDOG_PERIODS * self.period_s, LONGEST_LAG_S)
         self.load_filter_s = control.load_filter_s
+        # A bench has no sequencer to wait for, and its suction does not answer to the load.
+        self.on_a_bench = not self.load_filter_s or self.period_s < LEAST_PLANT_PERIOD_S
         self.meter_error = METER_ERROR
         self.start_spacing_s = control.start_spacing_s
         self.cycle_h = 24 / control.starts_per_day

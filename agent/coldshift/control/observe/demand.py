@@ -68,7 +68,7 @@ def follow_suction(
         acted_on = error = suction_kpa / limits.target_kpa - 1
         beyond = suction_error(limits, suction_kpa) / limits.target_kpa
         # With every machine off, any vapour at all would raise the pressure.
-        no_vapour = beyond == 0 and not (reach_kw or nears_warm) and model.load_filter_s > 0
+        no_vapour = beyond == 0 and not (reach_kw or nears_warm or model.on_a_bench)
         doubt = math.inf if beyond < 0 or no_vapour else METER_DOUBT
         if meter_kw is not None and not (nears_warm and error > 0):
             acted_on = beyond
