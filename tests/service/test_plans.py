@@ -108,9 +108,9 @@ async def test_the_cycle_goes_on_while_the_planner_hangs(tmp_path):
             planner = int(Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text())
             os.kill(planner, signal.SIGSTOP)
             plc.discrete[41] = 0  # C4 is lost, which calls for a new plan
-            beat = plc.holding[0]
+            beats = set()  # the count wraps
             try:
-                await until(lambda: plc.holding[0] >= beat + 15)
+                await until(lambda: beats.add(plc.holding[0]) or len(beats) > 15)
             except BaseException:
                 os.kill(planner, signal.SIGKILL)  # or it holds the agent's pipes open for ever
                 raise
