@@ -11,7 +11,7 @@ import numpy as np
 
 from coldshift.arrays import Floats
 from coldshift.planning.costing import Costing
-from coldshift.planning.drawdown import USABLE, needed_kwh, supplies_kw
+from coldshift.planning.drawdown import TIE, USABLE, needed_kwh, supplies_kw
 from coldshift.planning.forecast import CHANCES
 from coldshift.planning.horizon import Charge, Horizon
 from coldshift.planning.month import next_kw_cost, prospect_of
@@ -22,7 +22,6 @@ from coldshift_config.durations import DAY_S, HOUR_S
 HOLDS_H = 4.0
 LEAST_RISK = 0.05  # of a demand charge: no month is quite sure to pass a peak
 SLACK_KWH = 0.01
-TIE = 1e-6
 
 
 class Chosen(NamedTuple):

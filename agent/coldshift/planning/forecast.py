@@ -116,9 +116,8 @@ def _carried_on(apart_kw: Floats, first_error_kw: float) -> tuple[Floats, Floats
     by_lag = np.correlate(faded_kw, faded_kw[: 1 - span], "valid") / count
     covariance = by_lag[_APART]
     firsts = np.arange(count - BACK_H - 49, -1, -24)
-    if len(
-        firsts
-    ):  # each past day counts from an hour before this one, and from an hour after, too
+    # Each past day counts from an hour before this one, and from an hour after, too.
+    if len(firsts):
         days_kw = apart_kw[firsts[:, None] + np.arange(span + 2)]
         wide = days_kw.T @ days_kw
         own = (wide[:-2, :-2] + wide[1:-1, 1:-1] + wide[2:, 2:]) / (3 * len(firsts))
